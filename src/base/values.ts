@@ -1,0 +1,52 @@
+/** Any class, whatever its constructor takes. */
+export type Class<T = object> = abstract new (...args: never[]) => T;
+
+/** A value, or a promise of one. */
+export type Awaitable<T> = T | PromiseLike<T>;
+
+export type Fields = Record<string, unknown>;
+
+export function isObject(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function isPlainObject(value: unknown): value is Fields {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && value !== null && typeof (value as Fields).then === 'function';
+}
+
+/** Continues with a value at once, and with a promise when it has settled. */
+export function andThen<T, R>(value: Awaitable<T>, next: (value: T) => Awaitable<R>): Awaitable<R> {
+  return isThenable(value) ? Promise.resolve(value as PromiseLike<T>).then(next) : next(value as T);
+}
+
+/** Sets an own property, even one that is named `__proto__`. */
+export function setOwn(target: Fields, key: string, value: unknown): void {
+  if (key !== '__proto__') target[key] = value;
+  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** A class and its base classes, nearest first. */
+export function lineageOf(type: Class): Class[] {
+  const lineage: Class[] = [];
+  for (let link = type; link?.prototype && link !== Object; link = Object.getPrototypeOf(link)) lineage.push(link);
+  return lineage;
+}
+
+export function memo<K, V>(
+  cache: { get(key: K): V | undefined; set(key: K, value: never): unknown },
+  key: K,
+  make: () => V,
+): V {
+  let value = cache.get(key);
+  if (value === undefined) {
+    value = make();
+    cache.set(key, value as never);
+  }
+  return value;
+}

@@ -1,0 +1,154 @@
+import { isDigit } from '../base/text';
+import { OffsetStyle, Part, type Token, tokenize } from './tokens';
+import { epochDay, hourOf, MINUTE, parseOffset, Wall, weekdayOf } from './wall';
+
+const OFFSET_TEXT = /Z|[+-]\d\d(?::?\d\d)?/y;
+const POWERS = [1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
+
+/** A date pattern in dayjs or Java letters, ready to write and to read. */
+export class Pattern {
+  readonly hasDate: boolean;
+  readonly hasTime: boolean;
+  readonly hasOffset: boolean;
+  private readonly tokens: readonly Token[];
+  /** Reused by every call. Text that is made from codes is flat, which `JSON.stringify` takes much faster. */
+  private readonly codes: number[] = [];
+
+  constructor(pattern: string) {
+    this.tokens = tokenize(pattern);
+    const has = (...parts: Part[]) => this.tokens.some(({ part }) => parts.includes(part));
+    this.hasDate = has(Part.Year, Part.ShortYear);
+    this.hasTime = has(Part.Hour, Part.Hour12);
+    this.hasOffset = has(Part.Offset);
+  }
+
+  write(wall: Wall): string {
+    const { codes, tokens } = this;
+    let at = 0;
+    for (let index = 0; index < tokens.length; index++) {
+      const token = tokens[index] as Token;
+      if (token.part === Part.Literal) at = putText(codes, at, token.text);
+      else if (token.part === Part.Offset) at = putText(codes, at, offsetText(wall.offset ?? 0, token));
+      else if (token.names) at = putText(codes, at, token.names[partOf(wall, token) - token.base] as string);
+      else at = putDigits(codes, at, partOf(wall, token), token.width);
+    }
+    if (codes.length !== at) codes.length = at;
+    return String.fromCharCode.apply(null, codes);
+  }
+
+  /** What the text says, real or not, if it has this pattern. Unless `strict`, `3` may stand for `03`. */
+  read(text: string, strict: boolean): Wall | undefined {
+    const { tokens } = this;
+    const wall = new Wall();
+    let afternoon: boolean | undefined;
+    let at = 0;
+    for (let index = 0; index < tokens.length; index++) {
+      const token = tokens[index] as Token;
+      const { part, width, names } = token;
+      if (part === Part.Literal) {
+        for (let letter = 0; letter < token.text.length; letter++) {
+          if (at >= text.length || text.charCodeAt(at++) !== token.text.charCodeAt(letter)) return undefined;
+        }
+      } else if (part === Part.Offset) {
+        OFFSET_TEXT.lastIndex = at;
+        const offset = OFFSET_TEXT.exec(text)?.[0];
+        if (!offset) return undefined;
+        wall.offset = parseOffset(offset);
+        at += offset.length;
+      } else if (names) {
+        const start = at;
+        const found = names.findIndex((name) => text.substr(start, name.length).toLowerCase() === name.toLowerCase());
+        if (found === -1) return undefined;
+        if (part === Part.Afternoon) afternoon = found === 1;
+        else assign(wall, token, found + token.base);
+        at += (names[found] as string).length;
+      } else {
+        const start = at;
+        const end = Math.min(text.length, at + (width === 1 && part !== Part.Fraction ? 2 : width));
+        let value = 0;
+        for (; at < end && isDigit(text.charCodeAt(at)); at++) value = value * 10 + text.charCodeAt(at) - 48;
+        if (at - start < width && (strict || at === start || !this.mayBeShort(index))) return undefined;
+        assign(wall, token, value);
+      }
+    }
+    if (at !== text.length) return undefined;
+    if (afternoon !== undefined) wall.hour = hourOf(wall.hour, afternoon);
+    wall.hasDate = this.hasDate;
+    wall.hasTime = this.hasTime;
+    return wall;
+  }
+
+  /** A digit may be left out only where separators show which part is short: never in `YYYYMMDD`. */
+  private mayBeShort(index: number): boolean {
+    const { part } = this.tokens[index] as Token;
+    const isShortable = part === Part.Month || part === Part.Day || part === Part.Hour || part === Part.Hour12;
+    return isShortable && !this.tokens[index - 1]?.width && !this.tokens[index + 1]?.width;
+  }
+}
+
+function partOf(wall: Wall, token: Token): number {
+  switch (token.part) {
+    case Part.Year:
+      return wall.year;
+    case Part.Month:
+      return wall.month;
+    case Part.Day:
+      return wall.day;
+    case Part.Hour:
+      return wall.hour;
+    case Part.Minute:
+      return wall.minute;
+    case Part.Second:
+      return wall.second;
+    case Part.Fraction:
+      return (wall.nano / (POWERS[9 - token.width] as number)) | 0;
+    case Part.ShortYear:
+      return Math.abs(wall.year) % 100;
+    case Part.Hour12:
+      return wall.hour % 12 || 12;
+    case Part.Afternoon:
+      return wall.hour < 12 ? 0 : 1;
+    default:
+      return weekdayOf(epochDay(wall.year, wall.month, wall.day));
+  }
+}
+
+function assign(wall: Wall, { part, width, base }: Token, value: number): void {
+  if (part === Part.Year) wall.year = value;
+  else if (part === Part.Month) wall.month = value;
+  else if (part === Part.Day) wall.day = value;
+  else if (part === Part.Hour || part === Part.Hour12) wall.hour = value;
+  else if (part === Part.Minute) wall.minute = value;
+  else if (part === Part.Second) wall.second = value;
+  else if (part === Part.Fraction) wall.nano = value * (POWERS[9 - width] as number);
+  else if (part === Part.ShortYear) wall.year = base + ((value - (base % 100) + 100) % 100);
+  else wall.weekday = value;
+}
+
+function putText(codes: number[], start: number, text: string): number {
+  for (let index = 0; index < text.length; index++) codes[start + index] = text.charCodeAt(index);
+  return start + text.length;
+}
+
+function putDigits(codes: number[], start: number, value: number, width: number): number {
+  if (width === 2) {
+    codes[start] = 48 + ((value / 10) | 0);
+    codes[start + 1] = 48 + (value % 10);
+    return start + 2;
+  }
+  if (value < 0) return putDigits(codes, putText(codes, start, '-'), -value, width);
+  let count = width;
+  while (value >= (POWERS[count] as number)) count++;
+  for (let index = count - 1, rest = value; index >= 0; index--, rest = (rest / 10) | 0) {
+    codes[start + index] = 48 + (rest % 10);
+  }
+  return start + count;
+}
+
+function offsetText(offset: number, { text: utc, base: style }: Token): string {
+  if (offset === 0 && utc) return utc;
+  const size = Math.abs(offset) / MINUTE;
+  const hours = (offset < 0 ? '-' : '+') + String(Math.floor(size / 60)).padStart(2, '0');
+  if (style === OffsetStyle.Hours && size % 60 === 0) return hours;
+  return hours + (style === OffsetStyle.Colon ? ':' : '') + String(size % 60).padStart(2, '0');
+}

@@ -1,0 +1,57 @@
+import { tidy } from '../base/text';
+import { Refusal } from '../messages/refusal';
+import { NAMED_FORMATS, type WallReader } from './formats';
+import { readSpelling } from './spellings';
+import { faultOf, type Wall } from './wall';
+
+/** How a field takes dates and times. */
+export interface Acceptance {
+  readonly accepts: readonly WallReader[];
+  readonly strict: boolean;
+}
+
+const EPOCH_MILLIS = NAMED_FORMATS.get('epoch-millis') as WallReader;
+const DOTNET = NAMED_FORMATS.get('dotnet') as WallReader;
+/** An offset whose plus sign became a space in a query string. */
+const LOST_PLUS = /(\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?: ?GMT| )?) (\d\d(?::?\d\d)?(?:[ [].*)?)$/;
+
+/** Reads text as a real date or time, by the field's formats and then by the spellings that need none. */
+export function readWall(
+  text: string,
+  format: WallReader,
+  acceptance: Acceptance,
+  fromText: boolean,
+): Wall | undefined {
+  const wall = readFormats(text, format, acceptance);
+  if (wall) return wall;
+  const clean = acceptance.strict ? text : tidy(text);
+  const mended = fromText && clean.length < 200 ? clean.replace(LOST_PLUS, '$1+$2') : clean;
+  const retried = mended === text ? undefined : readFormats(mended, format, acceptance);
+  if (retried || acceptance.strict) return retried;
+  const spelled = readDigits(mended) ?? DOTNET.read(mended, false) ?? readSpelling(mended);
+  const fault = spelled && faultOf(spelled);
+  if (fault) throw new Refusal(fault);
+  return spelled;
+}
+
+/** Text that has a format's shape but no such day is refused here, lest a spelling read it with day and month swapped. */
+function readFormats(text: string, format: WallReader, { accepts, strict }: Acceptance): Wall | undefined {
+  let fault: ReturnType<typeof faultOf>;
+  for (let index = -1; index < accepts.length; index++) {
+    const wall = (index < 0 ? format : (accepts[index] as WallReader)).read(text, strict);
+    if (!wall) continue;
+    const found = faultOf(wall);
+    if (!found) return wall;
+    fault ??= found;
+  }
+  if (fault) throw new Refusal(fault);
+  return undefined;
+}
+
+function readDigits(text: string): Wall | undefined {
+  if (!/^-?\d+$/.test(text)) return undefined;
+  if (/^-?\d{12,13}$/.test(text)) return EPOCH_MILLIS.read(text, false);
+  const compact = /^(?:19|2\d)\d{6}(?:\d{6})?$/.test(text) ? readSpelling(text) : undefined;
+  if (compact || text.length > 13) return compact;
+  throw new Refusal('date.epoch');
+}
