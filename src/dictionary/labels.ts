@@ -1,0 +1,40 @@
+import { isCode } from './entries';
+import { type Codes, PENDING } from './session';
+
+/** The codes in one text: the text itself if it is a code or holds no separator, else its parts. */
+export function codesIn(text: string, codes: Codes, separator: string | false): string[] | typeof PENDING {
+  const whole = codes.find(text);
+  if (separator === false || !text.includes(separator) || (whole && whole !== PENDING))
+    return whole === PENDING ? whole : [text];
+  const parts = text.split(separator).map((part) => part.trim());
+  // Every part is asked for now, even while the whole is pending, so that one wait is enough.
+  const pending = parts.filter((part) => part !== '' && codes.find(part) === PENDING);
+  return whole === PENDING || pending.length > 0 ? PENDING : parts;
+}
+
+export interface Labelling {
+  readonly separator: string | false;
+  readonly missing?: 'null' | 'code' | ((code: string) => string | null) | undefined;
+}
+
+/** The label of a code, of a list of codes, or of several codes in one text. */
+export function labelOf(value: unknown, codes: Codes, labelling: Labelling): unknown {
+  if (!isCode(value)) {
+    if (!Array.isArray(value) && !(value instanceof Set)) return null;
+    const labels = Array.from(value, (item) => labelOf(item, codes, labelling));
+    return labels.includes(PENDING) ? PENDING : labels;
+  }
+  const text = typeof value === 'string' ? value : String(value);
+  const entry = codes.find(text);
+  if (typeof entry === 'object') return entry.label;
+
+  const { separator, missing } = labelling;
+  const parts = codesIn(text, codes, separator);
+  if (parts === PENDING) return PENDING;
+  if (parts.length === 1) return typeof missing === 'function' ? missing(text) : missing === 'code' ? text : null;
+  const labelOfPart = (part: string) => {
+    const found = part === '' ? undefined : codes.find(part);
+    return typeof found === 'object' ? found.label : part;
+  };
+  return parts.map(labelOfPart).join(separator as string);
+}

@@ -1,0 +1,150 @@
+import { randomUUID } from 'node:crypto';
+import type { Awaitable } from '../base/values';
+import type { DictionaryCache } from './cache';
+import { withDeadline } from './deadline';
+import { type Invalidation, isInvalidation } from './slot';
+
+export const CACHE_WAIT_MS = 100;
+const PROBE_MS = 100;
+const PROBE_WAIT_MS = 2000;
+const MAX_UNSENT = 1000;
+
+export interface LinkEvents {
+  /** Another instance invalidated something. */
+  invalidated(invalidation: Invalidation): void;
+  /** Invalidations may have been missed. */
+  missed(): void;
+  failed(error: unknown): void;
+  /** Makes the cache's own copies invalid. */
+  revoke(cache: DictionaryCache, invalidation: Invalidation): Awaitable<unknown>;
+}
+
+/** The connection to the shared cache: its deadline, its bypass while it is down, and invalidations in both directions. */
+export class Link {
+  private readonly id = randomUUID();
+  /** Invalidations that the cache has not confirmed. Until it has, its copies of those types are not to be trusted. */
+  private readonly unsent = new Set<Invalidation>();
+  private readonly unsubscribe: (() => Awaitable<unknown>) | undefined;
+  private firstConnection: Promise<void> | undefined;
+  private probe: NodeJS.Timeout | undefined;
+  private state: 'up' | 'down' | 'closed' = 'up';
+  private subscribed = true;
+
+  constructor(
+    private readonly cache: DictionaryCache,
+    private readonly events: LinkEvents,
+  ) {
+    if (!cache.subscribe) return;
+    let settle = () => {};
+    this.subscribed = false;
+    this.firstConnection = new Promise((resolve) => {
+      settle = resolve;
+    });
+    this.unsubscribe = cache.subscribe({
+      message: (text) => this.receive(text),
+      connected: () => {
+        if (!this.firstConnection) events.missed();
+        this.firstConnection = undefined;
+        this.subscribed = true;
+        settle();
+      },
+      disconnected: (cause) => {
+        if (this.subscribed || this.firstConnection) events.failed(cause);
+        this.firstConnection = undefined;
+        this.subscribed = false;
+        settle();
+      },
+    });
+  }
+
+  get isUp(): boolean {
+    return this.state === 'up';
+  }
+
+  /** Whether other instances' invalidations reach this one. */
+  get isListening(): boolean {
+    return this.subscribed;
+  }
+
+  /** Runs `work` on the cache. Gives `undefined` if the cache is bypassed, fails or takes too long. */
+  async attempt<T>(
+    type: string,
+    work: (cache: DictionaryCache) => Awaitable<T>,
+    waitMs = CACHE_WAIT_MS,
+  ): Promise<T | undefined> {
+    if (!this.isUp || [...this.unsent].some((invalidation) => invalidation.type === type)) return undefined;
+    try {
+      // What is loaded before the first subscription would have to be dropped right after it.
+      const start = this.firstConnection ?? Promise.resolve();
+      return await withDeadline(
+        start.then(() => work(this.cache)),
+        waitMs,
+        'The cache',
+      );
+    } catch (error) {
+      this.firstConnection = undefined;
+      this.goDown(error);
+      return undefined;
+    }
+  }
+
+  /** Tells the cache and the other instances, now or as soon as the cache is back. */
+  async invalidate(invalidation: Invalidation): Promise<void> {
+    if (this.state === 'closed') return;
+    if (this.unsent.size >= MAX_UNSENT) this.widenUnsent();
+    this.unsent.add(invalidation);
+    if (!this.isUp) return;
+    await withDeadline(this.send(invalidation), CACHE_WAIT_MS, 'The cache').catch((error) => this.goDown(error));
+  }
+
+  async close(): Promise<void> {
+    if (this.state === 'closed') return;
+    this.state = 'closed';
+    clearTimeout(this.probe);
+    await this.unsubscribe?.();
+  }
+
+  private async send(invalidation: Invalidation): Promise<void> {
+    await this.events.revoke(this.cache, invalidation);
+    await this.cache.publish?.(JSON.stringify({ ...invalidation, from: this.id }));
+    this.unsent.delete(invalidation);
+  }
+
+  private widenUnsent(): void {
+    const types = new Set([...this.unsent].map(({ type }) => type));
+    this.unsent.clear();
+    for (const type of types) this.unsent.add({ type });
+  }
+
+  private receive(text: string): void {
+    let message: unknown;
+    try {
+      message = JSON.parse(text);
+    } catch {}
+    // What cannot be read may be a newer release's way of invalidating something.
+    if (!isInvalidation(message)) this.events.missed();
+    else if ((message as { from?: unknown }).from !== this.id) this.events.invalidated(message);
+  }
+
+  private goDown(error: unknown): void {
+    if (!this.isUp) return;
+    this.state = 'down';
+    this.events.failed(error);
+    this.scheduleProbe();
+  }
+
+  private scheduleProbe(): void {
+    if (this.state !== 'down') return;
+    this.probe = setTimeout(() => this.recover().catch(() => this.scheduleProbe()), PROBE_MS).unref();
+  }
+
+  private async recover(): Promise<void> {
+    const patiently = (work: Awaitable<unknown>) => withDeadline(work, PROBE_WAIT_MS, 'The cache', { unref: true });
+    await patiently(this.cache.get('probe'));
+    // A cache that answers, but slowly, would only cost the next request its wait again.
+    await withDeadline(this.cache.get('probe'), CACHE_WAIT_MS, 'The cache', { unref: true });
+    while (this.unsent.size > 0 && this.state === 'down')
+      await patiently(Promise.all([...this.unsent].map((next) => this.send(next))));
+    if (this.state === 'down') this.state = 'up';
+  }
+}

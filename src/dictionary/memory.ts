@@ -1,0 +1,60 @@
+import { LRUCache } from 'lru-cache';
+import { type Address, covers, type Invalidation, keyOf, type Loaded, type Slot } from './slot';
+
+export interface Remembered extends Loaded {
+  readonly address: Address;
+  readonly slot: Slot;
+  /** An invalidation may have been missed, so it serves only as the last known labels. */
+  suspect: boolean;
+  /** Its refresh failed, so it labels but no longer validates. */
+  unconfirmed: boolean;
+}
+
+const SLOT_BYTES = 500;
+const ENTRY_BYTES = 120;
+
+/** The tier in this process, bounded by an estimate of its bytes. */
+export class Memory {
+  private readonly slots: LRUCache<string, Remembered>;
+
+  constructor(maxBytes: number) {
+    this.slots = new LRUCache({
+      maxSize: maxBytes,
+      sizeCalculation({ table }, key) {
+        let bytes = SLOT_BYTES + 4 * key.length;
+        for (const [code, { label }] of table) bytes += ENTRY_BYTES + 2 * (code.length + label.length);
+        // A dictionary above the bound is still kept, alone: otherwise every request would load it.
+        return Math.min(bytes, maxBytes);
+      },
+    });
+  }
+
+  get size(): number {
+    return this.slots.size;
+  }
+
+  get bytes(): number {
+    return this.slots.calculatedSize;
+  }
+
+  get(address: Address, slot: Slot): Remembered | undefined {
+    return this.slots.get(keyOf(address, slot));
+  }
+
+  set(address: Address, slot: Slot, { table, loadedAt }: Loaded): void {
+    this.slots.set(keyOf(address, slot), { address, slot, table, loadedAt, suspect: false, unconfirmed: false });
+  }
+
+  drop(invalidation: Invalidation): void {
+    const isCovered = covers(invalidation);
+    const keys: string[] = [];
+    this.slots.forEach(({ address, slot }, key) => {
+      if (isCovered(address, slot)) keys.push(key);
+    });
+    for (const key of keys) this.slots.delete(key);
+  }
+
+  suspectAll(): void {
+    for (const remembered of this.slots.values()) remembered.suspect = true;
+  }
+}

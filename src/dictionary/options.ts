@@ -1,0 +1,82 @@
+import { checkOptions, DefinitionError, expecting, given, is } from '../base/options';
+import { type Awaitable, isObject } from '../base/values';
+import type { DictionaryCache } from './cache';
+import type { Entries } from './entries';
+
+/** For whom a source or a lookup is asked. */
+export interface SourceContext {
+  /** One of the app's `locales`. */
+  locale: string;
+  /** The tenant. */
+  scope: string | undefined;
+  /** Aborted after `timeoutMs`, and when the dictionary is closed. */
+  signal: AbortSignal;
+}
+
+/** Where a fault happened. */
+export interface DictionaryFault {
+  origin: 'source' | 'cache';
+  /** The dictionary type, for a fault of the source. */
+  type?: string;
+}
+
+/** Options of `createDictionary`. */
+export interface DictionaryOptions {
+  /** Loads a whole dictionary. */
+  source?: (type: string, context: SourceContext) => Awaitable<Entries>;
+  /** By type, for tables too large to load whole: loads the entries of some codes. */
+  lookups?: Record<string, (codes: string[], context: SourceContext) => Awaitable<Entries>>;
+  /** A cache that instances share, such as `redisCache(client)`. Default: none, only this process's memory. */
+  cache?: DictionaryCache;
+  /** What a label's name adds to its field's. Default: `'Name'`. */
+  suffix?: string;
+  /** How long entries count as fresh. Default: 300,000. */
+  ttlMs?: number;
+  /** The longest that a request waits for labels. Default: 1000. */
+  timeoutMs?: number;
+  /** The most codes in one call of a lookup. Default: 500. */
+  chunkSize?: number;
+  /** Roughly how much memory the entries may take. Default: 64 MiB. */
+  memoryBytes?: number;
+  /** Hears of each fault of the source or the cache. Default: writes to standard error. */
+  onError?: (error: unknown, fault: DictionaryFault) => void;
+}
+
+export type DictionarySettings = Required<Omit<DictionaryOptions, 'source' | 'cache'>> &
+  Pick<DictionaryOptions, 'source' | 'cache'>;
+
+export function resolveDictionaryOptions(options: DictionaryOptions): DictionarySettings {
+  checkOptions(options, {
+    source: is.function,
+    lookups: expecting(
+      'an object of functions',
+      (value) => isObject(value) && Object.values(value).every(is.function.test),
+    ),
+    cache: expecting('a cache with get and set, such as redisCache(client); not the Redis client itself', isCache),
+    suffix: is.name,
+    ttlMs: is.positive,
+    timeoutMs: expecting(
+      'a whole number from 1 to 2147483647',
+      (value) => is.positive.test(value) && (value as number) < 2 ** 31,
+    ),
+    chunkSize: is.positive,
+    memoryBytes: is.positive,
+    onError: is.function,
+  });
+  if (!options.source && !options.lookups) throw new DefinitionError('give a source, lookups or both');
+  return {
+    lookups: {},
+    suffix: 'Name',
+    ttlMs: 300_000,
+    timeoutMs: 1000,
+    chunkSize: 500,
+    memoryBytes: 64 * 1024 * 1024,
+    onError: (error, { origin, type }) =>
+      console.error(`express-advice: the dictionary's ${origin} failed${type ? ` for "${type}"` : ''}:`, error),
+    ...given(options),
+  };
+}
+
+function isCache(value: unknown): boolean {
+  return isObject(value) && is.function.test(value.get) && is.function.test(value.set) && !('sendCommand' in value);
+}
