@@ -1,0 +1,82 @@
+import { DefinitionError, within } from '../base/options';
+import { type Class, memo } from '../base/values';
+import type { FieldContext, Kind } from '../kinds/kind';
+import { foreignProperties } from './foreign';
+import type { DictFacts } from './labels';
+import type { Inclusion, NamingStrategy } from './naming';
+
+export type Container = { is: 'set' } | { is: 'map'; keys: Kind | undefined; plain: boolean };
+
+/** What our decorators say about one field. Each fact has one decorator, and a subclass may replace it. */
+export interface FieldFacts {
+  conversion?: { kind: Kind; each: boolean };
+  container?: Container;
+  dict?: DictFacts;
+  i18n?: true;
+  mask?: (text: string) => string;
+  aliases?: readonly string[];
+  include?: Inclusion;
+  jsonValue?: true;
+  unwrapped?: { prefix: string };
+  injected?: (context: FieldContext) => unknown;
+}
+
+export interface ClassFacts {
+  readonly fields: Map<string, FieldFacts>;
+  /** For each of our fields, the fields that other libraries' decorators had declared before it. */
+  readonly earlier: Map<string, readonly string[]>;
+  naming?: NamingStrategy;
+  include?: Inclusion;
+}
+
+/** A decorator for a field, a getter or a method. */
+export type FieldDecorator = (target: object, property: string | symbol) => void;
+
+const registry = new WeakMap<Class, ClassFacts>();
+const sealed = new WeakSet<Class>();
+
+export function ownFacts(type: Class): ClassFacts | undefined {
+  return registry.get(type);
+}
+
+/** Notes that a plan was made from this class, after which a new fact would be silently ignored. */
+export function seal(type: Class): void {
+  sealed.add(type);
+}
+
+export function openFacts(type: Class): ClassFacts {
+  if (sealed.has(type))
+    throw new DefinitionError('the class is already in use; decorate it before any route or mapper sees it');
+  return memo(registry, type, () => ({ fields: new Map(), earlier: new Map() }));
+}
+
+/** Makes a decorator that records one fact. `define` runs when the class is defined, so its mistakes name the field. */
+export function recording<Key extends keyof FieldFacts>(
+  name: string,
+  key: Key,
+  define: () => FieldFacts[Key],
+): FieldDecorator {
+  return (target, property) => {
+    if (typeof property === 'object') {
+      throw new DefinitionError(
+        'set "experimentalDecorators": true in tsconfig.json; standard decorators are not supported',
+        `@${name}`,
+      );
+    }
+    const type = (typeof target === 'function' ? target : target.constructor) as Class;
+    within(`${type.name}.${String(property)} @${name}`, () => {
+      if (typeof target === 'function' || typeof property !== 'string') {
+        throw new DefinitionError('put it on an instance field that is named by a string');
+      }
+      const { fields, earlier } = openFacts(type);
+      memo(earlier, property, () =>
+        foreignProperties(type)
+          .flat()
+          .filter((other) => other !== property),
+      );
+      const facts = memo(fields, property, (): FieldFacts => ({}));
+      if (facts[key]) throw new DefinitionError('the field already has a decorator of this sort; keep one');
+      facts[key] = define();
+    });
+  };
+}

@@ -1,0 +1,18 @@
+import { check, is } from '../base/options';
+import type { Type } from '../base/type';
+import { parseExactly } from '../json/parse';
+import type { Delegate, Kind } from './kind';
+
+export function jsonKind(type?: () => Type): Kind {
+  if (type !== undefined) check('the type', type, is.function);
+  return {
+    read: (raw, context, inner: Delegate) => (typeof raw === 'string' ? context.readJson(raw, inner) : inner(raw)),
+    write(value, { limits }, inner: Delegate) {
+      return inner(typeof value === 'string' ? parseExactly(value, limits) : value);
+    },
+    schema({ inner, fromText }) {
+      return fromText ? { type: 'string', contentMediaType: 'application/json', contentSchema: inner() } : inner();
+    },
+    wraps: { type },
+  };
+}

@@ -1,0 +1,70 @@
+import type { Request } from 'express';
+import type { Limits } from '../base/limits';
+import type { Type } from '../base/type';
+import type { InstantFormat } from '../time/formats';
+import type { Zone } from '../time/zone';
+
+/** A JSON Schema, as OpenAPI 3.1 uses them. */
+export type JsonSchema = Record<string, unknown>;
+
+/** The objects of the `services` option. Add your own to this interface by module augmentation to have them typed. */
+export interface Services {
+  // biome-ignore lint/suspicious/noExplicitAny: a service is the app's own, and usable without a cast
+  [name: string]: any;
+}
+
+/** What codecs, `@Injected` and other options that are functions can see. */
+export interface FieldContext {
+  /** The request. A mapper has none. */
+  readonly req: Request | undefined;
+  /** One of `locales`. */
+  readonly locale: string;
+  /** The name of the request's time zone, else the app's. */
+  readonly timeZone: string;
+  /** The tenant. */
+  readonly scope: string | undefined;
+  /** The `services` option. */
+  readonly services: Services;
+}
+
+export interface KindContext {
+  readonly audience: FieldContext & { readonly zone: Zone; readonly homeZone: Zone };
+  readonly dateFormat: InstantFormat;
+  readonly limits: Limits;
+}
+
+export interface ReadContext extends KindContext {
+  /** Whether the value is from a query, path, header or form, where everything is text. */
+  readonly fromText: boolean;
+  /** The number that is being read, as the client wrote it, or `undefined` if its digits are gone. */
+  digitsOf(value: number): string | undefined;
+  /** Parses JSON text, and hands the result to `read` as JSON rather than text. */
+  readJson(text: string, read: (value: unknown) => unknown): unknown;
+}
+
+export interface SchemaContext {
+  readonly direction: 'input' | 'output';
+  readonly dateFormat: InstantFormat;
+  readonly fromText: boolean;
+  /** The schema of the type that the kind wraps. */
+  inner(): JsonSchema;
+}
+
+/** Reads or writes a value as it would be without the kind that wraps it, or as another type. */
+export type Delegate = (value: unknown, type?: Type) => unknown;
+
+/**
+ * One kind of value. `read` and `write` never see `null` or `undefined`, and throw a Refusal for what they cannot take.
+ * Only a kind that `wraps` is given a delegate.
+ */
+export interface Kind {
+  read(raw: unknown, context: ReadContext, inner?: Delegate): unknown;
+  write(value: unknown, context: KindContext, inner?: Delegate): unknown;
+  schema(context: SchemaContext): JsonSchema;
+  /** Blank text is a value of this kind, not the lack of one. */
+  readonly keepsBlank?: boolean;
+  /** No value holds a comma, so `1,2` in a query is a list of two. */
+  readonly splits?: boolean;
+  /** The kind hands over to another type: this one, else the field's own. */
+  readonly wraps?: { readonly type?: (() => Type) | undefined };
+}

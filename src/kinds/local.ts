@@ -1,0 +1,115 @@
+import { DefinitionError } from '../base/options';
+import { Refusal } from '../messages/refusal';
+import { NAMED_FORMATS, readIso, type WallReader } from '../time/formats';
+import { Pattern } from '../time/pattern';
+import { type Acceptance, readWall } from '../time/reading';
+import { DAY, type Wall, wallAt } from '../time/wall';
+import { defineZone, type Zone } from '../time/zone';
+import { checkDateOptions, type DateOptions, EXAMPLE_INSTANT, withExample } from './date';
+import type { Kind } from './kind';
+
+/** Which parts a value without a zone has. */
+export type LocalParts = 'date' | 'time' | 'date-time';
+
+interface LocalFormat extends WallReader {
+  write(wall: Wall): string;
+}
+
+const ISO_PATTERNS = { date: 'YYYY-MM-DD', time: 'HH:mm:ss', 'date-time': 'YYYY-MM-DDTHH:mm:ss' };
+
+const HOST: Zone = {
+  name: 'host',
+  // getTimezoneOffset drops the seconds of old offsets, so they are taken from the clock.
+  offsetAt(instant) {
+    const date = new Date(instant);
+    const minutes = -date.getTimezoneOffset();
+    const seconds = (date.getSeconds() - date.getUTCSeconds() + 60) % 60;
+    return (Math.trunc(minutes) * 60 + (minutes < 0 && seconds ? seconds - 60 : seconds)) * 1000;
+  },
+};
+
+export function localKind(parts: LocalParts, options: DateOptions = {}): Kind {
+  checkDateOptions(options);
+  const iso = isoFormat(parts);
+  const define = (name: string) => (name === 'iso' ? iso : definePattern(name, parts));
+  const format = define(options.format ?? 'iso');
+  const accepts = [options.accepts ?? []].flat().map(define);
+  const fromClient: Acceptance = { accepts, strict: options.strict ?? false };
+  const fromCode: Acceptance = { accepts: [format], strict: false };
+  const { timeZone } = options;
+  const zone = timeZone === undefined ? undefined : timeZone === 'host' ? HOST : defineZone(timeZone);
+  const example = format.write(wallAt(EXAMPLE_INSTANT, 0));
+
+  function wallOf(raw: unknown, first: WallReader, acceptance: Acceptance): Wall {
+    try {
+      if (raw instanceof Date && !Number.isNaN(raw.getTime())) return wallOfDate(raw.getTime(), parts, zone);
+      const wall = typeof raw === 'object' ? undefined : readWall(String(raw), first, acceptance, false);
+      if (wall?.offset !== undefined) throw new Refusal('date.local');
+      if (wall && fits(wall, parts, acceptance.strict)) return wall;
+      throw new Refusal(parts === 'time' ? 'date.time' : 'date');
+    } catch (refusal) {
+      throw withExample(refusal, example);
+    }
+  }
+
+  return {
+    read: (raw) => iso.write(wallOf(raw, format, fromClient)),
+    write: (value) => format.write(wallOf(value, iso, fromCode)),
+    schema() {
+      if (parts === 'date' && format === iso) return { type: 'string', format: 'date' };
+      const description = `A ${parts} without a zone, as ${format === iso ? ISO_PATTERNS[parts] : options.format}`;
+      return { type: 'string', description, examples: [example] };
+    },
+  };
+}
+
+function isoFormat(parts: LocalParts): LocalFormat {
+  const pattern = new Pattern(ISO_PATTERNS[parts]);
+  return {
+    read(text, strict) {
+      const wall = readIso(text);
+      return strict && wall?.hasTime !== (parts !== 'date') ? undefined : wall;
+    },
+    write: (wall) => pattern.write(wall) + fractionOf(wall.nano),
+  };
+}
+
+/** Three, six or nine digits, as many as it takes. */
+function fractionOf(nano: number): string {
+  return nano === 0 ? '' : `.${String(nano).padStart(9, '0')}`.replace(/(?:000)+$/, '');
+}
+
+function definePattern(name: string, parts: LocalParts): LocalFormat {
+  const pattern = NAMED_FORMATS.has(name) ? undefined : new Pattern(name);
+  if (!pattern || pattern.hasOffset) {
+    throw new DefinitionError(`the format "${name}" needs a time zone; use a pattern without an offset, or @AsDate`);
+  }
+  if (parts === 'time' && pattern.hasDate)
+    throw new DefinitionError(`the pattern "${name}" has a date; use @AsLocalDateTime`);
+  return pattern;
+}
+
+/** A date may come with the time 00:00, as .NET prints it. Any other time would be lost. */
+function fits(wall: Wall, parts: LocalParts, strict: boolean): boolean {
+  if (parts === 'time') return wall.hasTime && !wall.hasDate;
+  if (!wall.hasDate || wall.year < 0 || wall.year > 9999) return false;
+  return parts === 'date' ? wall.hour + wall.minute + wall.second + wall.nano === 0 : wall.hasTime || !strict;
+}
+
+/** Drivers hand a zoneless column over as a Date that shows the stored value in UTC (Prisma) or on the host (pg). */
+function wallOfDate(instant: number, parts: LocalParts, zone: Zone | undefined): Wall {
+  const wall = wallAt(instant, zone ? zone.offsetAt(instant) : storedOffset(instant, parts));
+  if (parts === 'date') wall.nano = 0;
+  return wall;
+}
+
+function storedOffset(instant: number, parts: LocalParts): number {
+  const hostOffset = HOST.offsetAt(instant);
+  if (parts === 'date') {
+    if (instant % DAY === 0) return 0;
+    // A day's first instant is not always midnight: some zones skip that hour.
+    if (new Date(instant - 1).getDate() !== new Date(instant).getDate()) return hostOffset;
+  } else if (hostOffset === 0 || (parts === 'time' && instant >= 0 && instant < DAY)) return 0;
+  const cause = "this Date shows different values in UTC and on the host; give the field timeZone: 'UTC' or 'host'";
+  throw new Error(cause);
+}

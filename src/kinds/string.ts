@@ -1,0 +1,44 @@
+import { checkOptions, is, oneOf } from '../base/options';
+import { Refusal } from '../messages/refusal';
+import type { Kind } from './kind';
+
+/** Options of `@AsString`. They apply to input; text is written as it is. */
+export interface StringOptions {
+  /** Remove white space from both ends. */
+  trim?: boolean;
+  /** Change the letter case. */
+  case?: 'lower' | 'upper';
+  /** Take a number or a boolean as its text, rather than refuse it. */
+  coerce?: boolean;
+}
+
+function scalarText(value: unknown): string {
+  if (typeof value === 'object' || typeof value === 'function' || typeof value === 'symbol')
+    throw new Refusal('string');
+  return String(value);
+}
+
+export function stringKind(options: StringOptions = {}): Kind {
+  checkOptions(options, { trim: is.boolean, case: oneOf('lower', 'upper'), coerce: is.boolean });
+  const { trim, case: letterCase, coerce } = options;
+  return {
+    read(raw, context) {
+      if (typeof raw !== 'string' && !coerce) throw new Refusal('string');
+      let text = typeof raw === 'string' ? raw : typeof raw === 'number' ? context.digitsOf(raw) : scalarText(raw);
+      if (text === undefined) throw new Refusal('long.lost');
+      if (trim) text = text.trim();
+      if (letterCase) text = letterCase === 'lower' ? text.toLowerCase() : text.toUpperCase();
+      return text;
+    },
+    write(value) {
+      if (typeof value === 'string') return value;
+      // An ObjectId or a URL says what its text is. A plain object, a list or a Date does not.
+      const text = String(
+        value instanceof Object && !Array.isArray(value) && !(value instanceof Date) ? value : scalarText(value),
+      );
+      return text.startsWith('[object ') ? scalarText(value) : text;
+    },
+    schema: () => ({ type: 'string' }),
+    keepsBlank: true,
+  };
+}

@@ -1,0 +1,94 @@
+import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import { DefinitionError } from '../../base/options';
+import { type Fields, isThenable } from '../../base/values';
+import type { ValidationMetadata } from '../../decorators/foreign';
+import { constraintsOf } from '../../plan/rules';
+import type { ReadRun } from '../read/run';
+import { type BrokenRule, wordRule } from './wording';
+
+/** Runs one rule on a field's value, and notes an issue if it is broken. */
+export type Test = (value: unknown, object: Fields, run: ReadRun) => void;
+
+/** How a field is called in messages. */
+export interface Subject {
+  readonly targetName: string;
+  readonly property: string;
+}
+
+export function noteBroken(run: ReadRun, broken: BrokenRule): void {
+  run.add({
+    code: broken.code,
+    context: broken.rule.context,
+    word: (field, secret) => wordRule(broken, run.audience, field, secret),
+  });
+}
+
+export function testOf(rule: ValidationMetadata, { targetName, property: shownProperty }: Subject): Test {
+  const [constraint] = constraintsOf(rule);
+  if (!constraint)
+    throw new DefinitionError(`${rule.constraintCls?.name} is no constraint; give it @ValidatorConstraint()`);
+  const { propertyName: property, constraints, each } = rule;
+  const { validateIf } = rule as { validateIf?: (object: object, value: unknown) => unknown };
+  const code = constraint.name || rule.type;
+  // The app's own classes come from its container each time. The wrapper around a built-in rule has no state.
+  const fixed =
+    constraint.target.name === 'CustomConstraint'
+      ? new (constraint.target as new () => ValidatorConstraintInterface)()
+      : undefined;
+
+  function fail(run: ReadRun, validator: ValidatorConstraintInterface, value: unknown, object: Fields): void {
+    const args = { targetName, property, object, value, constraints };
+    noteBroken(run, {
+      rule,
+      code,
+      args,
+      property: shownProperty,
+      defaultMessage: (given) => validator.defaultMessage?.(given),
+    });
+  }
+
+  function conclude(
+    outcome: unknown,
+    run: ReadRun,
+    validator: ValidatorConstraintInterface,
+    value: unknown,
+    object: Fields,
+  ): void {
+    if (isThenable(outcome)) {
+      run.defer(
+        outcome,
+        (valid) => valid || fail(run, validator, value, object),
+        (error) => run.refuse(error, value, code),
+      );
+    } else if (!outcome) fail(run, validator, value, object);
+  }
+
+  return (value, object, run) => {
+    const validator = fixed ?? constraint.instance;
+    try {
+      if (validateIf && !validateIf(object, value)) return;
+      const args: ValidationArguments = { targetName, property, object, value, constraints };
+      const outcome = each ? validateEach(validator, value, args) : validator.validate(value, args);
+      if (outcome !== true) conclude(outcome, run, validator, value, object);
+    } catch (error) {
+      run.refuse(error, value, code);
+    }
+  };
+}
+
+function validateEach(validator: ValidatorConstraintInterface, value: unknown, args: ValidationArguments): unknown {
+  if (!(Array.isArray(value) || value instanceof Set || value instanceof Map)) return validator.validate(value, args);
+  const pending: PromiseLike<unknown>[] = [];
+  let valid = true;
+  for (const item of value.values()) {
+    // An item that could not be read already has its issue.
+    if (item === undefined) continue;
+    const outcome = validator.validate(item, args);
+    if (isThenable(outcome)) {
+      // A later item may throw before anything awaits this one.
+      outcome.then(undefined, () => {});
+      pending.push(outcome);
+    } else if (!outcome) valid = false;
+  }
+  return pending.length === 0 ? valid : Promise.all(pending).then((outcomes) => valid && outcomes.every(Boolean));
+}

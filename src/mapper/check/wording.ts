@@ -1,0 +1,108 @@
+import type { ValidationArguments } from 'class-validator';
+import { HIDDEN, shorten } from '../../base/text';
+import type { ValidationMetadata } from '../../decorators/foreign';
+import type { Audience } from '../audience';
+
+const TOKEN = /\$(constraint\d+|value|property|target)|\{(constraint\d+|value|field)\}/g;
+
+export interface BrokenRule {
+  readonly rule: ValidationMetadata;
+  readonly code: string;
+  readonly args: ValidationArguments;
+  /** The property's name by the naming in force. */
+  readonly property: string;
+  defaultMessage(args: ValidationArguments): string | undefined;
+}
+
+/** class-validator's message for a broken rule. The client's text in it is shortened, and is never a template. */
+export function wordRule(broken: BrokenRule, audience: Audience, field: string, secret: boolean): string {
+  const { rule, code, args } = broken;
+  const { value } = args;
+  const echo = secret ? HIDDEN : typeof value === 'object' || value === undefined ? undefined : shorten(String(value));
+  const tokens: Record<string, string | undefined> = {
+    value: echo,
+    property: broken.property,
+    target: args.targetName,
+    field,
+  };
+  if (Array.isArray(args.constraints)) {
+    args.constraints.forEach((constraint, index) => {
+      tokens[`constraint${index + 1}`] = constraintText(constraint);
+    });
+  }
+  const expand = (template: string, braces: boolean) =>
+    template.replace(
+      TOKEN,
+      (token, dollar?: string, brace?: string) =>
+        (dollar ? tokens[dollar] : braces ? tokens[brace as string] : token) ?? token,
+    );
+
+  const { message } = rule;
+  const translated = message
+    ? typeof message === 'string' && audience.custom(message)
+    : !rule.each && audience.find(code);
+  if (translated) return expand(translated, true);
+  if (message && typeof message === 'string') return expand(message, false);
+
+  const make = typeof message === 'function' ? message : broken.defaultMessage;
+  const text = attempt(() => make(args));
+  if (!text) return audience.say('invalid', { field });
+  // A message function may have put the value into its text. That part is cut out, and the rest expanded around it.
+  const echoed = textsIn(value).filter(
+    (part) => (secret || part !== shorten(part) || part.includes('$')) && text.includes(part),
+  );
+  if (echoed.length === 0 || attempt(() => make({ ...args, value: standIn(value) })) === text)
+    return expand(text, false);
+  return spliceOut(
+    text,
+    echoed,
+    (part) => (secret ? HIDDEN : shorten(part)),
+    (rest) => expand(rest, false),
+  );
+}
+
+function spliceOut(
+  text: string,
+  parts: readonly string[],
+  show: (part: string) => string,
+  expand: (rest: string) => string,
+): string {
+  const [part, ...others] = parts;
+  if (part === undefined) return expand(text);
+  return text
+    .split(part)
+    .map((rest) => spliceOut(rest, others, show, expand))
+    .join(show(part));
+}
+
+/** How a value may appear in a message: whole, as JSON, or by its first few members. */
+function textsIn(value: unknown): string[] {
+  const members = typeof value === 'object' && value !== null ? Object.values(value).slice(0, 20) : [];
+  const texts = [
+    attempt(() => JSON.stringify(value)),
+    attempt(() => String(value)),
+    ...members.filter((member) => typeof member === 'string'),
+  ];
+  return texts.filter((text): text is string => Boolean(text));
+}
+
+/** A value of the same size without the client's text. A message that is the same for it did not echo anything. */
+function standIn(value: unknown): unknown {
+  if (typeof value === 'string') return '\0'.repeat(value.length);
+  return Array.isArray(value) ? value.map(() => null) : typeof value === 'number' ? Number.NaN : undefined;
+}
+
+function constraintText(constraint: unknown): string {
+  if (Array.isArray(constraint)) return constraint.join(', ');
+  return attempt(() => (typeof constraint === 'symbol' ? constraint.description : String(constraint))) ?? '';
+}
+
+/** A message function that throws costs its wording, not the request. */
+function attempt(make: () => unknown): string | undefined {
+  try {
+    const text = make();
+    return typeof text === 'string' ? text : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,105 @@
+import type { RequestPart } from '../../base/errors';
+import { type Awaitable, andThen, memo } from '../../base/values';
+import type { Parsed } from '../../json/parse';
+import { Refusal } from '../../messages/refusal';
+import type { Shape } from '../../plan/model';
+import type { Audience } from '../audience';
+import { Checkers } from '../check/checkers';
+import type { Settings, UnknownFields } from '../settings';
+import { listOf, perspectiveOf, type ViewOptions } from '../variant';
+import type { Reader } from './containers';
+import { Readers, type ReadVariant } from './readers';
+import { Fatal, ReadRun } from './run';
+
+/** How input is bound. */
+export interface BindOptions extends ViewOptions {
+  /** class-validator's groups. */
+  groups?: string | readonly string[];
+  /** In place of the app's. */
+  unknownFields?: UnknownFields;
+}
+
+/** All that it takes to bind one part to one type. */
+export interface Binder {
+  readonly part: RequestPart;
+  readonly read: Reader;
+  readonly check: (value: unknown, run: ReadRun) => void;
+}
+
+export interface Input {
+  readonly binder: Binder;
+  /** Or the reason why the part could not be parsed. */
+  readonly parsed: Parsed | Refusal;
+  readonly fromText: boolean;
+}
+
+const variants = new WeakMap<Settings, Map<string, { readers: Readers; checkers: Checkers }>>();
+
+export function binderOf(settings: Settings, shape: Shape, part: RequestPart, options: BindOptions): Binder {
+  // Every request has headers and path parameters that its DTO does not declare.
+  const unknownFields =
+    part === 'headers' || part === 'params' ? 'strip' : (options.unknownFields ?? settings.unknownFields);
+  const variant: ReadVariant = {
+    ...perspectiveOf(settings, options),
+    part,
+    groups: listOf(options.groups),
+    unknownFields,
+  };
+  const { readers, checkers } = memo(
+    memo(variants, settings, () => new Map()),
+    JSON.stringify([part, unknownFields, variant.view, variant.version, variant.groups]),
+    () => ({ readers: new Readers(settings, variant), checkers: new Checkers(variant) }),
+  );
+  return { part, read: readers.of(shape), check: checkers.walker() };
+}
+
+/** Converts and validates some parts of a request, and throws one BindingError with the issues of them all. */
+export function bind(inputs: readonly Input[], audience: Audience): Awaitable<unknown[]> {
+  const run = new ReadRun(audience);
+
+  function inEachPart<T>(step: (input: Input, index: number) => T): T[] {
+    return inputs.map((input, index) => {
+      const mark = run.notes.length;
+      const result = step(input, index);
+      run.place(mark, input.binder.part, index);
+      return result;
+    });
+  }
+
+  function read({ binder, parsed, fromText }: Input): unknown {
+    if (parsed instanceof Refusal) return run.refuse(parsed);
+    const { value } = parsed;
+    run.fromText = fromText;
+    run.digits = parsed.digits;
+    run.focus(parsed, 'value');
+    try {
+      if (value === undefined || value === null) throw new Refusal(value === null ? 'required.null' : 'required');
+      return binder.read(value, run);
+    } catch (error) {
+      return run.refuse(error, value);
+    }
+  }
+
+  return unwrapFatal(() => {
+    const values = inEachPart(read);
+    return andThen(run.settle(), () => {
+      if (!run.isFull) inEachPart(({ binder }, index) => binder.check(values[index], run));
+      return andThen(run.settle(), () => {
+        run.throwIssues();
+        return values;
+      });
+    });
+  });
+}
+
+function unwrapFatal<T>(work: () => Awaitable<T>): Awaitable<T> {
+  const rethrow = (error: unknown): never => {
+    throw error instanceof Fatal ? error.error : error;
+  };
+  try {
+    const result = work();
+    return result instanceof Promise ? result.catch(rethrow) : result;
+  } catch (error) {
+    return rethrow(error);
+  }
+}

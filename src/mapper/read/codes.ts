@@ -1,0 +1,109 @@
+import { ApiError } from '../../base/errors';
+import { DefinitionError } from '../../base/options';
+import { memo } from '../../base/values';
+import { type Entry, isCode, type Table } from '../../dictionary/entries';
+import { codesIn } from '../../dictionary/labels';
+import { type Codes, PENDING } from '../../dictionary/session';
+import { Refusal } from '../../messages/refusal';
+import type { FieldPlan } from '../../plan/model';
+import { codesFinder } from '../run';
+import type { Settings } from '../settings';
+import type { Stage } from './field';
+import type { ReadRun } from './run';
+
+const indexes = new WeakMap<Table, Map<string, Entry[]>>();
+
+function byLabel(table: Table): Map<string, Entry[]> {
+  return memo(indexes, table, () => {
+    const index = new Map<string, Entry[]>();
+    for (const entry of table.values()) memo(index, entry.label, () => []).push(entry);
+    return index;
+  });
+}
+
+/** Without the dictionary, neither passing the value nor blaming the client would be honest. */
+function demandSure(codes: Codes, code: string): void {
+  if (!codes.isSure(code)) throw new ApiError(503, 'The dictionary is unavailable right now; try again');
+}
+
+function itemsOf(value: unknown): unknown[] | undefined {
+  return Array.isArray(value) || value instanceof Set ? [...value] : undefined;
+}
+
+/** What `acceptLabel` does before a `@Dict` field is converted, and `validate` after. */
+export function codeStages(
+  { dict, conversion }: FieldPlan,
+  settings: Settings,
+): { acceptLabel?: Stage; validate?: Stage } {
+  if (!dict?.acceptLabel && !dict?.validate) return {};
+  const { source, separator } = dict;
+  const findCodes = codesFinder(dict, settings);
+  if (dict.acceptLabel && typeof source === 'string' && settings.store?.isLookup(source)) {
+    throw new DefinitionError(`acceptLabel needs a whole dictionary, but "${source}" is a lookup`);
+  }
+
+  function codeFor(text: string, table: Table): unknown {
+    if (table.has(text)) return text;
+    const entries = byLabel(table).get(text.trim()) ?? [];
+    const [entry, rival] = entries.some(({ disabled }) => !disabled)
+      ? entries.filter(({ disabled }) => !disabled)
+      : entries;
+    if (rival) throw new Refusal('dict.ambiguous');
+    if (entry) return conversion ? String(entry.code) : entry.code;
+    if (separator === false || !text.includes(separator)) return text;
+    return text
+      .split(separator)
+      .map((part) => codeFor(part, table))
+      .join(separator);
+  }
+
+  function acceptLabel(raw: unknown, run: ReadRun): unknown {
+    if (typeof raw !== 'string' && !(Array.isArray(raw) && raw.some((item) => typeof item === 'string'))) return raw;
+    const codes = findCodes(run);
+    const table = codes.all();
+    if (table === PENDING) return run.codesLoaded().then(() => acceptLabel(raw, run));
+    demandSure(codes, '');
+    const accept = (item: unknown) => (typeof item === 'string' ? codeFor(item, table) : item);
+    return Array.isArray(raw) ? raw.map(accept) : accept(raw);
+  }
+
+  function faultOf(item: unknown, codes: Codes): Refusal | undefined {
+    if (!isCode(item)) return new Refusal('dict');
+    for (const code of codesIn(String(item), codes, separator) as string[]) {
+      demandSure(codes, code);
+      const entry = code === '' && item !== '' ? undefined : (codes.find(code) as Entry | undefined);
+      if (!entry || entry.disabled) return new Refusal(entry ? 'dict.disabled' : 'dict');
+    }
+    return undefined;
+  }
+
+  /** Notes its issues itself, so that they belong to the place of the field even after a wait. */
+  function check(value: unknown, run: ReadRun): void {
+    const codes = findCodes(run);
+    const items = itemsOf(value);
+    const pending = (items ?? [value]).filter(
+      (item) => isCode(item) && codesIn(String(item), codes, separator) === PENDING,
+    );
+    if (pending.length > 0) {
+      run.defer(
+        run.codesLoaded(),
+        () => check(value, run),
+        (error) => run.refuse(error),
+      );
+      return;
+    }
+    (items ?? [value]).forEach((item, index) => {
+      const fault = item === undefined || item === null ? undefined : faultOf(item, codes);
+      if (!fault) return;
+      const mark = run.notes.length;
+      run.refuse(fault, item);
+      if (items) run.place(mark, index, index);
+    });
+  }
+
+  const validate: Stage = (value, run) => {
+    if (value !== undefined && value !== null) check(value, run);
+    return value;
+  };
+  return { acceptLabel: dict.acceptLabel ? acceptLabel : undefined, validate: dict.validate ? validate : undefined };
+}

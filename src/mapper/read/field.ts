@@ -1,0 +1,179 @@
+import { ValidationTypes } from 'class-validator';
+import { within } from '../../base/options';
+import { type Fields, isPlainObject, isThenable } from '../../base/values';
+import { Refusal } from '../../messages/refusal';
+import { defaultOf, inputShapeOf } from '../../plan/instances';
+import type { Layout, Member } from '../../plan/layout';
+import { choosesType } from '../../plan/model';
+import { TRANSFORMATIONS } from '../../plan/plan';
+import { hasRule, kindForText, rulesOf, suggestsList } from '../../plan/rules';
+import type { ReadStep } from '../unroll';
+import { transformOptions } from '../variant';
+import { codeStages } from './codes';
+import { isBlank, listFromText, onlyItem } from './containers';
+import { findValue, spellingsOf } from './keys';
+import type { Readers } from './readers';
+import { Fatal, type ReadRun } from './run';
+
+/** One step from a field's raw value to its bound one. It may return a promise. */
+export type Stage = (value: unknown, run: ReadRun, source: Fields, target: Fields) => unknown;
+
+type FieldReader = ReadStep<ReadRun>['read'];
+
+export function fieldReader(layout: Layout, member: Member, position: number, readers: Readers): FieldReader {
+  const { field, name, secret } = member;
+  const { property } = field;
+  const transforms = member.transforms.input;
+  const shape = inputShapeOf(layout.plan, field);
+  const lenient = transforms.length > 0 || hasRule(field.rules, ValidationTypes.NESTED_VALIDATION);
+  const place = `${layout.plan.name}.${property}`;
+  const read = within(place, () => readers.of(shape, lenient));
+  const fromText = shape.is === 'any' ? textConverter(layout, member, readers) : undefined;
+  const keepsBlank = fromText ? fromText.keepsBlank : readers.habitsOf(shape).keepsBlank;
+  const { acceptLabel, validate } = within(place, () => codeStages(field, readers.settings));
+  const options = transformOptions(readers.variant);
+
+  const convert: Stage = !choosesType(shape)
+    ? read
+    : (raw, run, source, target) => {
+        run.parent = { source, target };
+        return read(raw, run);
+      };
+  const everyStage: (Stage | undefined)[] = [
+    acceptLabel,
+    (value, run, source, target) =>
+      value === null || value === undefined ? value : convert(value, run, source, target),
+    ...transforms.map(
+      ({ transformFn }): Stage =>
+        (value, _, obj) =>
+          transformFn({ value, key: property, obj, type: TRANSFORMATIONS.input, options }),
+    ),
+    fromText?.convert,
+    validate,
+  ];
+  const stages = everyStage.filter((stage) => stage !== undefined);
+  const isPlain = transforms.length === 0 && !acceptLabel && !validate;
+  const readsAbsent = transforms.length > 0 && field.exposed.input;
+  const isWhole = layout.value === member;
+
+  function readValue(given: unknown, run: ReadRun, source: Fields, target: Fields, key: string): unknown {
+    const raw = run.fromText && !keepsBlank && isBlank(given) ? undefined : given;
+    if (raw === undefined && !readsAbsent) return undefined;
+    const mark = run.notes.length;
+    let value: unknown;
+    try {
+      if (!isPlain || run.fromText) value = runStages(stages, 0, raw, run, source, target, property);
+      else value = raw === null ? null : convert(raw, run, source, target);
+    } catch (error) {
+      run.refuse(error, raw);
+      run.mark(target, property, false);
+    }
+    if (run.notes.length !== mark) run.place(mark, isWhole ? undefined : key, position, secret);
+    return value;
+  }
+
+  const spellings = spellingsOf(member, readers.variant.part);
+  const isDirect =
+    spellings.length === 1 && spellings[0] === name && !name.includes('.') && !(name in Object.prototype);
+  if (isWhole || isDirect) {
+    return (raw, run, source, target) => {
+      if (typeof raw === 'number' && !isWhole) run.focus(source, name);
+      return readValue(raw, run, source, target, name);
+    };
+  }
+
+  return (_, run, source, target) => {
+    let found: ReturnType<typeof findValue>;
+    try {
+      found = findValue(source, spellings);
+    } catch (refusal) {
+      const mark = run.notes.length;
+      run.refuse(refusal);
+      run.mark(target, property, false);
+      return run.place(mark, name, position);
+    }
+    if (!found) return readValue(undefined, run, source, target, name);
+    run.focus(found.holder, found.key);
+    run.mark(target, property, found.spelling);
+    return readValue(found.raw, run, source, target, found.spelling);
+  };
+}
+
+/** Runs the stages from `start`. At a promise it leaves the field unset, and sets it when the rest has run. */
+function runStages(
+  stages: readonly Stage[],
+  start: number,
+  raw: unknown,
+  run: ReadRun,
+  source: Fields,
+  target: Fields,
+  property: string,
+): unknown {
+  let value = raw;
+  for (let index = start; index < stages.length; index++) {
+    const given = value;
+    value = (stages[index] as Stage)(given, run, source, target);
+    if (!isThenable(value)) continue;
+    const earlier = run.markOf(target, property);
+    run.mark(target, property, false);
+    const resume = (settled: unknown) => {
+      run.mark(target, property, earlier);
+      const result = runStages(stages, index + 1, settled, run, source, target, property);
+      if (result !== undefined) target[property] = result;
+    };
+    return run.defer(value, resume, (error) => {
+      run.refuse(error, given);
+      run.mark(target, property, false);
+    });
+  }
+  return value;
+}
+
+/** An `@Injected` function's failure is the server's, so it is no issue. */
+export function injector({ field: { injected, property } }: Member): FieldReader {
+  return (_, run, __, target) => {
+    const fail = (error: unknown) => {
+      throw new Fatal(error);
+    };
+    try {
+      const value = injected?.(run.audience);
+      return isThenable(value) ? run.defer(value, (settled) => Reflect.set(target, property, settled), fail) : value;
+    } catch (error) {
+      return fail(error);
+    }
+  };
+}
+
+/**
+ * For a field with only `@Is…` rules, turns text into what those rules want. It runs after the field's transforms, which
+ * were written for the raw text, and leaves text that it cannot convert for the rules to refuse in their own words.
+ */
+function textConverter({ plan }: Layout, { field }: Member, readers: Readers): { convert: Stage; keepsBlank: boolean } {
+  const kind = kindForText(field.rules);
+  const many = suggestsList(field.rules) || Array.isArray(defaultOf(plan, field));
+  const habits = readers.habitsOf(kind ? { is: 'kind', kind } : field.shape);
+  // Without rules, nothing says that the field holds one value.
+  const isSingle =
+    !many &&
+    field.transforms.input.length === 0 &&
+    rulesOf(field, []).constraints.some((rule) => rule.name !== 'isDefined');
+
+  function convertOne(value: unknown, run: ReadRun): unknown {
+    try {
+      return kind && typeof value === 'string' ? kind.read(value, run) : value;
+    } catch (error) {
+      if (error instanceof Refusal) return value;
+      throw error;
+    }
+  }
+
+  const convert: Stage = (value, run) => {
+    if (!run.fromText || value === undefined || value === null) return value;
+    if (many)
+      return typeof value === 'string' || Array.isArray(value) || isPlainObject(value)
+        ? listFromText(value, habits).map((item) => convertOne(item, run))
+        : value;
+    return convertOne(isSingle && Array.isArray(value) ? onlyItem(value) : value, run);
+  };
+  return { convert, keepsBlank: habits.keepsBlank };
+}

@@ -1,0 +1,87 @@
+import { type Fields, isObject } from '../../base/values';
+import { holdsJson } from '../../json/parse';
+import { Refusal } from '../../messages/refusal';
+import { makerOf } from '../../plan/instances';
+import type { Layout, Member } from '../../plan/layout';
+import { excusesOf } from '../../plan/rules';
+import { type ReadStep, readLoop } from '../unroll';
+import type { Reader } from './containers';
+import { fieldReader, injector } from './field';
+import { gapFinder } from './gaps';
+import { keysOf, strayFinder } from './keys';
+import type { Readers } from './readers';
+import type { ReadRun } from './run';
+
+/** The key that chose a subtype. */
+export interface Tag {
+  readonly key: string;
+  readonly keep: boolean;
+}
+
+export function objectReader(layout: Layout, readers: Readers, tag?: Tag): Reader {
+  if (layout.value) return wrapperReader(layout, layout.value, readers);
+  const { create } = makerOf(layout.plan);
+  const fill = filler(layout, readers, tag);
+  const findStrays = strayFinder(layout, readers.variant, tag);
+  const keepsTag = tag?.keep && !layout.members.some(({ name }) => name === tag.key);
+
+  return (raw, run) => {
+    if (!isObject(raw))
+      throw new Refusal(typeof raw === 'string' && !run.fromText && holdsJson(raw) ? 'json.twice' : 'type.object');
+    const target = create();
+    if (keepsTag) Reflect.set(target, tag.key, raw[tag.key]);
+    fill(raw, target, run);
+    findStrays?.(raw, target, run);
+    return target;
+  };
+}
+
+function filler(layout: Layout, readers: Readers, tag?: Tag): (source: Fields, target: Fields, run: ReadRun) => void {
+  const steps = layout.members.flatMap((member, position): ReadStep<ReadRun>[] => {
+    const { field, name, travels, unwrapped } = member;
+    const { property } = field;
+    if (field.injected) return [{ key: name, property, read: injector(member) }];
+    // class-transformer drops the discriminator unless told to keep it. A field that we convert is wanted, though.
+    if (!travels.input || (name === tag?.key && !tag.keep && !field.isOurs)) return [];
+    const read = unwrapped
+      ? unwrapper(member, unwrapped, position, readers)
+      : fieldReader(layout, member, position, readers);
+    return [{ key: name, property, read }];
+  });
+  const readFields = readLoop(steps);
+  const findGaps = gapFinder(layout, readers.variant);
+  return (source, target, run) => {
+    if (readFields(source, target, run)) findGaps(source, target, run);
+  };
+}
+
+function unwrapper({ field }: Member, child: Layout, position: number, readers: Readers): ReadStep<ReadRun>['read'] {
+  const { create } = makerOf(child.plan);
+  const fill = filler(child, readers);
+  const keys = keysOf(child, readers.variant.part);
+  const { optional, conditions } = excusesOf(field, readers.variant.groups);
+  const mayBeAbsent = optional || conditions.length > 0;
+  return (_, run, source) => {
+    if (mayBeAbsent && !keys.some((key) => Object.hasOwn(source, key))) return undefined;
+    const mark = run.notes.length;
+    const target = create();
+    fill(source, target, run);
+    run.place(mark, undefined, position);
+    return target;
+  };
+}
+
+/** A `@JsonValue` class is read from its one member's value. */
+function wrapperReader(layout: Layout, member: Member, readers: Readers): Reader {
+  const read = fieldReader(layout, member, 0, readers);
+  const { property, access } = member.field;
+  const isAssignable = access === 'field' || access === 'setter';
+  const create = isAssignable ? makerOf(layout.plan).create : (): Fields => ({});
+  return (raw, run) => {
+    const target = create();
+    const value = read(raw, run, {}, target);
+    if (isAssignable && value !== undefined) target[property] = value;
+    if (isAssignable || value === undefined) return isAssignable ? target : undefined;
+    return new (layout.plan.type as unknown as new (value: unknown) => object)(value);
+  };
+}

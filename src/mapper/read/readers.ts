@@ -1,0 +1,159 @@
+import type { RequestPart } from '../../base/errors';
+import { type Class, isObject, memo } from '../../base/values';
+import type { Kind } from '../../kinds/kind';
+import { Refusal } from '../../messages/refusal';
+import { layoutOf, type Perspective } from '../../plan/layout';
+import type { ClassPlan, Shape, SubtypesShape } from '../../plan/model';
+import { shapeOf, transformerShape } from '../../plan/plan';
+import type { Settings, UnknownFields } from '../settings';
+import { codecFor } from '../variant';
+import { eitherReader, listReader, mapReader, onlyItem, type Reader, type TextHabits } from './containers';
+import { objectReader, type Tag } from './object';
+import type { ReadRun } from './run';
+
+export interface ReadVariant extends Perspective {
+  readonly part: RequestPart;
+  readonly groups: readonly string[];
+  readonly unknownFields: UnknownFields;
+}
+
+const asIs: Reader = (raw) => raw;
+
+/** The readers of one variant. Each class's is built once. */
+export class Readers {
+  private readonly classes = new WeakMap<ClassPlan, Reader>();
+
+  constructor(
+    readonly settings: Settings,
+    readonly variant: ReadVariant,
+  ) {}
+
+  /** With `lenient`, what is no object passes where a class is wanted, to a `@Transform` or to `@ValidateNested`. */
+  of(shape: Shape, lenient = false): Reader {
+    switch (shape.is) {
+      case 'any':
+        return asIs;
+      case 'kind':
+        return this.withCodec(shape.type, this.kindReader(shape.kind, shape.inner && this.of(shape.inner)));
+      case 'class':
+        return this.withCodec(shape.plan.type, this.classReader(shape.plan, lenient));
+      case 'subtypes':
+        return this.subtypesReader(shape);
+      case 'chosen':
+        return this.chosenReader(shape, lenient);
+      case 'list':
+        return listReader(
+          this.of(shape.item, lenient),
+          this.habitsOf(shape.item),
+          shape.loose ?? false,
+          shape.set ?? false,
+        );
+      case 'map':
+        return mapReader(this.of(shape.value, lenient), this.habitsOf(shape.value), shape);
+      case 'either': {
+        const read = this.of(shape.item, lenient);
+        if (!shape.many && this.takesLists(shape.item)) return read;
+        return eitherReader(read, this.habitsOf(shape.item), shape.many, shape.item.is === 'kind');
+      }
+    }
+  }
+
+  habitsOf(shape: Shape): TextHabits {
+    const splits = this.variant.part === 'headers';
+    if (shape.is === 'kind')
+      return {
+        keepsBlank: shape.kind.keepsBlank ?? false,
+        splits: shape.kind.splits ?? (splits && !!shape.kind.keepsBlank),
+      };
+    const item = shape.is === 'list' || shape.is === 'either' ? this.habitsOf(shape.item) : undefined;
+    return { keepsBlank: item?.keepsBlank ?? shape.is === 'any', splits: splits && shape.is === 'any' };
+  }
+
+  /** A class with a codec or a `@JsonValue` may itself travel as a list, such as a point as `[x, y]`. */
+  private takesLists(shape: Shape): boolean {
+    if (shape.is !== 'class') return false;
+    const value = shape.plan.fields.find((field) => field.jsonValue)?.shape;
+    if (value) return value.is === 'list' || (value.is === 'either' && value.many);
+    return codecFor(this.settings, shape.plan.type) !== undefined;
+  }
+
+  private withCodec(type: unknown, read: Reader): Reader {
+    const codec = codecFor(this.settings, type);
+    return codec ? this.kindReader(codec, read, type as Class) : read;
+  }
+
+  private kindReader(kind: Kind, inner: Reader | undefined, ownType?: Class): Reader {
+    if (!inner) {
+      const { read } = kind;
+      return (raw, run) => {
+        if (run.fromText && Array.isArray(raw)) return read(onlyItem(raw), run);
+        return read(raw, run);
+      };
+    }
+    const others = new WeakMap<object, Reader>();
+    return (raw, run) =>
+      kind.read(raw, run, (value, type) => {
+        const read = type === undefined || type === ownType ? inner : memo(others, type, () => this.of(shapeOf(type)));
+        return readWhole(read, value, run);
+      });
+  }
+
+  private classReader(plan: ClassPlan, lenient: boolean): Reader {
+    let read = this.classes.get(plan);
+    if (!read) {
+      // A recursive class meets itself while it is being built.
+      let built: Reader | undefined;
+      this.classes.set(plan, (raw, run) => (built ?? this.classReader(plan, false))(raw, run));
+      try {
+        built = objectReader(layoutOf(plan, this.variant), this);
+      } finally {
+        this.classes.delete(plan);
+      }
+      read = built;
+      this.classes.set(plan, read);
+    }
+    if (!lenient || plan.fields.some((field) => field.jsonValue) || codecFor(this.settings, plan.type)) return read;
+    const strict = read;
+    return (raw, run) => (typeof raw === 'object' ? strict(raw, run) : raw);
+  }
+
+  private subtypesReader({ tag: key, keepsTag, subtypes }: SubtypesShape): Reader {
+    const readers = new Map<ClassPlan, Reader>();
+    const tag: Tag = { key, keep: keepsTag };
+    const choices = [...subtypes.keys()].join(', ');
+    // A query has only text, even where the registered names are numbers.
+    const plans = new Map([...subtypes].map(([name, plan]) => [String(name), plan]));
+    return (raw, run) => {
+      if (!isObject(raw)) throw new Refusal('type.object');
+      const name = raw[key];
+      const plan = typeof name === 'object' ? undefined : plans.get(String(name));
+      if (plan) return memo(readers, plan, () => objectReader(layoutOf(plan, this.variant), this, tag))(raw, run);
+      const mark = run.notes.length;
+      run.refuse(new Refusal('subtype', { choices }));
+      return run.place(mark, key, 0);
+    };
+  }
+
+  private chosenReader({ choose, property }: Shape & { is: 'chosen' }, lenient: boolean): Reader {
+    const readers = new WeakMap<object, Reader>();
+    return (raw, run) => {
+      const { parent } = run;
+      const type = choose({ newObject: parent?.target, object: parent?.source ?? {}, property }) as object | undefined;
+      try {
+        return type ? memo(readers, type, () => this.of(transformerShape(type), lenient))(raw, run) : raw;
+      } finally {
+        run.parent = parent;
+      }
+    };
+  }
+}
+
+/** Reads for a kind that wraps another, which must get a whole value or an exception. */
+function readWhole(read: Reader, raw: unknown, run: ReadRun): unknown {
+  if (raw === null || raw === undefined) return raw;
+  const mark = run.notes.length;
+  const value = read(raw, run);
+  const withdrawn = run.withdraw(mark);
+  if (withdrawn) throw withdrawn;
+  return value;
+}

@@ -1,0 +1,222 @@
+import { ApiError, BindingError, type Issue, type RequestPart } from '../../base/errors';
+import { DefinitionError } from '../../base/options';
+import { formatPath, HIDDEN, quote } from '../../base/text';
+import { type Awaitable, memo } from '../../base/values';
+import { type Digits, sureDigits } from '../../json/digits';
+import { parseJson } from '../../json/parse';
+import type { ReadContext } from '../../kinds/kind';
+import { Refusal } from '../../messages/refusal';
+import { codeOf } from '../audience';
+import { Run } from '../run';
+
+/** An issue that lacks only its place. */
+export interface Draft {
+  readonly code: string;
+  readonly context?: unknown;
+  word(field: string, secret: boolean): string;
+}
+
+/**
+ * A draft, or with none, the place of something that is still awaited. Reading keeps no path while all goes well: on its
+ * way out, each container adds its key to the notes that were made inside it.
+ */
+export interface Note {
+  readonly draft: Draft | undefined;
+  /** Innermost first; the part of the request comes last. */
+  readonly path: (string | number)[];
+  /** The position of each step of the path, by which issues are sorted. */
+  readonly order: number[];
+  secret: boolean;
+}
+
+/** Carries notes out through a codec, which may catch it and try something else. */
+export class Withdrawn {
+  constructor(readonly notes: readonly Note[]) {}
+}
+
+/** Carries a failure of the server's own out past everything that turns errors into issues. */
+export class Fatal {
+  constructor(readonly error: unknown) {}
+}
+
+/** One binding of a request's parts. */
+export class ReadRun extends Run implements ReadContext {
+  readonly notes: Note[] = [];
+  fromText = false;
+  digits: Digits | undefined = undefined;
+  /** Whether there are more issues than will be shown, so that looking for more is wasted. */
+  isFull = false;
+  /** The object that is being read and the one being filled, for a `@Type` function that chooses by them. */
+  parent: { source: object; target: object } | undefined = undefined;
+  private holder: object | undefined = undefined;
+  private key: string | number = '';
+  private count = 0;
+  private readonly faults: unknown[] = [];
+  private pending: Promise<void>[] = [];
+  private loading: Promise<void> | undefined = undefined;
+  private fatal: { error: unknown } | undefined = undefined;
+  /** By object and property: `false` where reading failed, else the alias that the client used. */
+  private marks: Map<object, Map<string, string | false | undefined>> | undefined = undefined;
+
+  /** Says where the next value to be read comes from, which is how its digits are found. */
+  focus(holder: object | undefined, key: string | number): void {
+    this.holder = holder;
+    this.key = key;
+  }
+
+  digitsOf(value: number): string | undefined {
+    return this.digits ? this.digits.of(value, this.holder, this.key) : sureDigits(value);
+  }
+
+  readJson(text: string, read: (value: unknown) => unknown): unknown {
+    const parsed = parseJson(text, this.limits, this.digits);
+    const { fromText } = this;
+    this.digits = parsed.digits;
+    this.focus(parsed, 'value');
+    this.fromText = false;
+    try {
+      return read(parsed.value);
+    } finally {
+      this.fromText = fromText;
+    }
+  }
+
+  add(draft: Draft): void {
+    if (!this.isFull) this.keep({ draft, path: [], order: [], secret: false });
+  }
+
+  /** Notes what was thrown at a value. What is not a Refusal is the app's fault, and the client learns nothing of it. */
+  refuse(error: unknown, value?: unknown, code?: string): void {
+    if (error instanceof ApiError || error instanceof DefinitionError || error instanceof Fatal) throw error;
+    if (error instanceof Withdrawn) {
+      for (const note of error.notes) this.keep(note);
+      return;
+    }
+    if (!(error instanceof Refusal) && !this.isFull) this.faults.push(error);
+    const { key, params } = error instanceof Refusal ? error : new Refusal('invalid');
+    this.add({
+      code: code ?? codeOf(key),
+      word: (field, secret) =>
+        this.audience.say(secret && key === 'invalid.cause' ? 'invalid' : key, {
+          ...params,
+          field,
+          value: secret ? HIDDEN : quote(value),
+        }),
+    });
+  }
+
+  /** Takes back the notes made since `mark`, if one of them is an issue. */
+  withdraw(mark: number): Withdrawn | undefined {
+    const issues = this.notes.slice(mark).filter((note) => note.draft).length;
+    if (issues === 0) return undefined;
+    this.count -= issues;
+    this.isFull = false;
+    return new Withdrawn(this.notes.splice(mark));
+  }
+
+  /** Puts the notes made since `mark` under a key. A member without a key of its own has only a position. */
+  place(mark: number, key: string | number | undefined, position: number, secret = false): void {
+    for (let index = mark; index < this.notes.length; index++) {
+      const note = this.notes[index] as Note;
+      if (key !== undefined) note.path.push(key);
+      note.order.push(position);
+      note.secret ||= secret;
+    }
+  }
+
+  mark(object: object, property: string, mark: string | false | undefined): void {
+    this.marks ??= new Map();
+    memo(this.marks, object, () => new Map()).set(property, mark);
+  }
+
+  markOf(object: object, property: string): string | false | undefined {
+    return this.marks?.get(object)?.get(property);
+  }
+
+  /** Goes on at this place when a promise has settled. */
+  defer<T>(promise: PromiseLike<T>, resume: (value: T) => void, fail: (error: unknown) => void): void {
+    const anchor: Note = { draft: undefined, path: [], order: [], secret: false };
+    const { fromText } = this;
+    this.notes.push(anchor);
+    const here = (step: () => void) => {
+      const mark = this.notes.length;
+      this.fromText = fromText;
+      try {
+        step();
+      } catch (error) {
+        fail(error);
+      }
+      for (const note of this.notes.slice(mark)) {
+        note.path.push(...anchor.path);
+        note.order.push(...anchor.order);
+        note.secret ||= anchor.secret;
+      }
+    };
+    const done = Promise.resolve(promise).then(
+      (value) => here(() => resume(value)),
+      (error) => here(() => fail(error)),
+    );
+    this.pending.push(
+      done.catch((error) => {
+        this.fatal ??= { error };
+      }),
+    );
+  }
+
+  /** Resolves when the codes that were found missing up to the end of this tick have been loaded, all in one wait. */
+  codesLoaded(): Promise<void> {
+    this.loading ??= Promise.resolve().then(() => {
+      this.loading = undefined;
+      return this.session?.load();
+    });
+    return this.loading;
+  }
+
+  /** Waits for all that was deferred, if anything was. */
+  settle(): Awaitable<void> {
+    if (this.fatal) throw this.fatal.error;
+    if (this.pending.length === 0) return this.session?.refresh();
+    const { pending } = this;
+    this.pending = [];
+    return Promise.all(pending).then(() => this.settle());
+  }
+
+  throwIssues(): void {
+    if (this.count === 0) return;
+    const limit = this.limits.issues;
+    const issues = this.notes
+      .filter((note) => note.draft)
+      .sort(byOrder)
+      .slice(0, limit)
+      .map(toIssue);
+    const params = { first: issues[0]?.message, count: issues.length - 1, limit };
+    const summary = this.isFull ? 'summary.limit' : issues.length > 1 ? 'summary.more' : undefined;
+    throw new BindingError(issues, { message: summary && this.audience.say(summary, params), faults: this.faults });
+  }
+
+  private keep(note: Note): void {
+    this.notes.push(note);
+    if (note.draft) this.isFull = ++this.count > this.limits.issues;
+  }
+}
+
+function byOrder({ order: left }: Note, { order: right }: Note): number {
+  for (let back = 1; back <= Math.min(left.length, right.length); back++) {
+    const difference = (left.at(-back) as number) - (right.at(-back) as number);
+    if (difference !== 0) return difference;
+  }
+  return left.length - right.length;
+}
+
+function toIssue({ draft, path: reversed, secret }: Note): Issue {
+  const { code, context, word } = draft as Draft;
+  const [part, ...segments] = reversed.toReversed();
+  const path = formatPath(segments);
+  return {
+    in: part as RequestPart,
+    path,
+    code,
+    message: word(path || String(part), secret),
+    ...(context !== undefined && { context }),
+  };
+}

@@ -1,0 +1,50 @@
+import type { Limits } from '../base/limits';
+import { DefinitionError } from '../base/options';
+import { memo } from '../base/values';
+import type { DictFacts } from '../decorators/labels';
+import { type Codes, fixedCodes, Session } from '../dictionary/session';
+import type { Store } from '../dictionary/store';
+import type { KindContext } from '../kinds/kind';
+import type { InstantFormat } from '../time/formats';
+import type { Audience } from './audience';
+import type { Settings } from './settings';
+
+/** What one reading and one writing have in common. */
+export class Run implements KindContext {
+  readonly dateFormat: InstantFormat;
+  readonly limits: Limits;
+  protected session: Session | undefined = undefined;
+
+  constructor(readonly audience: Audience) {
+    this.dateFormat = audience.settings.dateFormat;
+    this.limits = audience.settings.limits;
+  }
+
+  codes(type: string): Codes {
+    const { audience } = this;
+    this.session ??= new Session(audience.settings.store as Store, audience.locale, audience.scope);
+    return this.session.codes(type);
+  }
+}
+
+/** Makes the function that finds a `@Dict` field's entries for a run. Labels given in place may be keys of `messages`. */
+export function codesFinder({ source }: DictFacts, { store, translator }: Settings): (run: Run) => Codes {
+  if (typeof source === 'string') {
+    if (!store)
+      throw new DefinitionError(
+        `@Dict('${source}') needs a dictionary; pass createDictionary(…) as the dictionary option`,
+      );
+    return (run) => run.codes(source);
+  }
+  const codes = fixedCodes(source);
+  if (![...source.values()].some(({ label }) => translator.defines(label))) return () => codes;
+  const byLocale = new Map<string, Codes>();
+  return ({ audience }) =>
+    memo(byLocale, audience.locale, () =>
+      fixedCodes(
+        new Map(
+          [...source].map(([code, entry]) => [code, { ...entry, label: audience.custom(entry.label) ?? entry.label }]),
+        ),
+      ),
+    );
+}

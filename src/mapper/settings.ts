@@ -1,0 +1,141 @@
+import type { Request } from 'express';
+import { DEFAULT_LIMITS, type Limits } from '../base/limits';
+import {
+  check,
+  checkOptions,
+  DefinitionError,
+  type Expectation,
+  either,
+  expecting,
+  given,
+  is,
+  oneOf,
+  within,
+} from '../base/options';
+import type { Class } from '../base/values';
+import { INCLUSION, type Inclusion, NAMING, type NamingStrategy } from '../decorators/naming';
+import { DICTIONARY, type Dictionary, storeOf } from '../dictionary/dictionary';
+import type { Store } from '../dictionary/store';
+import { type Codec, codecKind } from '../kinds/codec';
+import type { Kind, Services } from '../kinds/kind';
+import { negotiating } from '../messages/negotiation';
+import { type Messages, Translator } from '../messages/translator';
+import { type DateFormat, defineFormat, type InstantFormat } from '../time/formats';
+import { defineZone, UTC, type Zone } from '../time/zone';
+
+/** What happens to input keys that no field declares. */
+export type UnknownFields = 'strip' | 'reject' | 'keep';
+
+/** Options of `createMapper`. `advice` takes them too. */
+export interface MapperOptions {
+  /** From `createDictionary`. `@Dict` fields that name a type need it. */
+  dictionary?: Dictionary;
+  /** An IANA name, `+08:00` or `GMT+8`. Default: `'UTC'`. */
+  timeZone?: string;
+  /** For every `Date` without a format of its own. Default: `'iso'`. */
+  dateFormat?: DateFormat;
+  /** The languages served. The first is the fallback. Default: `['en']`. */
+  locales?: readonly string[];
+  /** How DTO fields are named on the wire, in both directions. Default: as declared. */
+  naming?: NamingStrategy;
+  /** Which DTO fields are written. Default: `'always'`. */
+  include?: Inclusion;
+  /** Default: `'strip'`. */
+  unknownFields?: UnknownFields;
+  /** Codecs by class, as a Map or a list of pairs. Each also serves the subclasses. */
+  types?: Iterable<readonly [Class<unknown> | BigIntConstructor, Codec]>;
+  /** Objects for codecs and other functions to use, as `context.services`. */
+  services?: Services;
+  /** Texts by language and key, for `@I18n`, `ApiError` and issues. */
+  messages?: Messages;
+  /** How much a client may send. */
+  limits?: Partial<Limits>;
+}
+
+export type PerRequest = (req: Request) => string | undefined;
+
+type EngineOptions = Omit<MapperOptions, 'timeZone'> & { timeZone?: string | PerRequest; scope?: PerRequest };
+
+/** Options, checked and ready for use. */
+export interface Settings {
+  readonly store: Store | undefined;
+  readonly zone: Zone;
+  readonly zoneOf: PerRequest | undefined;
+  readonly scopeOf: PerRequest | undefined;
+  readonly dateFormat: InstantFormat;
+  readonly locales: readonly string[];
+  readonly negotiate: (acceptLanguage: string | undefined) => string;
+  readonly naming: NamingStrategy | undefined;
+  readonly include: Inclusion;
+  readonly unknownFields: UnknownFields;
+  readonly types: ReadonlyMap<unknown, Kind>;
+  readonly services: Services;
+  readonly translator: Translator;
+  readonly limits: Limits;
+}
+
+export const UNKNOWN_FIELDS = oneOf('strip', 'reject', 'keep');
+
+/** Deeper data would overflow the stack of whatever handles it next. */
+const MAX_DEPTH = 500;
+
+export const MAPPER_OPTIONS: Record<keyof MapperOptions, Expectation> = {
+  dictionary: DICTIONARY,
+  timeZone: is.name,
+  dateFormat: is.name,
+  locales: expecting("a list of language tags, such as ['en', 'zh-CN']", isLocaleList),
+  naming: NAMING,
+  include: INCLUSION,
+  unknownFields: UNKNOWN_FIELDS,
+  types: either(
+    expecting('a Map', (value) => value instanceof Map),
+    expecting('a list of [class, codec] pairs', isPairList),
+  ),
+  services: is.object,
+  messages: is.object,
+  limits: is.object,
+};
+
+function isLocaleList(value: unknown): boolean {
+  return (
+    is.names.test(value) &&
+    (value as string[]).length > 0 &&
+    (value as string[]).every((tag) => /^[a-z]{2,8}(?:[-_][a-z\d]{1,8})*$/i.test(tag))
+  );
+}
+
+function isPairList(value: unknown): boolean {
+  return Array.isArray(value) && value.every(Array.isArray);
+}
+
+export function resolveSettings(options: EngineOptions): Settings {
+  const { dictionary, timeZone, locales = ['en'] } = options;
+  return {
+    store: dictionary && storeOf(dictionary),
+    zone: typeof timeZone === 'string' ? defineZone(timeZone) : UTC,
+    zoneOf: typeof timeZone === 'function' ? timeZone : undefined,
+    scopeOf: options.scope,
+    dateFormat: within('dateFormat', () => defineFormat(options.dateFormat ?? 'iso')),
+    locales,
+    negotiate: negotiating(locales),
+    naming: options.naming,
+    include: options.include ?? 'always',
+    unknownFields: options.unknownFields ?? 'strip',
+    types: new Map(Array.from(options.types ?? [], ([type, codec]) => [type, resolveCodec(type, codec)])),
+    services: options.services ?? {},
+    translator: new Translator(options.messages ?? {}, locales[0] as string),
+    limits: within('limits', () => resolveLimits(options.limits ?? {})),
+  };
+}
+
+function resolveCodec(type: { name: string }, codec: Codec): Kind {
+  check('each key of types', type, is.function);
+  return within(`types[${type.name}]`, () => codecKind(codec));
+}
+
+function resolveLimits(limits: Partial<Limits>): Limits {
+  const expected = Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, is.positive]));
+  checkOptions(limits, expected as Record<keyof Limits, Expectation>);
+  if ((limits.depth ?? 0) > MAX_DEPTH) throw new DefinitionError(`depth must be at most ${MAX_DEPTH}`);
+  return { ...DEFAULT_LIMITS, ...given(limits) };
+}

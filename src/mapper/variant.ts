@@ -1,0 +1,41 @@
+import type { ClassTransformOptions } from 'class-transformer';
+import { type Expectation, either, is } from '../base/options';
+import { type Class, lineageOf } from '../base/values';
+import type { Kind } from '../kinds/kind';
+import type { Perspective } from '../plan/layout';
+import type { Settings } from './settings';
+
+/** Which of a class's fields travel. */
+export interface ViewOptions {
+  /** class-transformer's groups: a field with `@Expose({ groups })` travels only in those views. */
+  view?: string | readonly string[];
+  /** class-transformer's version, for `@Expose({ since, until })`. */
+  version?: number;
+}
+
+export const NAMES = either(is.name, is.names);
+export const VIEW_OPTIONS: Record<keyof ViewOptions, Expectation> = { view: NAMES, version: is.number };
+
+export function listOf(names: string | readonly string[] | undefined): string[] {
+  return [names ?? []].flat();
+}
+
+export function perspectiveOf({ naming, store }: Settings, { view, version }: ViewOptions): Perspective {
+  return { naming, suffix: store?.settings.suffix ?? 'Name', view: listOf(view), version };
+}
+
+/** The options that a `@Transform` function is shown. */
+export function transformOptions({ view, version }: Perspective): ClassTransformOptions {
+  return { groups: view.length > 0 ? [...view] : undefined, version };
+}
+
+/** The codec of the `types` option for a class or its nearest base class. */
+export function codecFor({ types }: Settings, type: unknown): Kind | undefined {
+  if (types.size === 0 || typeof type !== 'function') return undefined;
+  return (
+    types.get(type) ??
+    lineageOf(type as Class)
+      .map((link) => types.get(link))
+      .find(Boolean)
+  );
+}

@@ -1,0 +1,134 @@
+import { within } from '../../base/options';
+import { type Fields, isPlainObject, isThenable } from '../../base/values';
+import type { DictFacts } from '../../decorators/labels';
+import type { Inclusion } from '../../decorators/naming';
+import { labelOf } from '../../dictionary/labels';
+import { PENDING } from '../../dictionary/session';
+import { JsonNumber } from '../../json/json-number';
+import { Refusal } from '../../messages/refusal';
+import type { Layout, Member } from '../../plan/layout';
+import { choosesType } from '../../plan/model';
+import { TRANSFORMATIONS } from '../../plan/plan';
+import { codesFinder } from '../run';
+import type { Settings } from '../settings';
+import type { WriteStep } from '../unroll';
+import { transformOptions } from '../variant';
+import { isCollection } from './containers';
+import { Later, type WriteRun } from './run';
+import type { Writers } from './writers';
+
+export type FieldWriter = WriteStep<WriteRun>['write'];
+
+/** The steps that write one member: its value, then its label if it has one. */
+export function stepsOf(layout: Layout, member: Member, writers: Writers): WriteStep<WriteRun>[] {
+  const { field, name, labelName } = member;
+  const { property, dict } = field;
+  const inclusion = inclusionOf(layout, writers.settings, member);
+  const step = (key: string, write: FieldWriter) => ({
+    property,
+    key,
+    write: including(inclusion, computing(layout, member, write)),
+  });
+  return within(`${layout.plan.name}.${property}`, () => [
+    step(name, valueWriter(member, writers)),
+    ...(dict && labelName ? [step(labelName, labelWriter(dict, writers.settings))] : []),
+  ]);
+}
+
+export function inclusionOf({ plan }: Layout, settings: Settings, member?: Member): Inclusion {
+  return member?.field.include ?? plan.include ?? settings.include;
+}
+
+/** Calls an exposed method, and lends a plain row the getter or method that its class has. */
+export function computing({ plan }: Layout, { field: { access, property } }: Member, write: FieldWriter): FieldWriter {
+  if (access === 'field' || !plan.type) return write;
+  const { type } = plan;
+  return (given, run, object) => {
+    const self: Fields =
+      given !== undefined || object instanceof type
+        ? object
+        : Object.create(type.prototype, Object.getOwnPropertyDescriptors(object));
+    const value = self === object ? given : self[property];
+    return write(typeof value === 'function' ? value.call(self) : value, run, object);
+  };
+}
+
+export function valueWriter(member: Member, writers: Writers): FieldWriter {
+  const { field } = member;
+  const transforms = member.transforms.output;
+  const write = writers.of(field.shape, transforms.length > 0);
+  const { mask, i18n } = field;
+  let writeValue: FieldWriter = (value, run) => (value === null || value === undefined ? value : write(value, run));
+  if (choosesType(field.shape)) writeValue = withParent(writeValue);
+  if (i18n) writeValue = rewording(writeValue, (key, run) => run.audience.custom(key) ?? key);
+  if (mask) writeValue = rewording(writeValue, mask);
+  if (transforms.length === 0) return writeValue;
+
+  const options = transformOptions(writers.perspective);
+  const finish = writeValue;
+  function transform(start: number, given: unknown, run: WriteRun, obj: Fields): unknown {
+    let value = given;
+    for (let index = start; index < transforms.length; index++) {
+      value = transforms[index]?.transformFn({
+        value,
+        key: field.property,
+        obj,
+        type: TRANSFORMATIONS.output,
+        options,
+      });
+      if (isThenable(value)) return run.afterPromise(value, (settled) => transform(index + 1, settled, run, obj));
+    }
+    return finish(value, run, obj);
+  }
+  return (value, run, object) =>
+    value === undefined && !field.exposed.output ? undefined : transform(0, value, run, object);
+}
+
+function withParent(write: FieldWriter): FieldWriter {
+  return (value, run, object) => {
+    run.parent = object;
+    return write(value, run, object);
+  };
+}
+
+/** Changes written text, or each text of a written list. */
+function rewording(write: FieldWriter, reword: (text: string, run: WriteRun) => string): FieldWriter {
+  function apply(written: unknown, run: WriteRun): unknown {
+    if (written === null || written === undefined) return written;
+    if (written instanceof Later) return written.map((value) => apply(value, run));
+    if (Array.isArray(written)) return written.map((item) => apply(item, run));
+    if (typeof written === 'object' && !(written instanceof JsonNumber)) throw new Refusal('string');
+    return reword(String(written), run);
+  }
+  return (value, run, object) => apply(write(value, run, object), run);
+}
+
+function labelWriter(dict: DictFacts, settings: Settings): FieldWriter {
+  const findCodes = codesFinder(dict, settings);
+  const labelling = { separator: dict.separator, missing: dict.missing };
+  return (value, run) => {
+    if (value === null || value === undefined) return value;
+    const codes = findCodes(run);
+    const label = labelOf(value, codes, labelling);
+    if (label !== PENDING) return label;
+    const snapshot = copyOf(value);
+    return run.afterLoading(() => labelOf(snapshot, codes, labelling));
+  };
+}
+
+function copyOf(codes: unknown): unknown {
+  return isCollection(codes) ? Array.from(codes, copyOf) : codes;
+}
+
+export function including(inclusion: Inclusion, write: FieldWriter): FieldWriter {
+  if (inclusion === 'always') return write;
+  const keep = (written: unknown): unknown => {
+    if (written instanceof Later) return written.map(keep);
+    return written === null || (inclusion === 'non-empty' && isEmpty(written)) ? undefined : written;
+  };
+  return (value, run, object) => keep(write(value, run, object));
+}
+
+function isEmpty(written: unknown): boolean {
+  return written === '' || ((Array.isArray(written) || isPlainObject(written)) && Object.keys(written).length === 0);
+}

@@ -1,0 +1,198 @@
+import { type Class, type Fields, isObject, isPlainObject, memo } from '../../base/values';
+import type { Kind } from '../../kinds/kind';
+import { Refusal } from '../../messages/refusal';
+import { layoutOf, type Perspective } from '../../plan/layout';
+import type { ClassPlan, MapShape, Shape, SubtypesShape } from '../../plan/model';
+import { shapeOf, transformerShape } from '../../plan/plan';
+import type { Settings } from '../settings';
+import { codecFor } from '../variant';
+import { isCollection, writeEntries, writeItems } from './containers';
+import { objectWriter } from './object';
+import type { Writer } from './run';
+import { Untyped } from './untyped';
+
+/**
+ * The writers of one view. `declaredOnly` ones serve a `returns` type, and write only declared fields; the others write
+ * instances as class-transformer would. Each class's writer is built once. No writer is given null or undefined.
+ */
+export class Writers {
+  readonly untyped: Untyped;
+  private readonly classes = new WeakMap<ClassPlan, Writer>();
+  readonly declaredOnly: boolean;
+
+  /** Pass the open writers of the same view to make the `declaredOnly` ones. */
+  constructor(
+    readonly settings: Settings,
+    readonly perspective: Perspective,
+    open?: Writers,
+  ) {
+    this.declaredOnly = open !== undefined;
+    this.untyped = open?.untyped ?? new Untyped(this);
+  }
+
+  /** With `lenient`, what is no object may stand where a class is declared, as after a `@Transform`. */
+  of(shape: Shape, lenient = false): Writer {
+    switch (shape.is) {
+      case 'any':
+        return this.untyped.write;
+      case 'kind':
+        return this.withCodec(
+          shape.type,
+          shape.inner ? this.wrapping(shape.kind, this.of(shape.inner)) : (shape.kind.write as Writer),
+        );
+      case 'class':
+        return this.withCodec(shape.plan.type, this.declaredWriter(shape.plan, lenient));
+      case 'subtypes':
+        return this.subtypesWriter(shape);
+      case 'chosen':
+        return this.chosenWriter(shape, lenient);
+      case 'map':
+        return mapWriter(this.of(shape.value, lenient), shape);
+      case 'list':
+        return listWriter(this.of(shape.item, lenient));
+      case 'either':
+        return eitherWriter(this.of(shape.item, lenient));
+    }
+  }
+
+  /** Writes an object by this plan, whatever its class. */
+  ofPlan(plan: ClassPlan): Writer {
+    const known = this.classes.get(plan);
+    if (known) return known;
+    // A recursive class meets itself while it is being built.
+    let built: Writer | undefined;
+    this.classes.set(plan, (value, run) => (built ?? this.ofPlan(plan))(value, run));
+    try {
+      built = objectWriter(layoutOf(plan, this.perspective), this);
+    } finally {
+      this.classes.delete(plan);
+    }
+    this.classes.set(plan, built);
+    return built;
+  }
+
+  /** A kind that hands over to `inner`, or to a type that it names. */
+  wrapping(kind: Kind, inner: Writer, ownType?: Class): Writer {
+    const others = new WeakMap<object, Writer>();
+    const isOwn = (value: unknown) => ownType !== undefined && Object(value) instanceof ownType;
+    return (value, run) => {
+      const written = kind.write(value, run, (given, type) => {
+        if (given === null || given === undefined) return given;
+        if (type !== undefined && type !== ownType) return memo(others, type, () => this.of(shapeOf(type)))(given, run);
+        // What a class's codec has unwrapped is no longer of that class, unless it is a plain row of it.
+        return !ownType || isOwn(given) || this.isRowOf(given, ownType)
+          ? inner(given, run)
+          : this.untyped.write(given, run);
+      });
+      if (typeof written !== 'object' || written === null)
+        return typeof written === 'bigint' ? String(written) : written;
+      return isOwn(written) ? inner(written, run) : this.untyped.write(written, run);
+    };
+  }
+
+  private isRowOf(value: unknown, type: Class): boolean {
+    const shape = shapeOf(type);
+    return shape.is === 'class' ? isPlainObject(value) && shape.plan.fields.length > 0 : false;
+  }
+
+  private withCodec(type: unknown, write: Writer): Writer {
+    const codec = codecFor(this.settings, type);
+    return codec ? this.wrapping(codec, write, type as Class) : write;
+  }
+
+  /** Writes what stands where a class is declared: an instance, a row, a subclass's instance or a stand-in. */
+  private declaredWriter(plan: ClassPlan, lenient: boolean): Writer {
+    const { type } = plan;
+    const write = this.ofPlan(plan);
+    const isWrapper = plan.fields.some((field) => field.jsonValue);
+    const takesAnything = lenient || !this.declaredOnly;
+    const standIns = new WeakMap<object, Writer>();
+    const ownCodec = codecFor(this.settings, type);
+
+    const writerFor = (actual: Class): Writer => {
+      const isSubclass = type !== undefined && actual.prototype instanceof type;
+      if (isSubclass && (!this.declaredOnly || isWrapper)) return this.untyped.defaultFor(actual);
+      const codec = codecFor(this.settings, actual);
+      if (codec && codec !== ownCodec && !isWrapper)
+        return this.wrapping(codec, (value, run) => writeOther(value, run, true));
+      return write;
+    };
+    const writeOther = (value: unknown, run: Parameters<Writer>[1], isUnwrapped = false): unknown => {
+      if (value instanceof Promise)
+        return run.afterPromise(value, (settled) =>
+          settled === null || settled === undefined ? settled : writeDeclared(settled, run),
+        );
+      if (!isObject(value) || value instanceof Date) {
+        if (isWrapper) return write(value, run);
+        if (takesAnything) return this.untyped.write(value, run);
+        throw new Refusal('type.object');
+      }
+      const actual = Object.getPrototypeOf(value)?.constructor;
+      return typeof actual !== 'function' || isUnwrapped
+        ? write(value, run)
+        : memo(standIns, actual, () => writerFor(actual))(value, run);
+    };
+    const writeDeclared: Writer = (value, run) => {
+      const actual = (value as Fields).constructor;
+      return actual === type || actual === Object ? write(value, run) : writeOther(value, run);
+    };
+    return writeDeclared;
+  }
+
+  private subtypesWriter({ tag, subtypes }: SubtypesShape): Writer {
+    const entries = [...subtypes].map(([name, plan]) => ({ name, plan, write: this.of({ is: 'class', plan }) }));
+    const choices = entries.map(({ name }) => name).join(', ');
+    return (value, run) => {
+      if (!isObject(value)) throw new Refusal('type.object');
+      const named = entries.find(({ name }) => String(name) === String(value[tag]));
+      const exact = entries.filter(({ plan }) => plan.type === value.constructor);
+      const subtype =
+        exact.find((entry) => entry === named) ??
+        exact[0] ??
+        named ??
+        entries.find(({ plan }) => value instanceof (plan.type as Class));
+      if (!subtype) throw new TypeError(`its ${tag} must be one of ${choices}`);
+      const written = subtype.write(value, run);
+      return isPlainObject(written)
+        ? Object.assign({ [tag]: subtype.name }, written, { [tag]: subtype.name })
+        : written;
+    };
+  }
+
+  private chosenWriter({ choose, property }: Shape & { is: 'chosen' }, lenient: boolean): Writer {
+    const writers = new WeakMap<object, Writer>();
+    return (value, run) => {
+      const { parent } = run;
+      const type = choose({ newObject: {}, object: parent ?? {}, property }) as object | undefined;
+      const written = (type ? memo(writers, type, () => this.of(transformerShape(type), lenient)) : this.untyped.write)(
+        value,
+        run,
+      );
+      run.parent = parent;
+      return written;
+    };
+  }
+}
+
+function listWriter(write: Writer): Writer {
+  return (value, run) => {
+    if (isCollection(value)) return writeItems(value, write, run);
+    if (value instanceof Map) return writeEntries(value, write, run);
+    throw new Refusal('type.list');
+  };
+}
+
+function eitherWriter(write: Writer): Writer {
+  const writeEither: Writer = (value, run) => {
+    if (isCollection(value)) return writeItems(value, writeEither, run);
+    return value instanceof Map ? writeEntries(value, writeEither, run) : write(value, run);
+  };
+  return writeEither;
+}
+
+function mapWriter(write: Writer, { keys }: MapShape): Writer {
+  return (value, run) => {
+    if (!isObject(value)) throw new Refusal('type.object');
+    return writeEntries(value, write, run, keys && ((key) => String(keys.write(key, run))));
+  };
+}

@@ -1,0 +1,104 @@
+import type { TransformMetadata } from 'class-transformer';
+import { DefinitionError } from '../base/options';
+import { type NamingStrategy, renaming } from '../decorators/naming';
+import type { ClassPlan, Direction, FieldPlan } from './model';
+
+/** What decides which fields travel, and under which names. */
+export interface Perspective {
+  readonly naming: NamingStrategy | undefined;
+  /** What a label's name adds to its field's. */
+  readonly suffix: string | undefined;
+  /** class-transformer's groups. */
+  readonly view: readonly string[];
+  readonly version: number | undefined;
+}
+
+/** A field as it travels. */
+export interface Member {
+  readonly field: FieldPlan;
+  readonly name: string;
+  readonly labelName: string | undefined;
+  readonly travels: Readonly<Record<Direction, boolean>>;
+  readonly transforms: Readonly<Record<Direction, readonly TransformMetadata[]>>;
+  /** Its value must never be echoed. */
+  readonly secret: boolean;
+  readonly unwrapped: Layout | undefined;
+}
+
+export interface Layout {
+  readonly plan: ClassPlan;
+  readonly members: readonly Member[];
+  /** The member that the whole class travels as. */
+  readonly value: Member | undefined;
+  readonly prefix: string;
+  readonly rename: (property: string) => string;
+}
+
+export function unwrappedPlan({ shape }: FieldPlan): ClassPlan | undefined {
+  return shape.is === 'either' && !shape.many && shape.item.is === 'class' ? shape.item.plan : undefined;
+}
+
+export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = ''): Layout {
+  const rename = renaming(plan.naming ?? perspective.naming);
+  const members = plan.fields.map((field): Member => {
+    const { property, expose, excluded, access, dict, unwrapped } = field;
+    const isShown = isInView(expose, perspective);
+    const label = dict && (dict.as ?? (perspective.suffix && rename((expose?.name ?? property) + perspective.suffix)));
+    const inView = (transform: TransformMetadata) => isInView(transform.options, perspective);
+    return {
+      field,
+      name: prefix + (expose?.name ?? rename(property)),
+      labelName: label && prefix + label,
+      travels: {
+        input: isShown && !excluded.input && !field.injected && (access === 'field' || access === 'setter'),
+        output: isShown && !excluded.output && access !== 'setter',
+      },
+      transforms: { input: field.transforms.input.filter(inView), output: field.transforms.output.filter(inView) },
+      secret: Boolean(field.mask || field.injected || excluded.input || excluded.output || !isShown),
+      unwrapped: unwrapped && layoutOf(unwrappedPlan(field) as ClassPlan, perspective, prefix + unwrapped.prefix),
+    };
+  });
+  const layout = { plan, members, value: members.find(({ field }) => field.jsonValue), prefix, rename };
+  refuseCollisions(layout, 'input');
+  refuseCollisions(layout, 'output');
+  return layout;
+}
+
+function isInView(
+  options: { groups?: string[]; since?: number; until?: number } | undefined,
+  { view, version }: Perspective,
+): boolean {
+  const { groups, since, until } = options ?? {};
+  if (version !== undefined && ((since && version < since) || (until && version >= until))) return false;
+  return view.length === 0 ? !groups?.length : !groups || groups.some((group) => view.includes(group));
+}
+
+/** The members that travel in one direction, with those of unwrapped children in their place. */
+export function flatMembers(layout: Layout, direction: Direction): Member[] {
+  return layout.members
+    .filter((member) => member.travels[direction])
+    .flatMap((member) => (member.unwrapped ? flatMembers(member.unwrapped, direction) : [member]));
+}
+
+/** The keys that a member takes up. */
+export function namesOf({ name, labelName, field }: Member, direction: Direction): string[] {
+  if (direction === 'input') return [name, ...(field.aliases ?? [])];
+  return labelName ? [name, labelName] : [name];
+}
+
+function refuseCollisions(layout: Layout, direction: Direction): void {
+  const owners = new Map<string, Member>();
+  for (const member of flatMembers(layout, direction)) {
+    for (const name of namesOf(member, direction)) {
+      const place = `${layout.plan.name}.${member.field.property}`;
+      if (name === '__proto__' || member.field.property === '__proto__')
+        throw new DefinitionError('__proto__ cannot be a name', place);
+      const owner = owners.get(name);
+      if (owner && (owner !== member || direction === 'output')) {
+        const remedy = "rename one with @Expose({ name }), @Dict's as or @Unwrapped's prefix";
+        throw new DefinitionError(`the wire name "${name}" is also taken by ${owner.field.property}; ${remedy}`, place);
+      }
+      owners.set(name, member);
+    }
+  }
+}

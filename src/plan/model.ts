@@ -1,0 +1,74 @@
+import type { ExposeOptions, TransformMetadata, TypeHelpOptions } from 'class-transformer';
+import type { Class } from '../base/values';
+import type { FieldFacts } from '../decorators/facts';
+import type { ValidationMetadata } from '../decorators/foreign';
+import type { Inclusion, NamingStrategy } from '../decorators/naming';
+import type { Kind } from '../kinds/kind';
+
+export type Direction = 'input' | 'output';
+
+/** What a value is made of. A `loose` container is class-transformer's: it lets null items through. */
+export type Shape =
+  | { readonly is: 'any' }
+  | { readonly is: 'kind'; readonly kind: Kind; readonly inner?: Shape; readonly type?: unknown }
+  | { readonly is: 'class'; readonly plan: ClassPlan }
+  | SubtypesShape
+  | { readonly is: 'chosen'; readonly choose: (options: TypeHelpOptions) => unknown; readonly property: string }
+  | { readonly is: 'list'; readonly item: Shape; readonly set?: boolean; readonly loose?: boolean }
+  /** `@Type` alone does not say whether a field holds one value or a list. `many` is what its rules suggest. */
+  | { readonly is: 'either'; readonly item: Shape; readonly many: boolean }
+  | MapShape;
+
+export interface SubtypesShape {
+  readonly is: 'subtypes';
+  readonly tag: string;
+  readonly keepsTag: boolean;
+  readonly subtypes: ReadonlyMap<string, ClassPlan>;
+}
+
+export interface MapShape {
+  readonly is: 'map';
+  readonly value: Shape;
+  readonly keys?: Kind | undefined;
+  readonly plain?: boolean;
+  readonly loose?: boolean;
+}
+
+/** All that the three libraries' decorators say about one field, inheritance resolved. */
+export interface FieldPlan extends Readonly<FieldFacts> {
+  readonly property: string;
+  readonly shape: Shape;
+  readonly access: 'field' | 'getter' | 'setter' | 'method';
+  readonly expose: ExposeOptions | undefined;
+  /** Whether `@Expose` names it for a direction, in which case its transforms also run on a missing value. */
+  readonly exposed: Readonly<Record<Direction, boolean>>;
+  readonly excluded: Readonly<Record<Direction, boolean>>;
+  readonly transforms: Readonly<Record<Direction, readonly TransformMetadata[]>>;
+  /** class-validator's decorators, one list for each class of the lineage, nearest first. */
+  readonly rules: readonly (readonly ValidationMetadata[])[];
+  /** Whether it has a decorator of ours. */
+  readonly isOurs: boolean;
+  /** Whether input must have it, unless it is optional or has a default. */
+  readonly demanded: boolean;
+}
+
+export interface ClassPlan {
+  readonly name: string;
+  /** `undefined` for a `{ key: type }`. */
+  readonly type: Class | undefined;
+  /** In the order of declaration, base classes first. */
+  readonly fields: readonly FieldPlan[];
+  readonly naming: NamingStrategy | undefined;
+  readonly include: Inclusion | undefined;
+  /** The class has `@Exclude()`, so only what is exposed travels. */
+  readonly closed: boolean;
+}
+
+export const ANY: Shape = { is: 'any' };
+
+/** Whether a `@Type` function in the shape chooses by the object that holds the field. */
+export function choosesType(shape: Shape): boolean {
+  const inner =
+    shape.is === 'map' ? shape.value : 'item' in shape ? shape.item : shape.is === 'kind' ? shape.inner : undefined;
+  return shape.is === 'chosen' || (inner !== undefined && choosesType(inner));
+}

@@ -1,0 +1,31 @@
+import type { Class } from '../base/values';
+import { ownFacts } from '../decorators/facts';
+import { foreignProperties } from '../decorators/foreign';
+
+/**
+ * The decorated properties of one class, in the order of declaration. Each library knows the order of its own fields
+ * only, and our decorators note which came before them; this merges those partial orders.
+ */
+export function declaredProperties(type: Class): string[] {
+  const ours = ownFacts(type)?.earlier ?? new Map<string, readonly string[]>();
+  const sequences = [[...ours.keys()], ...foreignProperties(type)];
+  const before = new Map(sequences.flat().map((property) => [property, new Set<string>()]));
+  for (const sequence of sequences) {
+    sequence.forEach((property, index) => {
+      if (index > 0) before.get(property)?.add(sequence[index - 1] as string);
+    });
+  }
+  for (const [property, earlier] of ours) for (const other of earlier) before.get(property)?.add(other);
+
+  const ordered = new Set<string>();
+  const visited = new Set<string>();
+  function visit(property: string): void {
+    const earlier = before.get(property);
+    if (!earlier || visited.has(property)) return;
+    visited.add(property);
+    for (const other of earlier) visit(other);
+    ordered.add(property);
+  }
+  for (const property of before.keys()) visit(property);
+  return [...ordered];
+}

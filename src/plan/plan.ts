@@ -1,0 +1,212 @@
+import { TransformationType, type TypeMetadata } from 'class-transformer';
+import { ValidationTypes } from 'class-validator';
+import { DefinitionError, within } from '../base/options';
+import { type Class, isPlainObject, lineageOf } from '../base/values';
+import { type FieldFacts, ownFacts, seal } from '../decorators/facts';
+import { ownExclusion, ownRules, transformerStorage } from '../decorators/foreign';
+import { booleanKind } from '../kinds/boolean';
+import { bufferKind } from '../kinds/bytes';
+import { dateKind } from '../kinds/date';
+import type { Kind } from '../kinds/kind';
+import { longKind } from '../kinds/long';
+import { numberKind } from '../kinds/number';
+import { stringKind } from '../kinds/string';
+import { ANY, type ClassPlan, type Direction, type FieldPlan, type Shape } from './model';
+import { declaredProperties } from './order';
+import { hasRule, suggestsList } from './rules';
+import { verifyField, verifyPlan } from './verify';
+
+const BUILT_IN = new Map<unknown, Kind>([
+  [String, stringKind()],
+  [Number, numberKind],
+  [Boolean, booleanKind()],
+  [Date, dateKind()],
+  [BigInt, longKind()],
+  [Buffer, bufferKind],
+]);
+const UNTYPED = new Set<unknown>([Object, Array, Map, Set]);
+const COERCED_STRING: Shape = { is: 'kind', kind: stringKind({ coerce: true }), type: String };
+const UNDEFINED_TYPE = 'the type is undefined; look for an import cycle, or a class that is used before it is defined';
+
+const plans = new WeakMap<Class, ClassPlan>();
+/** The plans of the outermost call in progress. They may refer to each other, so they stand or fall together. */
+let unfinished: Map<Class, ClassPlan> | undefined;
+
+/** Resolves a type of a contract, and plans every class in it. */
+export function shapeOf(type: unknown): Shape {
+  const kind = BUILT_IN.get(type);
+  if (kind) return { is: 'kind', kind, type };
+  if (UNTYPED.has(type)) return ANY;
+  if (typeof type === 'function' && type.prototype) return { is: 'class', plan: planOf(type as Class) };
+  if (Array.isArray(type) && type.length === 1) return { is: 'list', item: shapeOf(type[0]) };
+  if (isPlainObject(type)) return { is: 'class', plan: recordPlan(type) };
+  throw new DefinitionError(
+    type === undefined
+      ? UNDEFINED_TYPE
+      : 'a type is a class, String, Number, Boolean, Date, BigInt, [type] or { key: type }',
+  );
+}
+
+/** Reads a class's decorators, once. */
+export function planOf(type: Class): ClassPlan {
+  const known = plans.get(type) ?? unfinished?.get(type);
+  if (known) return known;
+  if (unfinished) return buildPlan(type, unfinished);
+  const batch = new Map<Class, ClassPlan>();
+  unfinished = batch;
+  try {
+    const plan = buildPlan(type, batch);
+    for (const built of batch.values()) verifyPlan(built);
+    for (const [planned, built] of batch) {
+      plans.set(planned, built);
+      lineageOf(planned).forEach(seal);
+    }
+    return plan;
+  } finally {
+    unfinished = undefined;
+  }
+}
+
+function buildPlan(type: Class, batch: Map<Class, ClassPlan>): ClassPlan {
+  const lineage = lineageOf(type);
+  const fields: FieldPlan[] = [];
+  const plan: ClassPlan = {
+    name: type.name || 'Anonymous',
+    type,
+    fields,
+    naming: lineage.map((link) => ownFacts(link)?.naming).find(Boolean),
+    include: lineage.map((link) => ownFacts(link)?.include).find(Boolean),
+    closed: transformerStorage.getStrategy(type) === 'excludeAll',
+  };
+  batch.set(type, plan);
+  for (const property of new Set(lineage.toReversed().flatMap(declaredProperties))) {
+    fields.push(within(`${plan.name}.${property}`, () => planField(lineage, property, plan.closed)));
+  }
+  return plan;
+}
+
+function planField(lineage: readonly Class[], property: string, closed: boolean): FieldPlan {
+  const type = lineage[0] as Class;
+  const facts: FieldFacts = Object.assign(
+    {},
+    ...lineage.toReversed().map((link) => ownFacts(link)?.fields.get(property)),
+  );
+  const rules = lineage.map((link) => ownRules(link).filter((rule) => rule.propertyName === property));
+  const expose = transformerStorage.findExposeMetadata(type, property)?.options;
+  const exclusions = lineage.flatMap((link) => ownExclusion(link, property)?.options ?? []);
+  const exposed = byDirection((direction) => expose !== undefined && holdsFor(expose, direction));
+  const field: FieldPlan = {
+    ...facts,
+    property,
+    shape: fieldShape(facts, transformerStorage.findTypeMetadata(type, property), rules),
+    access: accessOf(lineage, property),
+    expose,
+    exposed,
+    excluded: byDirection(
+      (direction) => (closed && !exposed[direction]) || exclusions.some((options) => holdsFor(options, direction)),
+    ),
+    transforms: byDirection((direction) =>
+      transformerStorage.findTransformMetadatas(type, property, TRANSFORMATIONS[direction]),
+    ),
+    rules,
+    isOurs: Object.keys(facts).length > 0,
+    demanded: Boolean(facts.conversion ?? facts.container ?? facts.jsonValue),
+  };
+  verifyField(field, hasRule(rules, ValidationTypes.NESTED_VALIDATION));
+  return field;
+}
+
+export const TRANSFORMATIONS = { input: TransformationType.PLAIN_TO_CLASS, output: TransformationType.CLASS_TO_PLAIN };
+
+function byDirection<T>(make: (direction: Direction) => T): Record<Direction, T> {
+  return { input: make('input'), output: make('output') };
+}
+
+function holdsFor(
+  { toClassOnly, toPlainOnly }: { toClassOnly?: boolean; toPlainOnly?: boolean },
+  direction: Direction,
+): boolean {
+  return !toClassOnly === !toPlainOnly || (direction === 'input') === Boolean(toClassOnly);
+}
+
+function accessOf(lineage: readonly Class[], property: string): FieldPlan['access'] {
+  const descriptor = lineage.map((link) => Object.getOwnPropertyDescriptor(link.prototype, property)).find(Boolean);
+  if (typeof descriptor?.value === 'function') return 'method';
+  if (!descriptor?.get === !descriptor?.set) return 'field';
+  return descriptor?.get ? 'getter' : 'setter';
+}
+
+function fieldShape(
+  { conversion, container }: FieldFacts,
+  typed: TypeMetadata | undefined,
+  rules: FieldPlan['rules'],
+): Shape {
+  const declared = typed ? typedShape(typed) : ANY;
+  let item = declared;
+  if (conversion) {
+    const { kind } = conversion;
+    const wrapped = kind.wraps?.type;
+    item = { is: 'kind', kind, inner: kind.wraps && (wrapped ? shapeOf(resolve(wrapped)) : declared) };
+  }
+  const loose = !conversion;
+  if (container?.is === 'map') return { is: 'map', value: item, keys: container.keys, plain: container.plain, loose };
+  if (container) return { is: 'list', item, set: true, loose };
+  if (conversion) return conversion.each ? { is: 'list', item } : item;
+  // With emitDecoratorMetadata, class-transformer learns of a Map or a Set from the field's declaration.
+  if (typed?.reflectedType === Map) return { is: 'map', value: item, loose };
+  if (typed?.reflectedType === Set) return { is: 'list', item, set: true, loose };
+  return item === ANY ? ANY : { is: 'either', item, many: suggestsList(rules) };
+}
+
+function typedShape({ typeFunction, reflectedType, options, propertyName }: TypeMetadata): Shape {
+  const { discriminator, keepDiscriminatorProperty = false } = options ?? {};
+  if (discriminator) {
+    const { property: tag, subTypes } = discriminator;
+    if (!tag || !subTypes?.length || subTypes.some(({ value }) => typeof value !== 'function')) {
+      throw new DefinitionError(
+        'a discriminator needs a property, and subTypes whose classes are defined; look for an import cycle',
+      );
+    }
+    const subtypes = new Map(subTypes.map(({ name, value }) => [name, planOf(value)]));
+    if (subtypes.size < subTypes.length) throw new DefinitionError('two subTypes have the same name');
+    return { is: 'subtypes', tag, keepsTag: keepDiscriminatorProperty, subtypes };
+  }
+  if (!typeFunction && !reflectedType)
+    throw new DefinitionError('@Type() needs a function that names the type, as in @Type(() => Item)');
+  if (typeFunction?.length > 0) return { is: 'chosen', choose: typeFunction, property: propertyName };
+  return transformerShape(typeFunction ? resolve(typeFunction) : reflectedType);
+}
+
+/** A type as `@Type` means it, where `String` converts rather than checks. */
+export function transformerShape(type: unknown): Shape {
+  return type === String ? COERCED_STRING : shapeOf(type);
+}
+
+function resolve(thunk: () => unknown): unknown {
+  try {
+    return thunk();
+  } catch (error) {
+    if (error instanceof ReferenceError) throw new DefinitionError(UNDEFINED_TYPE);
+    throw new DefinitionError(`pass a function that returns the type, as in () => Item (${String(error)})`);
+  }
+}
+
+/** `{ key: type }` is planned like a class whose fields are all required. */
+function recordPlan(types: Record<string, unknown>): ClassPlan {
+  const never = byDirection(() => false);
+  const fields = Object.entries(types).map(
+    ([property, type]): FieldPlan => ({
+      property,
+      shape: within(property, () => shapeOf(type)),
+      access: 'field',
+      expose: { name: property },
+      exposed: never,
+      excluded: never,
+      transforms: byDirection(() => []),
+      rules: [],
+      isOurs: true,
+      demanded: true,
+    }),
+  );
+  return { name: '{…}', type: undefined, fields, naming: undefined, include: 'always', closed: false };
+}

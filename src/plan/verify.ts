@@ -1,0 +1,40 @@
+import { DefinitionError, within } from '../base/options';
+import { layoutOf, unwrappedPlan } from './layout';
+import type { ClassPlan, FieldPlan } from './model';
+
+/** Refuses decorators that contradict each other, or that could never do what they say. */
+export function verifyField(field: FieldPlan, validatesNested: boolean): void {
+  const { shape, conversion, unwrapped, dict, mask, injected, aliases, transforms } = field;
+  if (validatesNested && shape.is === 'any' && transforms.input.length === 0 && !injected) {
+    throw new DefinitionError('@ValidateNested() has no class to validate; add @Type(() => TheClass)');
+  }
+  if (unwrapped && (!unwrappedPlan(field) || conversion || dict || mask || aliases || injected)) {
+    throw new DefinitionError(
+      '@Unwrapped() needs @Type(() => TheClass) on a single object, and no other decorator of ours',
+    );
+  }
+  if (injected && aliases) throw new DefinitionError('an @Injected field is never read from the client; remove @Alias');
+}
+
+/** The checks that need a whole class, and the classes that it refers to. */
+export function verifyPlan(plan: ClassPlan): void {
+  const values = plan.fields.filter((field) => field.jsonValue).map((field) => field.property);
+  if (values.length > 1) {
+    throw new DefinitionError(`@JsonValue() is on ${values.join(' and ')}; keep it on one member`, plan.name);
+  }
+  verifyUnwrapping(plan, [plan]);
+  // Names that collide only under the app's naming or label suffix are found when the class first meets those.
+  layoutOf(plan, { naming: undefined, suffix: undefined, view: [], version: undefined });
+}
+
+function verifyUnwrapping(plan: ClassPlan, parents: readonly ClassPlan[]): void {
+  for (const field of plan.fields) {
+    const child = field.unwrapped && unwrappedPlan(field);
+    if (!child) continue;
+    within(`${plan.name}.${field.property}`, () => {
+      if (parents.includes(child))
+        throw new DefinitionError('a class cannot be unwrapped into itself; remove @Unwrapped()');
+      verifyUnwrapping(child, [...parents, child]);
+    });
+  }
+}
