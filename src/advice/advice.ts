@@ -1,0 +1,92 @@
+import type { Request, Response } from 'express';
+import type { ApiError, Issue, RequestPart } from '../base/errors';
+import type { Type } from '../base/type';
+import type { Awaitable } from '../base/values';
+import type { FieldContext, JsonSchema } from '../kinds/kind';
+import type { BindOptions } from '../mapper/read/bind';
+
+/** What a route takes and gives. */
+export interface Contract<Params = Type, Query = Type, Headers = Type, Body = Type, Returns = Type>
+  extends BindOptions {
+  /** The type of `req.params`. */
+  params?: Params;
+  /** The type of `req.query`. */
+  query?: Query;
+  /** The type of `req.boundHeaders`. `req.headers` stays as it is. */
+  headers?: Headers;
+  /** The type of `req.body`. */
+  body?: Body;
+  /** What a response with a status under 400 is written as. Plain rows will do, and only declared fields leave. */
+  returns?: Returns;
+  /** The status of a success. Default: 200. */
+  status?: number;
+  /** In place of the app's. */
+  envelope?: Envelope | false;
+  /** Advice for this route, run after the app's. */
+  use?: readonly Advice[];
+  /** More for the route's OpenAPI operation, such as `summary` and `tags`, or `false` to leave the route out. */
+  openApi?: Record<string, unknown> | false;
+}
+
+/** What hooks and envelopes can see. */
+export interface AdviceContext extends FieldContext {
+  readonly req: Request;
+  readonly res: Response;
+  /** The route's contract, once the request has reached its `route()`. */
+  readonly contract: Contract | undefined;
+  /** `JSON.stringify` that keeps the digits of longs and decimals that are written as numbers, on Node 20 too. */
+  stringify(document: unknown): string;
+}
+
+/** The context of `afterBind`. */
+export interface BindContext extends AdviceContext {
+  /** The part of the request that was bound. */
+  readonly in: RequestPart;
+}
+
+// biome-ignore lint/suspicious/noExplicitAny: as with req.body, a hook knows best what passes through it
+type Data = any;
+
+/** Hooks around a request's body and its response. Each may be async, and returns a replacement or `undefined`. */
+export interface Advice {
+  /** Asked before each of the other hooks, which runs only on a truthy answer. */
+  supports?(context: AdviceContext): unknown;
+  /** A POST, PUT or PATCH has no body. Return one to use. */
+  handleEmptyBody?(context: AdviceContext): unknown;
+  /** The bytes of a JSON or form body have arrived, decompressed. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: a hook that only checks returns nothing
+  beforeBodyRead?(bytes: Buffer, context: AdviceContext): Awaitable<Uint8Array | string | undefined | void>;
+  /** The body has been parsed. */
+  afterBodyRead?(body: Data, context: AdviceContext): unknown;
+  /** A part of the request has been converted, and the whole request is valid. */
+  afterBind?(dto: Data, context: BindContext): unknown;
+  /** `res.json` was called with this value. */
+  beforeBodyWrite?(value: Data, context: AdviceContext): unknown;
+  /** The document, of an error too, is labelled and wrapped. A string or Buffer that is returned is sent as it is. */
+  beforeSend?(document: Data, context: AdviceContext): unknown;
+  /** An error has reached `adviceErrors`. Return an `ApiError` to show in its place. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: a hook that only logs returns nothing
+  handleError?(error: Data, context: AdviceContext): Awaitable<ApiError | undefined | void>;
+}
+
+/** What an envelope wraps. */
+export interface Outcome {
+  /** Whether the status is under 400. */
+  success: boolean;
+  /** The HTTP status. */
+  status: number;
+  /** The business code, else the status. */
+  code: number | string;
+  message: string;
+  /** Written and labelled. Null if there is none. */
+  data: unknown;
+  /** The issues, if input was refused. */
+  errors?: Issue[] | undefined;
+}
+
+/** Makes the document that is sent. It may also set the status and headers on `context.res`. */
+export interface Envelope {
+  (outcome: Outcome, context: AdviceContext): unknown;
+  /** Describes the document for OpenAPI. Without it, the envelope is called with sample outcomes to see what it makes. */
+  schema?: (parts: { success: boolean; data: JsonSchema; errors: JsonSchema }) => JsonSchema;
+}

@@ -1,0 +1,96 @@
+import qs from 'qs';
+import type { Limits } from '../base/limits';
+import { type Fields, isPlainObject, setOwn } from '../base/values';
+import { Refusal } from '../messages/refusal';
+import { type Charset, UTF_8 } from './charset';
+
+export interface FormSyntax {
+  readonly charset: Charset;
+  readonly limits: Limits;
+  readonly keyLimit: 'queryKeys' | 'formKeys';
+  /** Whether `a.b` is nested, like `a[b]`. */
+  readonly dots: boolean;
+}
+
+/**
+ * qs would read `prices[7]` as a place in a list, close the gaps, and so lose the 7. This mark before an index makes it
+ * a key like any other; `unmark` then makes lists of those that count up from 0.
+ */
+const MARK = '~';
+
+/** Parses a query string or a form, given with one character for each byte. */
+export function parseForm(bytes: string, { charset, limits, keyLimit, dots }: FormSyntax): Fields {
+  const limit = limits[keyLimit];
+  if (bytes.split('&', limit + 1).length > limit) throw new Refusal(`limit.${keyLimit}`, { limit });
+
+  function decoder(text: string, _: unknown, __: unknown, type: 'key' | 'value'): string {
+    const decoded = unescapeBytes(text, charset);
+    if (type === 'value') return decoded;
+    const key = dots || decoded.includes('].') ? bracketed(decoded) : decoded;
+    return key.replace(/\[(?=\d+\]|~)|^(?=~)/g, `$&${MARK}`);
+  }
+
+  try {
+    const options = {
+      decoder,
+      allowPrototypes: true,
+      depth: limits.depth - 1,
+      strictDepth: true,
+      parameterLimit: limit,
+      arrayLimit: limit,
+    };
+    return unmarkMembers(qs.parse(bytes, options));
+  } catch (error) {
+    throw error instanceof RangeError ? new Refusal('limit.depth', { limit: limits.depth }) : error;
+  }
+}
+
+/** Text as `parseForm` wants it, in UTF-8. */
+export function asBytes(text: string): string {
+  return Buffer.from(text).toString('latin1');
+}
+
+/** Nests the dotted and bracketed keys that another parser left flat. */
+export function nestKeys(fields: unknown, limits: Limits, keyLimit: FormSyntax['keyLimit']): unknown {
+  if (!isPlainObject(fields)) return fields;
+  const flat = Object.entries(fields).filter(([key]) => /.[.[]/s.test(key));
+  if (flat.length === 0) return fields;
+  const roots = new Set(flat.map(([key]) => key.replace(/(?<=.)[.[].*/s, '')));
+  const isAffected = ([key]: [string, unknown]) => roots.has(key.replace(/(?<=.)[.[].*/s, ''));
+  const entries = Object.entries(fields);
+  const text = entries
+    .filter(isAffected)
+    .map(([key, value]) => qs.stringify({ [key]: value }, { arrayFormat: key.endsWith('[]') ? 'repeat' : 'indices' }))
+    .join('&');
+  const untouched = Object.fromEntries(entries.filter((entry) => !isAffected(entry)));
+  return { ...untouched, ...parseForm(text, { charset: UTF_8, limits, keyLimit, dots: true }) };
+}
+
+function unescapeBytes(text: string, charset: Charset): string {
+  const spaced = text.replaceAll('+', ' ');
+  if (!/[%\x80-\xff]/.test(spaced)) return spaced;
+  const bytes = spaced.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+  return charset.decode(Buffer.from(bytes, 'latin1'));
+}
+
+function bracketed(key: string): string {
+  return key.replace(/\[[^[\]]*\]|(?<=.)\.([^.[]+)/gs, (brackets, name?: string) => (name ? `[${name}]` : brackets));
+}
+
+function unmark(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(unmark);
+  if (!isPlainObject(value)) return value;
+  const fields = unmarkMembers(value);
+  const keys = Object.keys(fields);
+  return keys.length > 0 && keys.every((key, index) => key === String(index)) ? Object.values(fields) : fields;
+}
+
+function unmarkMembers(marked: Fields): Fields {
+  const fields: Fields = {};
+  for (const [key, value] of Object.entries(marked)) {
+    const name = key.startsWith(MARK) ? key.slice(1) : key;
+    // `a[]=x&a[0]=y` names one place twice. Both values are kept, for the reader to refuse.
+    setOwn(fields, name, Object.hasOwn(fields, name) ? [fields[name], unmark(value)] : unmark(value));
+  }
+  return fields;
+}

@@ -1,0 +1,52 @@
+import bodyParser from 'body-parser';
+import type { Request, Response } from 'express';
+import { quote } from '../base/text';
+import { memo } from '../base/values';
+import { Refusal } from '../messages/refusal';
+
+const parsers = new Map<number, ReturnType<typeof bodyParser.raw>>();
+
+export function tooLarge(limit: number): Refusal {
+  return new Refusal('limit.bodyBytes', { limit }, 413);
+}
+
+/** The size of the body, unless it is chunked or compressed. */
+export function statedSize({ headers }: Request): number | undefined {
+  return headers['content-encoding'] || headers['transfer-encoding']
+    ? undefined
+    : Number(headers['content-length'] ?? 0);
+}
+
+export function hasBody({ headers }: Request): boolean {
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
+}
+
+/** Reads and decompresses a body. Rejects with a Refusal if the client is to blame. */
+export function readBytes(req: Request, res: Response, limit: number): Promise<Buffer> {
+  // This tells a later body-parser 1 that the stream is spent.
+  Object.assign(req, { _body: true });
+  // body-parser would first wait for the whole upload.
+  if ((statedSize(req) ?? 0) > limit) return Promise.reject(tooLarge(limit));
+  const parse = memo(parsers, limit, () => bodyParser.raw({ type: () => true, limit }));
+  const earlier: unknown = req.body;
+  return new Promise((resolve, reject) => {
+    parse(req, res, (error?: unknown) => {
+      const bytes: unknown = req.body;
+      req.body = earlier;
+      if (error) reject(refusalFor(error, req, limit));
+      else if (Buffer.isBuffer(bytes)) resolve(bytes);
+      else reject(new Refusal('incomplete'));
+    });
+  });
+}
+
+function refusalFor(error: unknown, req: Request, limit: number): unknown {
+  const { type, status } = error as { type?: string; status?: number };
+  const sent = quote(req.headers['content-encoding']);
+  if (type === 'entity.too.large') return tooLarge(limit);
+  if (type === 'encoding.unsupported') return new Refusal('encoding', { sent }, 415);
+  if (status !== 400) return error;
+  return type === undefined && req.headers['content-encoding']
+    ? new Refusal('encoding.corrupt', { sent })
+    : new Refusal('incomplete');
+}

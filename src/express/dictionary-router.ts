@@ -1,0 +1,44 @@
+import { createHash } from 'node:crypto';
+import querystring from 'node:querystring';
+import type { RequestHandler } from 'express';
+import { check, checkOptions, DefinitionError, is, within } from '../base/options';
+import { DICTIONARY, type Dictionary, storeOf } from '../dictionary/dictionary';
+import { Exchange } from './exchange';
+import { attempt } from './flow';
+
+/** Options of `dictionaryRouter`. */
+export interface DictionaryRouterOptions {
+  /** The dictionaries that clients may read. Any other falls through to the 404. */
+  types: readonly string[];
+}
+
+/** The types that each router serves, for OpenAPI. */
+export const servedTypes = new WeakMap<object, readonly string[]>();
+
+/** Serves `GET /:type` as `[{ code, label, disabled? }]`, for the request's language and tenant, with an ETag. */
+export function dictionaryRouter(dictionary: Dictionary, options: DictionaryRouterOptions): RequestHandler {
+  within('dictionaryRouter()', () => {
+    check('the first argument', dictionary, DICTIONARY);
+    checkOptions(options, { types: is.names });
+    check('types', options.types, is.names);
+    const lookup = options.types.find((type) => storeOf(dictionary).isLookup(type));
+    if (lookup) throw new DefinitionError(`"${lookup}" is a lookup, which cannot be listed; remove it from types`);
+  });
+  const types = [...options.types];
+
+  const router: RequestHandler = function dictionaryRouter(req, res, next) {
+    const name = querystring.unescape(req.path.replace(/^\/|\/$/g, ''));
+    if ((req.method !== 'GET' && req.method !== 'HEAD') || !types.includes(name)) return next();
+    const audience = Exchange.of(req)?.audience;
+    const scope = audience?.scope;
+    const send = (entries: unknown) => {
+      // Made from the entries alone, since an envelope may hold a timestamp or a request id.
+      res.set('ETag', `W/"${createHash('sha256').update(JSON.stringify(entries)).digest('base64url').slice(0, 27)}"`);
+      res.set('Cache-Control', audience?.settings.scopeOf ? 'private, no-cache' : 'no-cache');
+      res.json(entries);
+    };
+    attempt(() => dictionary.entries(name, { locale: audience?.locale, scope }), send, next);
+  };
+  servedTypes.set(router, types);
+  return router;
+}

@@ -1,0 +1,70 @@
+import type { Contract } from '../advice/advice';
+import { checkAdvices } from '../advice/chain';
+import type { RequestPart } from '../base/errors';
+import { checkOptions, DefinitionError, expecting, is, within } from '../base/options';
+import { memo } from '../base/values';
+import { type Binder, binderOf } from '../mapper/read/bind';
+import { type Settings, UNKNOWN_FIELDS } from '../mapper/settings';
+import { NAMES, VIEW_OPTIONS } from '../mapper/variant';
+import type { Writer } from '../mapper/write/run';
+import { writerOf } from '../mapper/write/write';
+import type { Shape } from '../plan/model';
+import { shapeOf } from '../plan/plan';
+import { ENVELOPE } from './mount';
+
+export const PARTS: readonly RequestPart[] = ['params', 'query', 'headers', 'body'];
+
+const OPTIONS = {
+  params: is.anything,
+  query: is.anything,
+  headers: is.anything,
+  body: is.anything,
+  returns: is.anything,
+  status: expecting(
+    'an HTTP status from 200 to 399',
+    (value) => Number.isInteger(value) && (value as number) >= 200 && (value as number) < 400,
+  ),
+  ...VIEW_OPTIONS,
+  groups: NAMES,
+  unknownFields: UNKNOWN_FIELDS,
+  envelope: ENVELOPE,
+  use: is.list,
+  openApi: expecting('an object or false', (value) => value === false || is.object.test(value)),
+};
+
+interface Compiled {
+  readonly binders: readonly Binder[];
+  readonly success: Writer;
+  readonly failure: Writer;
+}
+
+/** A contract, checked and with its classes planned. */
+export class Endpoint {
+  readonly shapes: Partial<Record<RequestPart | 'returns', Shape>> = {};
+  private readonly compiled = new WeakMap<Settings, Compiled>();
+
+  constructor(readonly contract: Contract) {
+    checkOptions(contract, OPTIONS);
+    checkAdvices(contract.use);
+    for (const key of [...PARTS, 'returns'] as const) {
+      // A key whose type is undefined, as in an import cycle, must not pass for one that was left out.
+      if (!(key in contract)) continue;
+      const shape = within(key, () => shapeOf(contract[key]));
+      if (key !== 'body' && key !== 'returns' && shape.is !== 'class')
+        throw new DefinitionError('give a class or { key: type }', key);
+      this.shapes[key] = shape;
+    }
+  }
+
+  /** The readers and writers under the options of the mount that a request came through. */
+  under(settings: Settings): Compiled {
+    return memo(this.compiled, settings, () => ({
+      binders: PARTS.flatMap((part) => {
+        const shape = this.shapes[part];
+        return shape ? binderOf(settings, shape, part, this.contract) : [];
+      }),
+      success: writerOf(settings, this.shapes.returns, this.contract),
+      failure: writerOf(settings, undefined, this.contract),
+    }));
+  }
+}

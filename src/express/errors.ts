@@ -1,0 +1,125 @@
+import { STATUS_CODES } from 'node:http';
+import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
+import { linksOf, runChain } from '../advice/chain';
+import { ApiError, BindingError } from '../base/errors';
+import { checkOptions, is, within } from '../base/options';
+import { isObject } from '../base/values';
+import { diagnose } from '../json/diagnose';
+import { Refusal } from '../messages/refusal';
+import { fill } from '../messages/translator';
+import { Exchange } from './exchange';
+import { attempt } from './flow';
+import { combine, Mount } from './mount';
+import { Responder } from './respond';
+import { hasRouteFor, rolesFor } from './stack';
+
+/** Options of `adviceErrors`. */
+export interface AdviceErrorsOptions {
+  /**
+   * Hears of every error that the client is not shown, and of what a constraint or a transform threw on a client's value.
+   * Default: writes to standard error.
+   */
+  onError?: (error: unknown, req: Request) => unknown;
+}
+
+/** Headers that described the response that will now not be sent. */
+const STALE_HEADERS = [
+  'Content-Type',
+  'Content-Length',
+  'Content-Disposition',
+  'Content-Encoding',
+  'Content-Range',
+  'ETag',
+  'Last-Modified',
+  'Location',
+];
+
+/** Answers unknown routes and errors in the envelope. Mount it last: `app.use(adviceErrors())`. */
+export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler, ErrorRequestHandler] {
+  within('adviceErrors()', () => checkOptions(options, { onError: is.function }));
+  const { onError = (error, req) => console.error(`${req.method} ${req.baseUrl}${req.path} failed:`, error) } = options;
+  const defaults = new Mount({});
+
+  function report(error: unknown, req: Request): void {
+    new Promise((resolve) => resolve(onError(error, req))).catch((failure) =>
+      console.error('onError failed:', failure, error),
+    );
+  }
+
+  /** An error may come from before `advice()`, which Express then passes over. Its options still hold. */
+  function exchangeOf(req: Request, res: Response): Exchange {
+    return (
+      Exchange.of(req) ??
+      Exchange.enter(req, res, combine(rolesFor(req).filter((role) => role instanceof Mount)) ?? defaults)
+    );
+  }
+
+  function handle(error: unknown, exchange: Exchange): void {
+    const { req, res } = exchange;
+    if (res.headersSent) {
+      report(error, req);
+      // Cutting the connection is the only way left to tell the client that a response is not whole.
+      if (!res.writableEnded) res.destroy();
+      return;
+    }
+    for (const name of STALE_HEADERS) res.removeHeader(name);
+    if (error instanceof BindingError) for (const fault of error.faults) report(fault, req);
+    const answer = ({ value }: { value: unknown }) => {
+      const shown = showable(value, exchange);
+      if (!shown) report(value, req);
+      if (!res.headersSent) send(shown ?? new ApiError(500, STATUS_CODES[500] as string), exchange);
+    };
+    const hookFailed = (thrown: unknown) => {
+      if (thrown !== error && !showable(thrown, exchange) && !showable(error, exchange)) report(error, req);
+      answer({ value: thrown });
+    };
+    attempt(() => runChain(linksOf(exchange.advices, 'handleError'), error, exchange.context), answer, hookFailed);
+  }
+
+  function send(error: ApiError, exchange: Exchange): void {
+    const { res, audience } = exchange;
+    const errors =
+      error instanceof BindingError
+        ? error.issues.map((issue) => ({ ...issue, message: audience.custom(issue.message) ?? issue.message }))
+        : undefined;
+    const message = fill(audience.sentence(error.message), error.params);
+    res.status(error.status);
+    const failure = { code: error.code ?? error.status, message, errors };
+    new Responder(exchange, exchange.sendJson ?? res.json, (cause) => handle(cause, exchange), failure).respond(
+      error.data,
+    );
+  }
+
+  function notFound(req: Request, res: Response, next: NextFunction): void {
+    const exchange = exchangeOf(req, res);
+    if (res.headersSent) {
+      exchange.passedErrorHandler = (error) => handle(error, exchange);
+      return;
+    }
+    // Express itself answers OPTIONS for a path that has routes.
+    if (exchange.isSkipped || (req.method === 'OPTIONS' && hasRouteFor(req))) next();
+    else handle(new ApiError(404, STATUS_CODES[404] as string), exchange);
+  }
+
+  function onFailure(error: unknown, req: Request, res: Response, next: NextFunction): void {
+    const exchange = exchangeOf(req, res);
+    exchange.passedErrorHandler = (later) => handle(later, exchange);
+    if (exchange.isSkipped && exchange.current.length === 0) next(error);
+    else handle(error, exchange);
+  }
+
+  return [notFound, onFailure];
+}
+
+/** The one place that decides what a client may see of an error. A `status` alone is not enough: axios errors have one. */
+function showable(error: unknown, { audience, res }: Exchange): ApiError | undefined {
+  if (error instanceof ApiError) return error;
+  if (!isObject(error)) return undefined;
+  const { status, expose, message, headers, type, body } = error;
+  if (typeof status !== 'number' || !Number.isInteger(status) || status < 400 || status > 499) return undefined;
+  if (error instanceof URIError) return audience.errorFor(new Refusal('charset.bytes', { charset: 'UTF-8' }), 'params');
+  if (typeof expose !== 'boolean') return undefined;
+  if (type === 'entity.parse.failed' && typeof body === 'string') return audience.errorFor(diagnose(body), 'body');
+  if (isObject(headers) && !res.headersSent) res.set(headers);
+  return new ApiError(status, expose ? String(message) : (STATUS_CODES[status] ?? String(status)));
+}

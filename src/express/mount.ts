@@ -1,0 +1,62 @@
+import type { Request } from 'express';
+import type { Advice, Envelope } from '../advice/advice';
+import { checkAdvices } from '../advice/chain';
+import { envelopes } from '../advice/envelopes';
+import { checkOptions, either, expecting, given, is, oneOf, within } from '../base/options';
+import { memo } from '../base/values';
+import { MAPPER_OPTIONS, type MapperOptions, resolveSettings, type Settings } from '../mapper/settings';
+
+/** Options of `advice`. */
+export interface AdviceOptions extends Omit<MapperOptions, 'timeZone'> {
+  /** One of `envelopes`, a function, or `false` for none. Default: `envelopes.status`. */
+  envelope?: Envelope | false;
+  /** Advice, run in this order. */
+  use?: readonly Advice[];
+  /** Leave a request wholly alone. */
+  skip?: (req: Request) => boolean;
+  /** An IANA name, `+08:00`, `GMT+8`, or a function that gives the request's. Default: `'UTC'`. */
+  timeZone?: string | ((req: Request) => string | undefined);
+  /** The request's tenant, passed to the dictionary. */
+  scope?: (req: Request) => string | undefined;
+}
+
+export const ENVELOPE = either(expecting('a function, such as envelopes.status,', is.function.test), oneOf(false));
+
+const OPTIONS = {
+  ...MAPPER_OPTIONS,
+  envelope: ENVELOPE,
+  use: is.list,
+  skip: is.function,
+  timeZone: either(is.name, is.function),
+  scope: is.function,
+};
+
+/** The options of one `advice()`, or of several that a request has passed, resolved. */
+export class Mount {
+  readonly settings: Settings;
+  readonly envelope: Envelope | false;
+  readonly advices: readonly Advice[];
+  private readonly inner = new WeakMap<Mount, Mount>();
+
+  constructor(readonly options: AdviceOptions) {
+    this.settings = within('advice()', () => {
+      checkOptions(options, OPTIONS);
+      checkAdvices(options.use);
+      return resolveSettings(options);
+    });
+    this.envelope = options.envelope ?? envelopes.status;
+    this.advices = options.use ?? [];
+  }
+
+  /** These options, overridden by those of a mount further in. */
+  around(mount: Mount): Mount {
+    return memo(this.inner, mount, () => {
+      const limits = { ...this.options.limits, ...given(mount.options.limits) };
+      return new Mount({ ...this.options, ...given(mount.options), limits });
+    });
+  }
+}
+
+export function combine(mounts: readonly Mount[]): Mount | undefined {
+  return mounts.length > 0 ? mounts.reduce((outer, inner) => outer.around(inner)) : undefined;
+}

@@ -1,0 +1,66 @@
+export type { Advice, AdviceContext, BindContext, Contract, Envelope, Outcome } from './advice/advice';
+export { envelopes } from './advice/envelopes';
+export { type Reply, type ReplyOptions, reply, withoutEnvelope } from './advice/reply';
+export {
+  ApiError,
+  type ApiErrorOptions,
+  BindingError,
+  type BindingErrorOptions,
+  type Issue,
+  type RequestPart,
+} from './base/errors';
+export type { Limits } from './base/limits';
+export type { Infer, Type as WireType, Writable } from './base/type';
+export { annotate } from './decorators/annotate';
+export {
+  As,
+  AsBoolean,
+  AsBytes,
+  AsDate,
+  AsDecimal,
+  AsEnum,
+  AsInt,
+  AsJson,
+  AsLocalDate,
+  AsLocalDateTime,
+  AsLocalTime,
+  AsLong,
+  AsMap,
+  AsNumber,
+  AsSet,
+  AsString,
+  type EachOption,
+  type MapOptions,
+} from './decorators/conversions';
+export type { FieldDecorator } from './decorators/facts';
+export { Dict, type DictOptions, I18n } from './decorators/labels';
+export type { Inclusion, NamingStrategy } from './decorators/naming';
+export { Alias, Include, Injected, JsonValue, Mask, Naming, Unwrapped } from './decorators/shapes';
+export { type CacheListener, type DictionaryCache, memoryCache } from './dictionary/cache';
+export {
+  createDictionary,
+  type Dictionary,
+  type DictionaryStats,
+  type InvalidateOptions,
+  type LabelOptions,
+} from './dictionary/dictionary';
+export type { Code, Entries, Entry } from './dictionary/entries';
+export type { DictionaryFault, DictionaryOptions, SourceContext } from './dictionary/options';
+export { advice } from './express/advice';
+export { type DictionaryRouterOptions, dictionaryRouter } from './express/dictionary-router';
+export { type AdviceErrorsOptions, adviceErrors } from './express/errors';
+export type { AdviceOptions } from './express/mount';
+export { type BoundRequest, type RouteHandler, route } from './express/route';
+export type { BooleanOptions } from './kinds/boolean';
+export type { Codec, CodecContext } from './kinds/codec';
+export type { DateOptions } from './kinds/date';
+export type { DecimalOptions, Rounding } from './kinds/decimal';
+export type { EnumOptions } from './kinds/enum';
+export type { FieldContext, JsonSchema, Services } from './kinds/kind';
+export type { LongOptions } from './kinds/long';
+export type { MaskOptions } from './kinds/mask';
+export type { StringOptions } from './kinds/string';
+export { createMapper, type Mapper, type ReadOptions, type WriteOptions } from './mapper/mapper';
+export type { MapperOptions, UnknownFields } from './mapper/settings';
+export type { Messages } from './messages/translator';
+export type { DateFormat } from './time/formats';
