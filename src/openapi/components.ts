@@ -1,0 +1,49 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { JsonSchema } from '../kinds/kind';
+
+const PREFIX = '#/components/schemas/';
+
+/** The named schemas of a document. */
+export class Components {
+  readonly schemas: Record<string, JsonSchema> = {};
+  private readonly references = new Map<unknown, Map<string, JsonSchema>>();
+
+  /**
+   * A reference to the schema of one variant of something. It takes the first free one of `names`, and shares the name
+   * of another variant that comes out the same.
+   */
+  refer(owner: unknown, variant: string, names: readonly string[], build: () => JsonSchema): JsonSchema {
+    const variants = this.references.get(owner) ?? new Map<string, JsonSchema>();
+    this.references.set(owner, variants);
+    const known = variants.get(variant);
+    if (known) return known;
+
+    const name = this.freeName(names.map((each) => each.replace(/[^\w.-]/g, '_')));
+    const reference = { $ref: PREFIX + name };
+    this.schemas[name] = {};
+    variants.set(variant, reference);
+    const schema = build();
+    const twin = [...variants.values()].find(
+      (other) => other !== reference && isDeepStrictEqual(this.resolve(other), schema),
+    );
+    // A recursive schema has already been referred to by its new name.
+    if (twin && !JSON.stringify(this.schemas).includes(JSON.stringify(reference))) {
+      delete this.schemas[name];
+      variants.set(variant, twin);
+      return twin;
+    }
+    this.schemas[name] = schema;
+    return reference;
+  }
+
+  resolve(schema: JsonSchema): JsonSchema {
+    return typeof schema.$ref === 'string' ? (this.schemas[schema.$ref.slice(PREFIX.length)] ?? schema) : schema;
+  }
+
+  private freeName(names: readonly string[]): string {
+    let name = names.find((each) => !Object.hasOwn(this.schemas, each));
+    for (let number = 2; name === undefined || Object.hasOwn(this.schemas, name); number++)
+      name = `${names.at(-1)}${number}`;
+    return name;
+  }
+}

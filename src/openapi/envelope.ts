@@ -1,0 +1,136 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { AdviceContext, Envelope, Outcome } from '../advice/advice';
+import type { Issue } from '../base/errors';
+import { DefinitionError } from '../base/options';
+import { type Fields, isPlainObject } from '../base/values';
+import type { JsonSchema } from '../kinds/kind';
+import type { Settings } from '../mapper/settings';
+
+/** How an envelope sends one sort of outcome. */
+export interface Wrapping {
+  readonly status: number;
+  readonly mediaType: string;
+  readonly schema: JsonSchema;
+}
+
+export interface Wrapped {
+  readonly status: number;
+  readonly data: JsonSchema;
+  /** Whether the data is an object, which an envelope may merge into its own. `undefined` if it may be anything. */
+  readonly isObject: boolean | undefined;
+  readonly errors: JsonSchema;
+}
+
+const MARK = 'express-advice:data';
+const OBJECT_DATA = Object.freeze({ [MARK]: true });
+const OTHER_DATA = Object.freeze([MARK]);
+const ERRORS: Issue[] = [{ in: 'body', path: 'field', code: 'required', message: 'field is required' }];
+const REMEDY = 'give the envelope function a schema property';
+
+/** Finds out what an envelope makes by calling it with sample outcomes, so that a custom one needs no second description. */
+export function describeEnvelope(envelope: Envelope, wrapped: Wrapped, settings: Settings): Wrapping {
+  const { status, data, isObject, errors } = wrapped;
+  const success = status < 400;
+  const sent = { status, mediaType: 'application/json' };
+  const base = { success, status, code: status, message: 'message' };
+  const samples = isObject === undefined ? [OBJECT_DATA, OTHER_DATA] : [isObject ? OBJECT_DATA : OTHER_DATA];
+  const outcomes: Outcome[] = [
+    ...samples.map((sample) => ({ ...base, data: sample })),
+    { ...base, code: 'business', data: success ? samples[0] : null },
+    ...(success ? [] : [{ ...base, data: null, errors: ERRORS }]),
+  ];
+
+  let documents: unknown[] = [];
+  try {
+    documents = outcomes.map((outcome) => envelope(outcome, standInContext(settings, sent)));
+  } catch (error) {
+    if (!envelope.schema)
+      throw new DefinitionError(`the envelope cannot be called without a request (${String(error)}); ${REMEDY}`);
+  }
+  if (envelope.schema) return { ...sent, schema: envelope.schema({ success, data, errors }) };
+  if (success && !JSON.stringify(documents[0] ?? null).includes(MARK)) {
+    throw new DefinitionError(`the envelope is async, or reshapes its data; ${REMEDY}`);
+  }
+  return { ...sent, schema: infer(documents, wrapped) };
+}
+
+/** The schema that fits all the samples of one place in the document. */
+function infer(samples: readonly unknown[], wrapped: Wrapped): JsonSchema {
+  const isData = (sample: unknown) => sample === OBJECT_DATA || sample === OTHER_DATA;
+  if (samples.some(isData)) return samples.every((sample) => isData(sample) || sample === null) ? wrapped.data : {};
+  if (samples.includes(ERRORS))
+    return samples.every((sample) => sample === ERRORS)
+      ? wrapped.errors
+      : {
+          anyOf: [
+            wrapped.errors,
+            infer(
+              samples.filter((sample) => sample !== ERRORS),
+              wrapped,
+            ),
+          ],
+        };
+  if (samples.every(isPlainObject)) return inferObject(samples, wrapped);
+  // Null here may be a request id or the like, which the stand-in request does not have.
+  if (samples.includes(null) || samples.some((sample) => typeof sample === 'object' && !Array.isArray(sample)))
+    return {};
+  const types = [...new Set(samples.map((sample) => (Array.isArray(sample) ? 'array' : typeof sample)))];
+  return { type: types.length === 1 ? types[0] : types };
+}
+
+function inferObject(samples: readonly Fields[], wrapped: Wrapped): JsonSchema {
+  const keys = [...new Set(samples.flatMap(Object.keys))].filter((key) => key !== MARK);
+  const valuesOf = (key: string) => samples.map((sample) => sample[key]).filter((value) => value !== undefined);
+  const schemaOf = (key: string) => {
+    const values = valuesOf(key);
+    if (key === 'success' && isDeepStrictEqual([...new Set(values)], [wrapped.status < 400]))
+      return { type: 'boolean', const: values[0] };
+    return values.length === 0 ? {} : infer(values, wrapped);
+  };
+  const own = {
+    type: 'object',
+    properties: Object.fromEntries(keys.map((key) => [key, schemaOf(key)])),
+    required: keys.filter((key) => valuesOf(key).length === samples.length),
+  };
+  return wrapped.isObject && samples.some((sample) => MARK in sample) ? { allOf: [own, wrapped.data] } : own;
+}
+
+function standInContext(
+  { locales, zone, services }: Settings,
+  sent: { status: number; mediaType: string },
+): AdviceContext {
+  const nothing = () => undefined;
+  const setHeader = (name: unknown, value?: unknown) => {
+    if (String(name).toLowerCase() === 'content-type') sent.mediaType = String(value);
+    return res;
+  };
+  const res: object = {
+    locals: {},
+    get: nothing,
+    getHeader: nothing,
+    set: setHeader,
+    setHeader,
+    type: (type: string) => setHeader('content-type', type.includes('/') ? type : `application/${type}`),
+    status: (status: number) => Object.assign(sent, { status }) && res,
+  };
+  const req = {
+    method: 'GET',
+    url: '/',
+    originalUrl: '/',
+    baseUrl: '',
+    path: '/',
+    headers: {},
+    query: {},
+    params: {},
+    get: nothing,
+    header: nothing,
+  };
+  return {
+    req,
+    res,
+    locale: locales[0],
+    timeZone: zone.name,
+    services,
+    stringify: JSON.stringify,
+  } as unknown as AdviceContext;
+}

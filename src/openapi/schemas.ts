@@ -1,0 +1,185 @@
+import { memo } from '../base/values';
+import { renaming } from '../decorators/naming';
+import type { JsonSchema, Kind } from '../kinds/kind';
+import type { Settings, UnknownFields } from '../mapper/settings';
+import { codecFor } from '../mapper/variant';
+import { defaultOf, inputShapeOf } from '../plan/instances';
+import { type Layout, layoutOf, type Member, type Perspective } from '../plan/layout';
+import type { ClassPlan, Direction, Shape } from '../plan/model';
+import { shapeOf } from '../plan/plan';
+import { excusesOf, rulesOf, suggestsList } from '../plan/rules';
+import type { Components } from './components';
+import { constrain, demandsValue, typeFromRules } from './constraints';
+
+export interface SchemaVariant extends Perspective {
+  readonly direction: Direction;
+  readonly groups: readonly string[];
+  readonly unknownFields: UnknownFields;
+  readonly fromText: boolean;
+}
+
+export interface Property {
+  readonly member: Member;
+  readonly name: string;
+  readonly schema: JsonSchema;
+  readonly required: boolean;
+}
+
+const settingsIds = new WeakMap<Settings, number>();
+let nextSettingsId = 0;
+
+/** Describes shapes as they travel in one direction, under one app's options and one route's view. */
+export class Schemas {
+  constructor(
+    private readonly components: Components,
+    private readonly settings: Settings,
+    private readonly variant: SchemaVariant,
+  ) {}
+
+  of(shape: Shape): JsonSchema {
+    switch (shape.is) {
+      case 'any':
+      case 'chosen':
+        return {};
+      case 'kind':
+        return this.withCodec(shape.type, () =>
+          this.ofKind(shape.kind, () => (shape.inner ? this.of(shape.inner) : {})),
+        );
+      case 'class':
+        return this.withCodec(shape.plan.type, () => this.ofPlan(shape.plan));
+      case 'list':
+        return { type: 'array', items: this.of(shape.item) };
+      case 'either':
+        return shape.many ? { type: 'array', items: this.of(shape.item) } : this.of(shape.item);
+      case 'map': {
+        const names = shape.keys && (this.ofKind(shape.keys, () => ({})).enum as unknown[]).map(String);
+        return {
+          type: 'object',
+          additionalProperties: this.of(shape.value),
+          ...(names && { propertyNames: { enum: names } }),
+        };
+      }
+      case 'subtypes': {
+        const options = [...shape.subtypes].map(
+          ([name, plan]) => [name, this.ofPlan(plan, { [shape.tag]: { type: typeof name, const: name } })] as const,
+        );
+        const mapping = Object.fromEntries(options.map(([name, { $ref }]) => [name, $ref]));
+        return { oneOf: options.map(([, schema]) => schema), discriminator: { propertyName: shape.tag, mapping } };
+      }
+    }
+  }
+
+  /** The keys of an object, each with its schema. */
+  propertiesOf(layout: Layout): Property[] {
+    const { direction, groups } = this.variant;
+    const isInput = direction === 'input';
+    return layout.members
+      .filter((member) => member.travels[direction])
+      .flatMap((member): Property[] => {
+        const { field, name, labelName, unwrapped } = member;
+        const rules = rulesOf(field, isInput ? groups : []);
+        const excuses = isInput && field.demanded ? excusesOf(field, groups) : rules;
+        const isOptional = excuses.optional || excuses.conditions.length > 0;
+        if (unwrapped)
+          return this.propertiesOf(unwrapped).map((child) => ({ ...child, required: child.required && !isOptional }));
+
+        const schema = this.ofMember(layout.plan, member);
+        if (isInput) {
+          const initial = defaultOf(layout.plan, field);
+          const required = !isOptional && initial === undefined && (field.demanded || demandsValue(rules.constraints));
+          const takesNull = (isOptional || initial === null) && !this.variant.fromText;
+          const shown = this.showsDefault(member, initial) && { default: initial };
+          return [{ member, name, required, schema: { ...(takesNull ? orNull(schema) : schema), ...shown } }];
+        }
+
+        const inclusion = field.include ?? layout.plan.include ?? this.settings.include;
+        const keepsNull = inclusion === 'always';
+        const required = !isOptional && inclusion !== 'non-empty' && Object.keys(schema).length > 0;
+        const own = { member, name, required, schema: isOptional && keepsNull ? orNull(schema) : schema };
+        if (!labelName) return [own];
+        const label =
+          schema.type === 'array' ? { type: 'array', items: orNull({ type: 'string' }) } : { type: 'string' };
+        const mayBeNull = keepsNull && (isOptional || schema.type !== 'array');
+        return [
+          own,
+          { member, name: labelName, required: required && keepsNull, schema: mayBeNull ? orNull(label) : label },
+        ];
+      });
+  }
+
+  /** A default is shown where its form in code is also its form on the wire. */
+  private showsDefault({ field }: Member, initial: unknown): boolean {
+    if (!/string|number|boolean/.test(typeof initial)) return false;
+    const { type, enum: choices, examples } = field.conversion ? this.of(field.shape) : ({} as JsonSchema);
+    if (Array.isArray(choices)) return choices.includes(initial);
+    return (
+      !examples && (!field.conversion || type === typeof initial || (type === 'integer' && typeof initial === 'number'))
+    );
+  }
+
+  private ofMember(plan: ClassPlan, { field, transforms }: Member): JsonSchema {
+    const isInput = this.variant.direction === 'input';
+    const shape = isInput ? inputShapeOf(plan, field) : field.shape;
+    const { constraints } = rulesOf(field, isInput ? this.variant.groups : []);
+    const [ofItems, ofWhole] = [constraints.filter((rule) => rule.each), constraints.filter((rule) => !rule.each)];
+    let schema = this.of(shape);
+    if (shape.is === 'any' && (isInput || transforms.output.length === 0)) {
+      schema = suggestsList(field.rules) ? { type: 'array', items: this.ofRules(ofItems) } : this.ofRules(ofWhole);
+    }
+    const isList = schema.type === 'array';
+    // Rules are not run on output, so only input is promised to keep them.
+    if (isInput)
+      return constrain(isList ? { ...schema, items: constrain(schema.items as JsonSchema, ofItems) } : schema, ofWhole);
+    if (!field.mask && !field.i18n) return schema;
+    return isList ? { type: 'array', items: { type: 'string' } } : { type: 'string' };
+  }
+
+  private ofRules(rules: Parameters<typeof typeFromRules>[0]): JsonSchema {
+    const isDate =
+      rules.some(({ name }) => name === 'isDate') && (this.variant.direction === 'output' || this.variant.fromText);
+    return isDate ? this.of(shapeOf(Date)) : typeFromRules(rules);
+  }
+
+  private ofKind(kind: Kind, inner: () => JsonSchema): JsonSchema {
+    const { direction, fromText } = this.variant;
+    return kind.schema({ direction, fromText, inner, dateFormat: this.settings.dateFormat });
+  }
+
+  private withCodec(type: unknown, inner: () => JsonSchema): JsonSchema {
+    const codec = codecFor(this.settings, type);
+    return codec ? this.ofKind(codec, inner) : inner();
+  }
+
+  private ofPlan(plan: ClassPlan, tag: Record<string, JsonSchema> = {}): JsonSchema {
+    const { direction, view, groups, unknownFields } = this.variant;
+    const build = (): JsonSchema => {
+      const layout = layoutOf(plan, this.variant);
+      if (layout.value) return this.ofMember(plan, layout.value);
+      if (plan.fields.length === 0 && direction === 'output' && plan.type?.prototype.toJSON) return {};
+      const properties = this.propertiesOf(layout).filter(({ name }) => !(name in tag));
+      const required = [
+        ...Object.keys(tag),
+        ...properties.filter((property) => property.required).map(({ name }) => name),
+      ];
+      return {
+        type: 'object',
+        properties: { ...tag, ...Object.fromEntries(properties.map(({ name, schema }) => [name, schema])) },
+        ...(required.length > 0 && { required }),
+        ...(direction === 'input' && unknownFields === 'reject' && { additionalProperties: false }),
+      };
+    };
+    if (!plan.type) return build();
+
+    const suffix = direction === 'input' ? 'Input' : '';
+    const qualifier = [...view, ...(direction === 'input' ? groups : [])].map(renaming('PascalCase')).join('');
+    const key = JSON.stringify([this.variant, tag, memo(settingsIds, this.settings, () => nextSettingsId++)]);
+    return this.components.refer(plan, key, [plan.name + suffix, plan.name + qualifier + suffix], build);
+  }
+}
+
+function orNull(schema: JsonSchema): JsonSchema {
+  if (Object.keys(schema).length === 0) return schema;
+  if (schema.type === undefined || 'const' in schema) return { anyOf: [schema, { type: 'null' }] };
+  const type = [...new Set([schema.type, 'null'].flat())];
+  return { ...schema, type, ...(Array.isArray(schema.enum) && { enum: [...schema.enum, null] }) };
+}
