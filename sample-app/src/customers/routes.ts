@@ -1,0 +1,61 @@
+import { Router } from 'express';
+import { ApiError, type Dictionary, route } from 'express-advice';
+import { ById, Paging } from '../common';
+import { isForeignKeyViolation, type Queries } from '../database/connect';
+import { Customer, ListedCustomer, NewCustomer } from './dto';
+import { deleteCustomer, findCustomer, insertCustomer, listCustomers, updateCustomer } from './store';
+
+function missing(id: bigint): never {
+  throw new ApiError(404, 'customer.missing', { params: { id } });
+}
+
+export function customerRoutes(db: Queries, dictionary: Dictionary): Router {
+  const router = Router();
+  // Orders show their customer's name, and an unknown id is remembered too.
+  const forgetName = (id: bigint | string | number) => dictionary.invalidate('customer', { codes: [id] });
+
+  router.get(
+    '/',
+    route({ query: Paging, returns: { total: Number, rows: [ListedCustomer] } }, (req) => listCustomers(db, req.query)),
+  );
+
+  router.post(
+    '/',
+    route({ body: NewCustomer, returns: Customer, status: 201 }, async (req, res) => {
+      const customer = await insertCustomer(db, req.body);
+      await forgetName(customer.id);
+      res.location(`${req.baseUrl}/${customer.id}`);
+      return customer;
+    }),
+  );
+
+  router.get(
+    '/:id',
+    route(
+      { params: ById, returns: Customer },
+      async ({ params: { id } }) => (await findCustomer(db, id)) ?? missing(id),
+    ),
+  );
+
+  router.put(
+    '/:id',
+    route({ params: ById, body: NewCustomer, returns: Customer }, async ({ params: { id }, body }) => {
+      const customer = (await updateCustomer(db, id, body)) ?? missing(id);
+      await forgetName(id);
+      return customer;
+    }),
+  );
+
+  router.delete(
+    '/:id',
+    route({ params: ById, status: 204 }, async ({ params: { id } }) => {
+      const existed = await deleteCustomer(db, id).catch((error) => {
+        throw isForeignKeyViolation(error) ? new ApiError(409, 'customer.inUse', { params: { id } }) : error;
+      });
+      if (!existed) missing(id);
+      await forgetName(id);
+    }),
+  );
+
+  return router;
+}

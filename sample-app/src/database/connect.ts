@@ -1,0 +1,54 @@
+import { Pool } from 'pg';
+import { openEmbedded } from './embedded';
+
+export interface Queries {
+  query<Row>(sql: string, values?: unknown[]): Promise<Row[]>;
+}
+
+export interface Database extends Queries {
+  transaction<T>(work: (queries: Queries) => Promise<T>): Promise<T>;
+  close(): Promise<void>;
+}
+
+interface Driver {
+  query(sql: string, values?: unknown[]): Promise<{ rows: unknown[] }>;
+}
+
+function queriesOf(driver: Driver): Queries {
+  return { query: async <Row>(sql: string, values?: unknown[]) => (await driver.query(sql, values)).rows as Row[] };
+}
+
+/** PostgreSQL if there is a URL, else PGlite in this process. */
+export async function connect({ url, dataDir }: { url?: string; dataDir?: string }): Promise<Database> {
+  if (url) return postgres(url);
+  const { lite, close } = await openEmbedded(dataDir);
+  return { ...queriesOf(lite), transaction: (work) => lite.transaction((tx) => work(queriesOf(tx))), close };
+}
+
+function postgres(connectionString: string): Database {
+  const pool = new Pool({ connectionString, connectionTimeoutMillis: 10_000 });
+  pool.on('error', (error) => console.warn(`An idle database connection failed: ${error.message}`));
+  return {
+    ...queriesOf(pool),
+    async transaction(work) {
+      const client = await pool.connect();
+      try {
+        await client.query('BEGIN');
+        const result = await work(queriesOf(client));
+        await client.query('COMMIT');
+        return result;
+      } catch (error) {
+        await client.query('ROLLBACK');
+        throw error;
+      } finally {
+        client.release();
+      }
+    },
+    close: () => pool.end(),
+  };
+}
+
+export function isForeignKeyViolation(error: unknown): boolean {
+  // PostgreSQL 18 has a code of its own for ON DELETE RESTRICT.
+  return ['23503', '23001'].includes((error as { code?: string }).code ?? '');
+}

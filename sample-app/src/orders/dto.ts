@@ -1,0 +1,70 @@
+import { Expose, Type } from 'class-transformer';
+import {
+  ArrayMaxSize,
+  ArrayNotEmpty,
+  IsObject,
+  IsOptional,
+  Max,
+  MaxDate,
+  Min,
+  MinDate,
+  ValidateNested,
+} from 'class-validator';
+import { AsDate, AsDecimal, AsEnum, AsInt, AsLong, AsString, Dict } from 'express-advice';
+import { Paging, Text } from '../common';
+
+export enum Status {
+  New = 'new',
+  Paid = 'paid',
+  Shipped = 'shipped',
+  Cancelled = 'cancelled',
+}
+
+export enum Priority {
+  Low = 1,
+  Normal = 2,
+  High = 3,
+}
+
+const EARLIEST = new Date('1900-01-01T00:00:00Z');
+const LATEST = new Date('9999-01-01T00:00:00Z');
+
+export class Item {
+  @Text(80) product!: string;
+  @AsInt() @Min(1) @Max(10_000) qty!: number;
+  @AsDecimal({ scale: 2, min: 0, max: '9999999999.99' }) price!: string;
+}
+
+export class NewOrder {
+  @AsLong() @Dict('customer', { as: 'customerName', validate: true }) customerId!: bigint;
+  @AsEnum(Status) @Dict('orderStatus', { validate: true }) status: Status = Status.New;
+  @AsEnum(Priority) @Dict('priority', { validate: true }) priority: Priority = Priority.Normal;
+  @AsString({ trim: true, case: 'upper' }) @Dict('country', { validate: true }) country!: string;
+  @AsString({ trim: true, case: 'upper' }) @Dict('currency', { validate: true }) currency!: string;
+  @AsDate({ format: 'YYYY-MM-DD HH:mm:ss' }) @MinDate(EARLIEST) @MaxDate(LATEST) dueAt!: Date;
+
+  // A list of orders leaves these two out.
+  @Expose({ groups: ['detail'] })
+  @Type(() => Item)
+  @ValidateNested()
+  @IsObject({ each: true })
+  @ArrayNotEmpty()
+  @ArrayMaxSize(100)
+  items!: Item[];
+
+  @Expose({ groups: ['detail'] }) @Text(500) @IsOptional() note?: string;
+}
+
+export class Order extends NewOrder {
+  @AsDecimal({ scale: 2 }) total!: string;
+  @AsLong() id!: bigint;
+  @AsDate() createdAt!: Date;
+}
+
+export class OrderFilter extends Paging {
+  /** Orders due at this time or later. */
+  @AsDate() @IsOptional() @MinDate(EARLIEST) @MaxDate(LATEST) from?: Date;
+  /** Orders due before this time. */
+  @AsDate() @IsOptional() @MinDate(EARLIEST) @MaxDate(LATEST) to?: Date;
+  @AsEnum(Status, { each: true }) @IsOptional() status?: Status[];
+}

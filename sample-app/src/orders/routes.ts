@@ -1,0 +1,57 @@
+import { Router } from 'express';
+import { ApiError, route } from 'express-advice';
+import { ById } from '../common';
+import { type Database, isForeignKeyViolation, type Queries } from '../database/connect';
+import { NewOrder, Order, OrderFilter } from './dto';
+import { deleteOrder, findOrder, insertOrder, listOrders, updateOrder } from './store';
+
+function missing(id: bigint): never {
+  throw new ApiError(404, 'order.missing', { params: { id } });
+}
+
+export function orderRoutes(db: Database): Router {
+  const router = Router();
+  const detail = { returns: Order, view: 'detail' };
+
+  /** The customer was known when the order was validated, but may have been deleted since. */
+  function save<T>({ customerId: id }: NewOrder, work: (queries: Queries) => Promise<T>): Promise<T> {
+    return db.transaction(work).catch((error) => {
+      throw isForeignKeyViolation(error) ? new ApiError(409, 'customer.missing', { params: { id } }) : error;
+    });
+  }
+
+  router.get(
+    '/',
+    route({ query: OrderFilter, returns: { total: Number, rows: [Order] } }, (req) => listOrders(db, req.query)),
+  );
+
+  router.post(
+    '/',
+    route({ ...detail, body: NewOrder, status: 201 }, async (req, res) => {
+      const order = await save(req.body, (queries) => insertOrder(queries, req.body));
+      res.location(`${req.baseUrl}/${order.id}`);
+      return order;
+    }),
+  );
+
+  router.get(
+    '/:id',
+    route({ ...detail, params: ById }, async ({ params: { id } }) => (await findOrder(db, id)) ?? missing(id)),
+  );
+
+  router.put(
+    '/:id',
+    route({ ...detail, params: ById, body: NewOrder }, async ({ params: { id }, body }) => {
+      return (await save(body, (queries) => updateOrder(queries, id, body))) ?? missing(id);
+    }),
+  );
+
+  router.delete(
+    '/:id',
+    route({ params: ById, status: 204 }, async ({ params: { id } }) => {
+      if (!(await deleteOrder(db, id))) missing(id);
+    }),
+  );
+
+  return router;
+}

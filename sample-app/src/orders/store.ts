@@ -1,0 +1,71 @@
+import type { Writable } from 'express-advice';
+import type { Queries } from '../database/connect';
+import type { NewOrder, Order, OrderFilter } from './dto';
+
+type Row = Writable<Order>;
+
+const SELECT = `
+  SELECT id, customer_id AS "customerId", status, priority, country, currency, due_at AS "dueAt", note,
+         created_at AS "createdAt", total, items
+  FROM orders, LATERAL (
+    SELECT sum(qty * price) AS total,
+           json_agg(json_build_object('product', product, 'qty', qty, 'price', price::text) ORDER BY position) AS items
+    FROM order_items WHERE order_id = id
+  ) AS lines`;
+
+const FILTER = `
+  WHERE ($1::timestamptz IS NULL OR due_at >= $1)
+    AND ($2::timestamptz IS NULL OR due_at < $2)
+    AND (cardinality($3::text[]) = 0 OR status = ANY($3))`;
+
+const COLUMNS = '(customer_id, status, priority, country, currency, due_at, note)';
+
+function valuesOf({ customerId, status, priority, country, currency, dueAt, note }: NewOrder): unknown[] {
+  return [customerId, status, priority, country, currency, dueAt.toISOString(), note ?? null];
+}
+
+export async function listOrders(
+  db: Queries,
+  { from, to, status, page, size }: OrderFilter,
+): Promise<{ total: number; rows: Row[] }> {
+  const filter = [from?.toISOString() ?? null, to?.toISOString() ?? null, status ?? []];
+  const [counted] = await db.query<{ total: number }>(`SELECT count(*)::int AS total FROM orders ${FILTER}`, filter);
+  const rows = await db.query<Row>(`${SELECT} ${FILTER} ORDER BY id DESC LIMIT $4 OFFSET $5`, [
+    ...filter,
+    size,
+    (page - 1) * size,
+  ]);
+  return { total: counted?.total ?? 0, rows };
+}
+
+export async function findOrder(db: Queries, id: bigint): Promise<Row | undefined> {
+  return (await db.query<Row>(`${SELECT} WHERE id = $1`, [id]))[0];
+}
+
+/** Call it in a transaction. */
+export async function insertOrder(db: Queries, order: NewOrder): Promise<Row> {
+  const sql = `INSERT INTO orders ${COLUMNS} VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING id`;
+  const [inserted] = await db.query<{ id: string | bigint }>(sql, valuesOf(order));
+  return replaceItems(db, BigInt(inserted?.id as string), order);
+}
+
+/** Call it in a transaction. */
+export async function updateOrder(db: Queries, id: bigint, order: NewOrder): Promise<Row | undefined> {
+  const sql = `UPDATE orders SET ${COLUMNS} = ($1, $2, $3, $4, $5, $6, $7) WHERE id = $8 RETURNING id`;
+  const updated = await db.query(sql, [...valuesOf(order), id]);
+  return updated.length > 0 ? replaceItems(db, id, order) : undefined;
+}
+
+export async function deleteOrder(db: Queries, id: bigint): Promise<boolean> {
+  return (await db.query('DELETE FROM orders WHERE id = $1 RETURNING id', [id])).length > 0;
+}
+
+async function replaceItems(db: Queries, id: bigint, { items }: NewOrder): Promise<Row> {
+  await db.query('DELETE FROM order_items WHERE order_id = $1', [id]);
+  await db.query(
+    `INSERT INTO order_items (order_id, product, qty, price, position)
+     SELECT $1::bigint, * FROM unnest($2::text[], $3::int[], $4::text[]::numeric[]) WITH ORDINALITY`,
+    [id, items.map((item) => item.product), items.map((item) => item.qty), items.map((item) => item.price)],
+  );
+  return (await findOrder(db, id)) as Row;
+}
