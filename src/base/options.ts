@@ -63,7 +63,8 @@ export function check(name: string, value: unknown, expectation: Expectation): v
 /** Refuses unknown options and options of the wrong type. An `undefined` option counts as not given. */
 export function checkOptions<T extends object>(options: T, expected: Record<keyof T, Expectation>): void {
   check('the options', options, is.object);
-  for (const [name, value] of Object.entries(options)) {
+  for (const name of Object.keys(options)) {
+    const value = options[name as keyof T];
     if (!Object.hasOwn(expected, name)) {
       throw new DefinitionError(`unknown option "${name}"; the options are ${Object.keys(expected).join(', ')}`);
     }

@@ -1,15 +1,15 @@
-import { LRUCache } from 'lru-cache';
 import { check, checkOptions, is, within } from '../base/options';
 import type { Infer, Type } from '../base/type';
-import { memo } from '../base/values';
 import { stringifyExactly } from '../json/json-number';
 import { checkDepth, type Parsed, parseJson } from '../json/parse';
 import { Refusal } from '../messages/refusal';
 import { shapeOf } from '../plan/plan';
 import { Audience, type AudienceOptions } from './audience';
-import { type BindOptions, bind, binderOf } from './read/bind';
+import { type Binder, type BindOptions, bind, binderOf } from './read/bind';
 import { MAPPER_OPTIONS, type MapperOptions, resolveSettings, UNKNOWN_FIELDS } from './settings';
+import { TypeCache } from './type-cache';
 import { NAMES, VIEW_OPTIONS, type ViewOptions } from './variant';
+import type { Writer } from './write/run';
 import { writerOf, writeTree } from './write/write';
 
 /** Options of a mapper's `parse` and `read`. */
@@ -37,29 +37,19 @@ const AUDIENCE_OPTIONS = { locale: is.text, timeZone: is.text, scope: is.text };
 const READ_OPTIONS = { ...VIEW_OPTIONS, ...AUDIENCE_OPTIONS, groups: NAMES, unknownFields: UNKNOWN_FIELDS };
 const WRITE_OPTIONS = { ...VIEW_OPTIONS, ...AUDIENCE_OPTIONS, type: is.anything };
 
-/** Keeps what was built for a type, which callers spell anew in every call, as in `[Order]`. */
-function typeCache<T>(): (type: unknown, variant: unknown[], build: () => T) => T {
-  const ids = new WeakMap<object, number>();
-  const built = new LRUCache<string, T & {}>({ max: 1000 });
-  let nextId = 0;
-  const spell = (_: string, value: unknown) =>
-    typeof value === 'function' ? memo(ids, value, () => nextId++) : (value ?? null);
-  return (type, variant, build) => memo(built, JSON.stringify([type, variant], spell), build as () => T & {});
-}
-
 /** Makes a mapper, for tests, queues and scripts. */
 export function createMapper(options: MapperOptions = {}): Mapper {
   const settings = within('createMapper()', () => {
     checkOptions(options, MAPPER_OPTIONS);
     return resolveSettings(options);
   });
-  const binders = typeCache<ReturnType<typeof binderOf>>();
-  const writers = typeCache<ReturnType<typeof writerOf>>();
+  const binders = new TypeCache<Binder>();
+  const writers = new TypeCache<Writer>();
 
   async function bindTo<T>(type: Type, readOptions: ReadOptions, parse: () => Parsed): Promise<T> {
     checkOptions(readOptions, READ_OPTIONS);
     const { view, version, groups, unknownFields } = readOptions;
-    const binder = binders(type, [view, version, groups, unknownFields], () =>
+    const binder = binders.get(type, [view, version, groups, unknownFields], () =>
       binderOf(settings, shapeOf(type), 'body', readOptions),
     );
     let parsed: Parsed | Refusal;
@@ -76,7 +66,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
   async function write(value: unknown, writeOptions: WriteOptions = {}): Promise<unknown> {
     checkOptions(writeOptions, WRITE_OPTIONS);
     const { type, view, version } = writeOptions;
-    const writer = writers(type, [view, version], () =>
+    const writer = writers.get(type, [view, version], () =>
       writerOf(settings, type === undefined ? undefined : shapeOf(type), writeOptions),
     );
     return writeTree(writer, value, new Audience(settings, undefined, writeOptions));

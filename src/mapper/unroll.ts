@@ -36,89 +36,145 @@ export interface ReadStep<Run> {
   read(raw: unknown, run: Run, source: Fields, target: Fields): unknown;
 }
 
-/** Fills `target` from `source`, and says whether any field is left without a value. */
-export function readLoop<Run>(steps: readonly ReadStep<Run>[]): (source: Fields, target: Fields, run: Run) => boolean {
-  const template = `function readFields(source, target, run) {
-    let gaps = false, value;
-    ${lines(
-      steps,
-      ({ key, property }, index) => `value = step${index}(source[${quoted(key)}], run, source, target);
-      if (value !== undefined) target[${quoted(property)}] = value;
-      if (value === undefined || value === null) gaps = true;`,
-    )}
-    return gaps;
+export interface ReadHooks<Run> {
+  create(): Fields;
+  /** Called if any field is left without a value. */
+  onGaps(source: Fields, target: Fields, run: Run): void;
+}
+
+export function readLoop<Run>(
+  steps: readonly ReadStep<Run>[],
+  hooks: ReadHooks<Run>,
+): (source: Fields, run: Run) => Fields {
+  const readOne = ({ key, property }: ReadStep<Run>, index: number) => `
+    value = step${index}(source[${quoted(key)}], run, source, target);
+    if (value !== undefined) target[${quoted(property)}] = value;
+    if (value === undefined || value === null) hasGaps = true;`;
+  const template = `function readFields(source, run) {
+    const target = create();
+    let hasGaps = false, value;
+    ${lines(steps, readOne)}
+    if (hasGaps) onGaps(source, target, run);
+    return target;
   }`;
-  return (
-    generate(numbered(steps.map((step) => step.read)), template) ??
-    ((source, target, run) => {
-      let gaps = false;
-      for (const { key, property, read } of steps) {
-        const value = read(source[key], run, source, target);
-        if (value !== undefined) target[property] = value;
-        if (value === undefined || value === null) gaps = true;
-      }
-      return gaps;
-    })
-  );
+
+  function readFields(source: Fields, run: Run): Fields {
+    const target = hooks.create();
+    let hasGaps = false;
+    for (const { key, property, read } of steps) {
+      const value = read(source[key], run, source, target);
+      if (value !== undefined) target[property] = value;
+      if (value === undefined || value === null) hasGaps = true;
+    }
+    if (hasGaps) hooks.onGaps(source, target, run);
+    return target;
+  }
+
+  return generate({ ...hooks, ...numbered(steps.map((step) => step.read)) }, template) ?? readFields;
 }
 
 export interface CheckStep<Run> {
   readonly property: string;
-  check(value: unknown, object: Fields, run: Run): void;
+  applies(value: unknown, object: Fields, run: Run): boolean;
+  readonly tests: readonly ((value: unknown, object: Fields, run: Run) => void)[];
+  /** Called if the run has gained notes since `mark`. */
+  place(mark: number, object: Fields, run: Run): void;
 }
 
-export function checkLoop<Run>(steps: readonly CheckStep<Run>[]): (object: Fields, run: Run) => void {
+export function checkLoop<Run extends { notes: unknown[] }>(
+  steps: readonly CheckStep<Run>[],
+): (object: Fields, run: Run) => void {
+  const functions: unknown[] = [];
+  const call = (step: unknown, first: string) => `step${functions.push(step) - 1}(${first}, object, run)`;
+  const checkOne = ({ property, applies, tests, place }: CheckStep<Run>) => `
+    value = object[${quoted(property)}];
+    mark = notes.length;
+    if (${call(applies, 'value')}) { ${lines(tests, (test) => `${call(test, 'value')};`)} }
+    if (notes.length !== mark) ${call(place, 'mark')};`;
   const template = `function checkFields(object, run) {
-    ${lines(steps, ({ property }, index) => `step${index}(object[${quoted(property)}], object, run);`)}
+    const { notes } = run;
+    let value, mark;
+    ${lines(steps, checkOne)}
   }`;
-  return (
-    generate(numbered(steps.map((step) => step.check)), template) ??
-    ((object, run) => {
-      for (const { property, check } of steps) check(object[property], object, run);
-    })
-  );
+
+  function checkFields(object: Fields, run: Run): void {
+    for (const { property, applies, tests, place } of steps) {
+      const value = object[property];
+      const mark = run.notes.length;
+      if (applies(value, object, run)) for (const test of tests) test(value, object, run);
+      if (run.notes.length !== mark) place(mark, object, run);
+    }
+  }
+
+  return generate(numbered(functions), template) ?? checkFields;
 }
 
 export interface WriteStep<Run> {
   readonly property: string;
   readonly key: string;
+  /** Whether `write` is also called for null and undefined, which otherwise stay as they are. */
+  readonly seesNull: boolean;
   write(value: unknown, run: Run, object: Fields): unknown;
 }
 
-/** Makes the written object, without the fields that are `undefined`. `blame` names the step that threw. */
-export function writeLoop<Run>(
+export interface WriteHooks<Run> {
+  /** Gives what to throw in the place of what a step threw. */
+  blame(error: unknown, object: Fields, index: number, value: unknown): unknown;
+  /** With these two, `onOthers` gives the result for an object that has keys other than `expected`. */
+  readonly expected?: readonly string[];
+  onOthers?(object: Fields, written: Fields, run: Run): Fields;
+}
+
+/** The written object has no key for a field that is `undefined`. */
+export function writeLoop<Run extends { enter(object: object): void; leave(): void }>(
   steps: readonly WriteStep<Run>[],
-  blame: (error: unknown, object: Fields, index: number, value: unknown) => unknown,
+  { blame, expected, onOthers }: WriteHooks<Run>,
 ): (object: Fields, run: Run) => Fields {
+  const writeOne = ({ property, seesNull }: WriteStep<Run>, index: number) => `
+    at = ${index};
+    value = object[${quoted(property)}];
+    field${index} = ${seesNull ? '' : 'value === undefined || value === null ? value : '}step${index}(value, run, object);`;
+  const lookForOthers = (keys: readonly string[]) => `
+    for (const key in object) {
+      if (true${lines(keys, (key) => ` && key !== ${quoted(key)}`, '')}) { written = onOthers(object, written, run); break; }
+    }`;
   const template = `function writeFields(object, run) {
-    let at, value${lines(steps, (_, index) => `, written${index}`, '')};
+    let at, value, written${lines(steps, (_, index) => `, field${index}`, '')};
+    run.enter(object);
     try {
-      ${lines(steps, ({ property }, index) => `at = ${index}; written${index} = step${index}(value = object[${quoted(property)}], run, object);`)}
+      ${lines(steps, writeOne)}
     } catch (error) {
       throw blame(error, object, at, value);
     }
-    if (true${lines(steps, (_, index) => ` && written${index} !== undefined`, '')}) {
-      return { ${lines(steps, ({ key }, index) => `${quoted(key)}: written${index}`, ', ')} };
+    if (true${lines(steps, (_, index) => ` && field${index} !== undefined`, '')}) {
+      written = { ${lines(steps, ({ key }, index) => `${quoted(key)}: field${index}`, ', ')} };
+    } else {
+      written = {};
+      ${lines(steps, ({ key }, index) => `if (field${index} !== undefined) written[${quoted(key)}] = field${index};`)}
     }
-    const result = {};
-    ${lines(steps, ({ key }, index) => `if (written${index} !== undefined) result[${quoted(key)}] = written${index};`)}
-    return result;
+    ${expected ? lookForOthers(expected) : ''}
+    run.leave();
+    return written;
   }`;
-  return (
-    generate({ blame, ...numbered(steps.map((step) => step.write)) }, template) ??
-    ((object, run) => {
-      const result: Fields = {};
-      steps.forEach(({ property, key, write }, index) => {
-        let value: unknown;
-        try {
-          value = object[property];
-          const written = write(value, run, object);
-          if (written !== undefined) result[key] = written;
-        } catch (error) {
-          throw blame(error, object, index, value);
-        }
-      });
-      return result;
-    })
-  );
+
+  function writeFields(object: Fields, run: Run): Fields {
+    let written: Fields = {};
+    run.enter(object);
+    steps.forEach(({ property, key, seesNull, write }, index) => {
+      let value: unknown;
+      try {
+        value = object[property];
+        const field = !seesNull && (value === undefined || value === null) ? value : write(value, run, object);
+        if (field !== undefined) written[key] = field;
+      } catch (error) {
+        throw blame(error, object, index, value);
+      }
+    });
+    if (onOthers && Object.keys(object).some((key) => !expected?.includes(key)))
+      written = onOthers(object, written, run);
+    run.leave();
+    return written;
+  }
+
+  return generate({ blame, onOthers, ...numbered(steps.map((step) => step.write)) }, template) ?? writeFields;
 }

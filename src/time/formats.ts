@@ -1,3 +1,4 @@
+import { memo } from '../base/values';
 import { Pattern } from './pattern';
 import { MAX_INSTANT, MINUTE, nanosOf, parseOffset, Wall, wallAt } from './wall';
 import type { Zone } from './zone';
@@ -43,20 +44,26 @@ export function readIso(text: string): Wall | undefined {
 
 /** Old offsets have seconds, which no pattern prints. Dropping them from the clock too keeps the instant exact. */
 function printableOffset(zone: Zone, instant: number): number {
-  return Math.round(zone.offsetAt(instant) / MINUTE) * MINUTE || 0;
+  return (Math.round(zone.offsetAt(instant) / MINUTE) * MINUTE) | 0;
 }
 
 function wallOfEpoch(millis: number): Wall | undefined {
   return Math.abs(millis) <= MAX_INSTANT ? wallAt(millis, 0) : undefined;
 }
 
-const ISO_PATTERN = new Pattern("yyyy-MM-dd'T'HH:mm:ss.SSSXXX");
+/** The offset's text is part of the pattern, which gives it a fixed layout. Offsets are whole minutes, so they are few. */
+const isoPatterns = new Map<number, Pattern>();
+const ISO_OFFSET = new Pattern('XXX');
 
 const iso: InstantFormat = {
   name: 'iso',
   write(instant, zone) {
-    const wall = wallAt(instant, printableOffset(zone, instant));
-    return wall.year >= 0 && wall.year <= 9999 ? ISO_PATTERN.write(wall) : new Date(instant).toISOString();
+    const offset = printableOffset(zone, instant);
+    const wall = wallAt(instant, offset);
+    if (wall.year < 0 || wall.year > 9999) return new Date(instant).toISOString();
+    return memo(isoPatterns, offset, () => new Pattern(`YYYY-MM-DDTHH:mm:ss.SSS[${ISO_OFFSET.write(wall)}]`)).write(
+      wall,
+    );
   },
   read(text, strict) {
     const wall = readIso(text);

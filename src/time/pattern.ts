@@ -13,6 +13,8 @@ export class Pattern {
   private readonly tokens: readonly Token[];
   /** Reused by every call. Text that is made from codes is flat, which `JSON.stringify` takes much faster. */
   private readonly codes: number[] = [];
+  /** Where the text always has the same layout: its codes with the literals in place, and the gaps between them. */
+  private readonly form: { codes: number[]; gaps: { token: Token; at: number }[] } | undefined;
 
   constructor(pattern: string) {
     this.tokens = tokenize(pattern);
@@ -20,20 +22,26 @@ export class Pattern {
     this.hasDate = has(Part.Year, Part.ShortYear);
     this.hasTime = has(Part.Hour, Part.Hour12);
     this.hasOffset = has(Part.Offset);
+    if (!this.tokens.every(({ part, width }) => part === Part.Literal || width > 1)) return;
+    this.form = { codes: [], gaps: [] };
+    for (const token of this.tokens) {
+      const at = this.form.codes.length;
+      put(this.form.codes, at, token, new Wall());
+      if (token.part !== Part.Literal) this.form.gaps.push({ token, at });
+    }
   }
 
   write(wall: Wall): string {
-    const { codes, tokens } = this;
-    let at = 0;
-    for (let index = 0; index < tokens.length; index++) {
-      const token = tokens[index] as Token;
-      if (token.part === Part.Literal) at = putText(codes, at, token.text);
-      else if (token.part === Part.Offset) at = putText(codes, at, offsetText(wall.offset ?? 0, token));
-      else if (token.names) at = putText(codes, at, token.names[partOf(wall, token) - token.base] as string);
-      else at = putDigits(codes, at, partOf(wall, token), token.width);
+    const { form, codes } = this;
+    if (form && wall.year >= 0 && wall.year <= 9999) {
+      for (let index = 0; index < form.gaps.length; index++) {
+        const { token, at } = form.gaps[index] as { token: Token; at: number };
+        putDigits(form.codes, at, partOf(wall, token), token.width);
+      }
+      return String.fromCharCode(...form.codes);
     }
-    if (codes.length !== at) codes.length = at;
-    return String.fromCharCode.apply(null, codes);
+    codes.length = this.tokens.reduce((at, token) => put(codes, at, token, wall), 0);
+    return String.fromCharCode(...codes);
   }
 
   /** What the text says, real or not, if it has this pattern. Unless `strict`, `3` may stand for `03`. */
@@ -125,24 +133,26 @@ function assign(wall: Wall, { part, width, base }: Token, value: number): void {
   else wall.weekday = value;
 }
 
+function put(codes: number[], at: number, token: Token, wall: Wall): number {
+  if (token.part === Part.Literal) return putText(codes, at, token.text);
+  if (token.part === Part.Offset) return putText(codes, at, offsetText(wall.offset ?? 0, token));
+  if (token.names) return putText(codes, at, token.names[partOf(wall, token) - token.base] as string);
+  const value = partOf(wall, token);
+  const digits = String(Math.abs(value)).padStart(token.width, '0');
+  return putText(codes, at, value < 0 ? `-${digits}` : digits);
+}
+
 function putText(codes: number[], start: number, text: string): number {
   for (let index = 0; index < text.length; index++) codes[start + index] = text.charCodeAt(index);
   return start + text.length;
 }
 
-function putDigits(codes: number[], start: number, value: number, width: number): number {
-  if (width === 2) {
-    codes[start] = 48 + ((value / 10) | 0);
-    codes[start + 1] = 48 + (value % 10);
-    return start + 2;
+function putDigits(codes: number[], start: number, value: number, width: number): void {
+  for (let at = start + width - 1, rest = value | 0; at >= start; at--) {
+    const tens = (rest / 10) | 0;
+    codes[at] = 48 + rest - 10 * tens;
+    rest = tens;
   }
-  if (value < 0) return putDigits(codes, putText(codes, start, '-'), -value, width);
-  let count = width;
-  while (value >= (POWERS[count] as number)) count++;
-  for (let index = count - 1, rest = value; index >= 0; index--, rest = (rest / 10) | 0) {
-    codes[start + index] = 48 + (rest % 10);
-  }
-  return start + count;
 }
 
 function offsetText(offset: number, { text: utc, base: style }: Token): string {

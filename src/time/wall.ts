@@ -99,5 +99,5 @@ export function parseOffset(text: string): number | undefined {
   const [hours, minutes, seconds] = [Number(match[2] ?? 0), Number(match[3] ?? 0), Number(match[4] ?? 0)];
   if (hours > 23 || minutes > 59 || seconds > 59) return Number.NaN;
   const size = (hours * 3600 + minutes * 60 + seconds) * 1000;
-  return match[1] === '-' ? 0 - size : size;
+  return (match[1] === '-' ? -size : size) | 0;
 }

@@ -21,15 +21,23 @@ let spanCount = 0;
 
 class NamedZone implements Zone {
   private readonly spans = new Map<number, Span>();
+  private lastIndex = 0;
+  private lastSpan: Span;
 
   constructor(
     readonly name: string,
     private readonly format: Intl.DateTimeFormat,
-  ) {}
+  ) {
+    this.lastSpan = this.measure(0);
+  }
 
   offsetAt(instant: number): number {
     const index = Math.floor(instant / SPAN) | 0;
-    const span = this.spans.get(index) ?? this.measure(index);
+    if (index !== this.lastIndex) {
+      this.lastSpan = this.spans.get(index) ?? this.measure(index);
+      this.lastIndex = index;
+    }
+    const span = this.lastSpan;
     if (typeof span === 'number') return span;
     return instant < span.at ? span.before : span.after;
   }

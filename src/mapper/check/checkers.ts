@@ -10,9 +10,6 @@ import { noteBroken, type Test, testOf } from './constraint';
 
 type Checker = (object: Fields, run: ReadRun) => void;
 
-/** Descends into a bound value. `onScalar` hears of what is neither an object nor a collection. */
-type Walk = (value: unknown, run: ReadRun, onScalar?: (value: unknown) => void) => void;
-
 const nothing: Checker = () => {};
 
 /**
@@ -24,41 +21,42 @@ export class Checkers {
 
   constructor(private readonly variant: ReadVariant) {}
 
-  /** Each place gets its own walk, which remembers the class that it saw last. */
-  walker(): Walk {
-    let lastType: unknown;
+  /**
+   * Descends into a bound value. `onScalar` hears of what is neither an object nor a collection. Each place gets its own
+   * walk, which remembers the class that it saw last.
+   */
+  walker(onScalar?: Test): Test {
+    let lastType: unknown = nothing;
     let lastChecker = nothing;
-    const walk: Walk = (value, run, onScalar) => {
+
+    const walk: Test = (value, owner, run) => {
       if (typeof value !== 'object' || value === null) {
-        if (value !== undefined) onScalar?.(value);
+        if (value !== undefined) onScalar?.(value, owner, run);
       } else if (Array.isArray(value)) {
-        for (let index = 0; index < value.length && !run.isFull; index++)
-          visit(value[index], index, index, run, onScalar);
-      } else if (value.constructor === lastType && lastType !== undefined) lastChecker(value as Fields, run);
-      else if (value instanceof Set) walk([...value], run, onScalar);
-      else if (value instanceof Map || isPlainObject(value)) {
-        const entries = value instanceof Map ? [...value] : Object.entries(value);
-        entries.forEach(([key, item], position) => {
-          visit(item, String(key), position, run, value instanceof Map ? onScalar : undefined);
-        });
-      } else {
-        const type = Object.getPrototypeOf(value).constructor as Class;
-        const checker = memo(this.classes, type, () => this.checkerOf(layoutOf(planOf(type), this.variant)));
-        [lastType, lastChecker] = [type, checker];
-        checker(value as Fields, run);
-      }
+        for (let index = 0; index < value.length && !run.isFull; index++) visit(value[index], index, index, owner, run);
+      } else if (value.constructor === lastType) lastChecker(value as Fields, run);
+      else walkOther(value, owner, run);
     };
-    function visit(
-      item: unknown,
-      key: string | number,
-      position: number,
-      run: ReadRun,
-      onScalar?: (value: unknown) => void,
-    ): void {
+
+    function visit(item: unknown, key: string | number, position: number, owner: Fields, run: ReadRun): void {
       const mark = run.notes.length;
-      walk(item, run, onScalar);
+      walk(item, owner, run);
       if (run.notes.length !== mark) run.place(mark, key, position);
     }
+
+    const walkOther = (value: object, owner: Fields, run: ReadRun): void => {
+      if (value instanceof Set) walk([...value], owner, run);
+      else if (value instanceof Map || isPlainObject(value)) {
+        const entries =
+          value instanceof Map ? [...value] : Object.entries(value).filter(([, item]) => Object(item) === item);
+        for (const [position, [key, item]] of entries.entries()) visit(item, String(key), position, owner, run);
+      } else {
+        const type = Object.getPrototypeOf(value).constructor as Class;
+        lastChecker = memo(this.classes, type, () => this.checkerOf(layoutOf(planOf(type), this.variant)));
+        lastType = type;
+        lastChecker(value as Fields, run);
+      }
+    };
     return walk;
   }
 
@@ -80,12 +78,6 @@ export class Checkers {
     if (tests.length === 0) return undefined;
     const hasKey = !member.unwrapped && layout.value !== member;
 
-    function testAll(value: unknown, object: Fields, run: ReadRun): void {
-      if (optional && (value === undefined || value === null)) return;
-      if (conditions.length > 0 && !holds(value, object, run)) return;
-      for (let index = 0; index < tests.length; index++) (tests[index] as Test)(value, object, run);
-    }
-
     function holds(value: unknown, object: Fields, run: ReadRun): boolean {
       try {
         return conditions.every((condition) => condition(object, value));
@@ -95,23 +87,29 @@ export class Checkers {
       }
     }
 
-    function testLater(promise: Promise<unknown>, object: Fields, run: ReadRun): void {
-      run.defer(
-        promise,
-        (settled) => testAll(settled, object, run),
-        (error) => run.refuse(error),
-      );
+    const hasConditions = conditions.length > 0;
+    const applies = (value: unknown, object: Fields, run: ReadRun): boolean => {
+      if ((optional && (value === undefined || value === null)) || run.markOf(object, property) === false) return false;
+      return !hasConditions || holds(value, object, run);
+    };
+
+    /** `@ValidatePromise`: the rules are for what the promise gives. */
+    function appliesNow(value: unknown, object: Fields, run: ReadRun): boolean {
+      if (!(value instanceof Promise)) return applies(value, object, run);
+      const resume = (settled: unknown) => {
+        if (applies(settled, object, run)) for (const test of tests) test(settled, object, run);
+      };
+      run.defer(value, resume, (error) => run.refuse(error));
+      return false;
     }
 
-    const check: Test = (value, object, run) => {
-      const sentAs = run.markOf(object, property);
-      if (sentAs === false) return;
-      const mark = run.notes.length;
-      if (awaits && value instanceof Promise) testLater(value, object, run);
-      else testAll(value, object, run);
-      if (run.notes.length !== mark) run.place(mark, hasKey ? (sentAs ?? name) : undefined, position, secret);
+    return {
+      property,
+      applies: awaits ? appliesNow : applies,
+      tests,
+      place: (mark, object, run) =>
+        run.place(mark, hasKey ? run.markOf(object, property) || name : undefined, position, secret),
     };
-    return { property, check };
   }
 
   /** A child is validated under `@ValidateNested`, as in class-validator, and always where its nesting is ours. */
@@ -123,13 +121,11 @@ export class Checkers {
       const checker = this.checkerOf(unwrapped);
       return (value, _, run) => value && checker(value as Fields, run);
     }
-    const walk = this.walker();
     const rule = rulesOf(field, this.variant.groups).nested;
-    if (!rule) return field.conversion?.kind.wraps?.type ? (value, _, run) => walk(value, run) : undefined;
-    return (value, object, run) =>
-      walk(value, run, (scalar) => {
-        const args = { targetName, property: field.property, object, value: scalar, constraints: rule.constraints };
-        noteBroken(run, { rule, code: rule.type, args, property, defaultMessage: () => undefined });
-      });
+    if (!rule) return field.conversion?.kind.wraps?.type ? this.walker() : undefined;
+    return this.walker((value, object, run) => {
+      const args = { targetName, property: field.property, object, value, constraints: rule.constraints };
+      noteBroken(run, { rule, code: rule.type, args, property, defaultMessage: () => undefined });
+    });
   }
 }

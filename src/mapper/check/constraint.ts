@@ -63,13 +63,29 @@ export function testOf(rule: ValidationMetadata, { targetName, property: shownPr
     } else if (!outcome) fail(run, validator, value, object);
   }
 
+  if (fixed && !each && !validateIf) {
+    const validate = fixed.validate.bind(fixed);
+    return (value, object, run) => {
+      try {
+        const outcome = validate(value, { targetName, property, object, value, constraints });
+        if (outcome !== true) conclude(outcome, run, fixed, value, object);
+      } catch (error) {
+        run.refuse(error, value, code);
+      }
+    };
+  }
   return (value, object, run) => {
     const validator = fixed ?? constraint.instance;
     try {
       if (validateIf && !validateIf(object, value)) return;
-      const args: ValidationArguments = { targetName, property, object, value, constraints };
-      const outcome = each ? validateEach(validator, value, args) : validator.validate(value, args);
-      if (outcome !== true) conclude(outcome, run, validator, value, object);
+      const args = { targetName, property, object, value, constraints };
+      conclude(
+        each ? validateEach(validator, value, args) : validator.validate(value, args),
+        run,
+        validator,
+        value,
+        object,
+      );
     } catch (error) {
       run.refuse(error, value, code);
     }

@@ -5,6 +5,7 @@ import { Refusal } from '../../messages/refusal';
 import type { Shape } from '../../plan/model';
 import type { Audience } from '../audience';
 import { Checkers } from '../check/checkers';
+import type { Test } from '../check/constraint';
 import type { Settings, UnknownFields } from '../settings';
 import { listOf, perspectiveOf, type ViewOptions } from '../variant';
 import type { Reader } from './containers';
@@ -23,7 +24,7 @@ export interface BindOptions extends ViewOptions {
 export interface Binder {
   readonly part: RequestPart;
   readonly read: Reader;
-  readonly check: (value: unknown, run: ReadRun) => void;
+  readonly check: Test;
 }
 
 export interface Input {
@@ -83,7 +84,7 @@ export function bind(inputs: readonly Input[], audience: Audience): Awaitable<un
   return unwrapFatal(() => {
     const values = inEachPart(read);
     return andThen(run.settle(), () => {
-      if (!run.isFull) inEachPart(({ binder }, index) => binder.check(values[index], run));
+      if (!run.isFull) inEachPart(({ binder }, index) => binder.check(values[index], {}, run));
       return andThen(run.settle(), () => {
         run.throwIssues();
         return values;

@@ -52,9 +52,13 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
     validate,
   ];
   const stages = everyStage.filter((stage) => stage !== undefined);
-  const isPlain = transforms.length === 0 && !acceptLabel && !validate;
   const readsAbsent = transforms.length > 0 && field.exposed.input;
   const isWhole = layout.value === member;
+
+  function fail(error: unknown, raw: unknown, run: ReadRun, target: Fields): undefined {
+    run.refuse(error, raw);
+    run.mark(target, property, false);
+  }
 
   function readValue(given: unknown, run: ReadRun, source: Fields, target: Fields, key: string): unknown {
     const raw = run.fromText && !keepsBlank && isBlank(given) ? undefined : given;
@@ -62,23 +66,37 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
     const mark = run.notes.length;
     let value: unknown;
     try {
-      if (!isPlain || run.fromText) value = runStages(stages, 0, raw, run, source, target, property);
-      else value = raw === null ? null : convert(raw, run, source, target);
+      value = runStages(stages, 0, raw, run, source, target, property);
     } catch (error) {
-      run.refuse(error, raw);
-      run.mark(target, property, false);
+      fail(error, raw, run, target);
     }
     if (run.notes.length !== mark) run.place(mark, isWhole ? undefined : key, position, secret);
     return value;
   }
 
+  if (isWhole) return (raw, run, source, target) => readValue(raw, run, source, target, name);
   const spellings = spellingsOf(member, readers.variant.part);
-  const isDirect =
-    spellings.length === 1 && spellings[0] === name && !name.includes('.') && !(name in Object.prototype);
-  if (isWhole || isDirect) {
-    return (raw, run, source, target) => {
-      if (typeof raw === 'number' && !isWhole) run.focus(source, name);
+  if (spellings.length === 1 && spellings[0] === name && !name.includes('.') && !(name in Object.prototype)) {
+    const readStaged: FieldReader = (raw, run, source, target) => {
+      run.focus(source, name);
       return readValue(raw, run, source, target, name);
+    };
+    if (transforms.length > 0 || acceptLabel || validate) return readStaged;
+    // In JSON, most fields have no stage but their conversion, and many not even that.
+    if (shape.is === 'any')
+      return (raw, run, source, target) => (run.fromText ? readStaged(raw, run, source, target) : raw);
+    return (raw, run, source, target) => {
+      if (run.fromText || raw === undefined || raw === null) return readStaged(raw, run, source, target);
+      if (typeof raw === 'number') run.focus(source, name);
+      const mark = run.notes.length;
+      let value: unknown;
+      try {
+        value = convert(raw, run, source, target);
+      } catch (error) {
+        fail(error, raw, run, target);
+      }
+      if (run.notes.length !== mark) run.place(mark, name, position, secret);
+      return value;
     };
   }
 
@@ -88,8 +106,7 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
       found = findValue(source, spellings);
     } catch (refusal) {
       const mark = run.notes.length;
-      run.refuse(refusal);
-      run.mark(target, property, false);
+      fail(refusal, undefined, run, target);
       return run.place(mark, name, position);
     }
     if (!found) return readValue(undefined, run, source, target, name);

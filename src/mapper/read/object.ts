@@ -1,4 +1,4 @@
-import { type Fields, isObject } from '../../base/values';
+import type { Fields } from '../../base/values';
 import { holdsJson } from '../../json/parse';
 import { Refusal } from '../../messages/refusal';
 import { makerOf } from '../../plan/instances';
@@ -20,23 +20,25 @@ export interface Tag {
 
 export function objectReader(layout: Layout, readers: Readers, tag?: Tag): Reader {
   if (layout.value) return wrapperReader(layout, layout.value, readers);
-  const { create } = makerOf(layout.plan);
-  const fill = filler(layout, readers, tag);
+  const readFields = fieldsReader(layout, readers, tag);
   const findStrays = strayFinder(layout, readers.variant, tag);
   const keepsTag = tag?.keep && !layout.members.some(({ name }) => name === tag.key);
 
   return (raw, run) => {
-    if (!isObject(raw))
-      throw new Refusal(typeof raw === 'string' && !run.fromText && holdsJson(raw) ? 'json.twice' : 'type.object');
-    const target = create();
-    if (keepsTag) Reflect.set(target, tag.key, raw[tag.key]);
-    fill(raw, target, run);
-    findStrays?.(raw, target, run);
+    if (typeof raw !== 'object' || Array.isArray(raw)) throw notAnObject(raw, run);
+    const source = raw as Fields;
+    const target = readFields(source, run);
+    if (keepsTag) Reflect.set(target, tag.key, source[tag.key]);
+    findStrays?.(source, target, run);
     return target;
   };
 }
 
-function filler(layout: Layout, readers: Readers, tag?: Tag): (source: Fields, target: Fields, run: ReadRun) => void {
+function notAnObject(raw: unknown, run: ReadRun): Refusal {
+  return new Refusal(typeof raw === 'string' && !run.fromText && holdsJson(raw) ? 'json.twice' : 'type.object');
+}
+
+function fieldsReader(layout: Layout, readers: Readers, tag?: Tag): (source: Fields, run: ReadRun) => Fields {
   const steps = layout.members.flatMap((member, position): ReadStep<ReadRun>[] => {
     const { field, name, travels, unwrapped } = member;
     const { property } = field;
@@ -48,24 +50,18 @@ function filler(layout: Layout, readers: Readers, tag?: Tag): (source: Fields, t
       : fieldReader(layout, member, position, readers);
     return [{ key: name, property, read }];
   });
-  const readFields = readLoop(steps);
-  const findGaps = gapFinder(layout, readers.variant);
-  return (source, target, run) => {
-    if (readFields(source, target, run)) findGaps(source, target, run);
-  };
+  return readLoop(steps, { create: makerOf(layout.plan).create, onGaps: gapFinder(layout, readers.variant) });
 }
 
 function unwrapper({ field }: Member, child: Layout, position: number, readers: Readers): ReadStep<ReadRun>['read'] {
-  const { create } = makerOf(child.plan);
-  const fill = filler(child, readers);
+  const readFields = fieldsReader(child, readers);
   const keys = keysOf(child, readers.variant.part);
   const { optional, conditions } = excusesOf(field, readers.variant.groups);
   const mayBeAbsent = optional || conditions.length > 0;
   return (_, run, source) => {
     if (mayBeAbsent && !keys.some((key) => Object.hasOwn(source, key))) return undefined;
     const mark = run.notes.length;
-    const target = create();
-    fill(source, target, run);
+    const target = readFields(source, run);
     run.place(mark, undefined, position);
     return target;
   };

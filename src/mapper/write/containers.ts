@@ -3,20 +3,26 @@ import { blame } from './failure';
 import type { WriteRun, Writer } from './run';
 
 export function writeItems(items: readonly unknown[] | ReadonlySet<unknown>, write: Writer, run: WriteRun): unknown[] {
-  const list = Array.isArray(items) ? items : [...items];
-  const written = new Array(list.length);
+  // A copy has no holes, unlike `new Array(length)`, and JSON.stringify is faster without them.
+  const written: unknown[] = [...items];
   let index = 0;
   run.enter(items);
   try {
-    for (; index < list.length; index++) {
-      const item = list[index];
+    for (; index < written.length; index++) {
+      const item = written[index];
       written[index] = item === null || item === undefined ? null : (write(item, run) ?? null);
     }
   } catch (error) {
-    throw blame(error, items, index, list[index]);
+    throw blame(error, items, index, written[index]);
   }
   run.leave();
   return written;
+}
+
+/** Writes the members of a list, a Set or a Map. Gives `undefined` for anything else. */
+export function writeContainer(value: unknown, write: Writer, run: WriteRun): object | undefined {
+  if (isCollection(value)) return writeItems(value, write, run);
+  return value instanceof Map ? writeEntries(value, write, run) : undefined;
 }
 
 /** Writes a Map, or an object's own enumerable properties, as an object. */

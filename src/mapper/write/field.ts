@@ -24,15 +24,24 @@ export function stepsOf(layout: Layout, member: Member, writers: Writers): Write
   const { field, name, labelName } = member;
   const { property, dict } = field;
   const inclusion = inclusionOf(layout, writers.settings, member);
+  const seesNull = inclusion !== 'always' || field.access !== 'field' || member.transforms.output.length > 0;
   const step = (key: string, write: FieldWriter) => ({
     property,
     key,
-    write: including(inclusion, computing(layout, member, write)),
+    seesNull,
+    write: seesNull ? including(inclusion, computing(layout, member, write)) : write,
   });
-  return within(`${layout.plan.name}.${property}`, () => [
-    step(name, valueWriter(member, writers)),
-    ...(dict && labelName ? [step(labelName, labelWriter(dict, writers.settings))] : []),
-  ]);
+  return within(`${layout.plan.name}.${property}`, () => {
+    const writeValue = valueWriter(member, writers);
+    const steps = [step(name, seesNull ? transforming(writeValue, member, writers) : writeValue)];
+    if (!dict || !labelName) return steps;
+    const writeLabel = labelWriter(dict, writers.settings);
+    return [...steps, step(labelName, seesNull ? passingNull(writeLabel) : writeLabel)];
+  });
+}
+
+function passingNull(write: FieldWriter): FieldWriter {
+  return (value, run, object) => (value === null || value === undefined ? value : write(value, run, object));
 }
 
 export function inclusionOf({ plan }: Layout, settings: Settings, member?: Member): Inclusion {
@@ -53,19 +62,24 @@ export function computing({ plan }: Layout, { field: { access, property } }: Mem
   };
 }
 
-export function valueWriter(member: Member, writers: Writers): FieldWriter {
-  const { field } = member;
-  const transforms = member.transforms.output;
-  const write = writers.of(field.shape, transforms.length > 0);
-  const { mask, i18n } = field;
-  let writeValue: FieldWriter = (value, run) => (value === null || value === undefined ? value : write(value, run));
-  if (choosesType(field.shape)) writeValue = withParent(writeValue);
-  if (i18n) writeValue = rewording(writeValue, (key, run) => run.audience.custom(key) ?? key);
-  if (mask) writeValue = rewording(writeValue, mask);
-  if (transforms.length === 0) return writeValue;
+/** Writes a member's value, which is neither null nor undefined. */
+export function valueWriter({ field, transforms }: Member, writers: Writers): FieldWriter {
+  const { mask, i18n, shape } = field;
+  let write: FieldWriter = writers.of(shape, transforms.output.length > 0);
+  if (choosesType(shape)) write = withParent(write);
+  if (i18n) write = rewording(write, (key, run) => run.audience.custom(key) ?? key);
+  return mask ? rewording(write, mask) : write;
+}
 
+/** Puts a member's transforms in front of `write`. The result takes any value. */
+export function transforming(
+  write: FieldWriter,
+  { field, transforms: { output: transforms } }: Member,
+  writers: Writers,
+): FieldWriter {
+  const finish = passingNull(write);
+  if (transforms.length === 0) return finish;
   const options = transformOptions(writers.perspective);
-  const finish = writeValue;
   function transform(start: number, given: unknown, run: WriteRun, obj: Fields): unknown {
     let value = given;
     for (let index = start; index < transforms.length; index++) {
@@ -107,7 +121,6 @@ function labelWriter(dict: DictFacts, settings: Settings): FieldWriter {
   const findCodes = codesFinder(dict, settings);
   const labelling = { separator: dict.separator, missing: dict.missing };
   return (value, run) => {
-    if (value === null || value === undefined) return value;
     const codes = findCodes(run);
     const label = labelOf(value, codes, labelling);
     if (label !== PENDING) return label;

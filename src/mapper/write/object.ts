@@ -4,7 +4,7 @@ import { Refusal } from '../../messages/refusal';
 import { flatMembers, type Layout, type Member, namesOf } from '../../plan/layout';
 import { type WriteStep, writeLoop } from '../unroll';
 import { blame } from './failure';
-import { computing, including, inclusionOf, stepsOf, valueWriter } from './field';
+import { computing, including, inclusionOf, stepsOf, transforming, valueWriter } from './field';
 import type { WriteRun, Writer } from './run';
 import type { Writers } from './writers';
 
@@ -15,13 +15,7 @@ export function objectWriter(layout: Layout, writers: Writers): Writer {
   const hasToJson = typeof layout.plan.type?.prototype.toJSON === 'function';
   // Such a class, as an ObjectId, is a value rather than a DTO.
   if (hasToJson && layout.members.length === 0 && !layout.plan.closed) return writers.untyped.writePlain;
-  const write = fieldsWriter(layout, writers);
-  const writeObject: Writer = (object, run) => {
-    run.enter(object as Fields);
-    const written = write(object as Fields, run);
-    run.leave();
-    return written;
-  };
+  const writeObject = fieldsWriter(layout, writers) as Writer;
   return hasToJson && !writers.declaredOnly ? honouringToJson(layout, writers, writeObject) : writeObject;
 }
 
@@ -42,12 +36,18 @@ function fieldsWriter(layout: Layout, writers: Writers): FieldsWriter {
     owners.push(...own.map(() => member));
     return own;
   });
-  let write = writeLoop(steps, (error, object, index, value) => {
-    const { field, secret } = owners[index] as Member;
-    return blame(error, object, field.property, secret ? HIDDEN : value);
+  const isOpen = !writers.declaredOnly && !layout.plan.closed;
+  const write = writeLoop(steps, {
+    blame(error, object, index, value) {
+      const { field, secret } = owners[index] as Member;
+      return blame(error, object, field.property, secret ? HIDDEN : value);
+    },
+    ...(isOpen && {
+      expected: layout.members.map(({ field }) => field.property),
+      onOthers: undeclaredAdder(layout, writers),
+    }),
   });
-  if (members.some((member) => member.unwrapped)) write = flattening(write);
-  return writers.declaredOnly || layout.plan.closed ? write : withUndeclared(layout, writers, write);
+  return members.some((member) => member.unwrapped) ? flattening(write) : write;
 }
 
 /** No wire name starts like this. Such a key holds the place of an unwrapped child's fields. */
@@ -61,7 +61,7 @@ function unwrapping(layout: Layout, member: Member, child: Layout, writers: Writ
     if (!isObject(value)) throw new Refusal('type.object');
     return write(value, run);
   });
-  return { property, key: UNWRAPPED + property, write: writeChild };
+  return { property, key: UNWRAPPED + property, seesNull: true, write: writeChild };
 }
 
 function flattening(write: FieldsWriter): FieldsWriter {
@@ -74,31 +74,15 @@ function flattening(write: FieldsWriter): FieldsWriter {
 }
 
 /** Adds an instance's undeclared properties, each after the declared ones that the instance has before it. */
-function withUndeclared(layout: Layout, writers: Writers, write: FieldsWriter): FieldsWriter {
+function undeclaredAdder(layout: Layout, writers: Writers) {
   const members = new Map(layout.members.map((member) => [member.field.property, member]));
   // An undeclared property, such as a row's old label, must not take the place of a declared one, written or hidden.
   const taken = new Set(
     [...layout.members, ...flatMembers(layout, 'output')].flatMap((member) => namesOf(member, 'output')),
   );
   const writeOther = including(inclusionOf(layout, writers.settings), writers.untyped.write);
-  const seen: string[] = [];
 
-  /** Instances of one class nearly always have the same keys in the same order, which is cheaper to see than a lookup. */
-  function hasOnlyDeclared(object: Fields): boolean {
-    let index = 0;
-    for (const key in object) {
-      if (key !== seen[index]) {
-        if (!members.has(key)) return false;
-        seen[index] = key;
-      }
-      index++;
-    }
-    return true;
-  }
-
-  return (object, run) => {
-    const declared = write(object, run);
-    if (hasOnlyDeclared(object)) return declared;
+  return (object: Fields, declared: Fields, run: WriteRun): Fields => {
     const names = Object.keys(declared);
     const written: Fields = {};
     let next = 0;
@@ -107,7 +91,8 @@ function withUndeclared(layout: Layout, writers: Writers, write: FieldsWriter): 
     };
     for (const key of Object.keys(object)) {
       const member = members.get(key);
-      if (member) copyUpTo(Math.max(...namesOf(member, 'output').map((name) => names.indexOf(name))));
+      if (member)
+        copyUpTo(Math.max(...[UNWRAPPED + key, ...namesOf(member, 'output')].map((name) => names.indexOf(name))));
       else if (!taken.has(layout.rename(key))) {
         try {
           const value = writeOther(object[key], run, object);
@@ -146,7 +131,7 @@ function honouringToJson(layout: Layout, writers: Writers, writeObject: Writer):
 
 /** A `@JsonValue` class is written as its one member. A row holds that member's value itself. */
 function wrapperWriter(layout: Layout, member: Member, writers: Writers): Writer {
-  const writeValue = valueWriter(member, writers);
+  const writeValue = transforming(valueWriter(member, writers), member, writers);
   const writeMember = computing(layout, member, writeValue);
   const { property } = member.field;
   return (value, run) => {

@@ -16,22 +16,33 @@ const asIs: Writer = (value) => value;
 export class Untyped {
   private readonly byPrototype = new WeakMap<object, Writer>();
   private readonly writeBigInt: Writer;
+  /** The items of a list are nearly always of one class. */
+  private lastPrototype: object | undefined = undefined;
+  private lastWriter = asIs;
 
   constructor(private readonly writers: Writers) {
     const codec = codecFor(writers.settings, BigInt);
     this.writeBigInt = codec ? writers.wrapping(codec, String, BigInt as unknown as Class) : String;
   }
 
-  readonly write: Writer = (value, run) => {
-    if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean') return value;
+  /** Small enough to be inlined wherever a field has no type. */
+  readonly write: Writer = (value, run) =>
+    typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean'
+      ? value
+      : this.writeOther(value, run);
+
+  private writeOther(value: unknown, run: WriteRun): unknown {
     if (typeof value === 'bigint') return this.writeBigInt(value, run);
     if (typeof value !== 'object') return undefined;
     if (value === null) return null;
     const prototype = Object.getPrototypeOf(value);
+    if (prototype === this.lastPrototype) return this.lastWriter(value, run);
     if (prototype === Array.prototype && !('toJSON' in value)) return writeItems(value as unknown[], this.write, run);
     if (prototype === Object.prototype || prototype === null) return this.writePlain(value, run);
-    return (this.byPrototype.get(prototype) ?? this.learn(prototype))(value, run);
-  };
+    this.lastWriter = memo(this.byPrototype, prototype, () => this.writerFor(prototype.constructor));
+    this.lastPrototype = prototype;
+    return this.lastWriter(value, run);
+  }
 
   /** How instances of a class are written if no codec is in the way. */
   defaultFor(type: Class): Writer {
@@ -67,12 +78,9 @@ export class Untyped {
     return writeEntries(value, this.write, run);
   }
 
-  private learn(prototype: object): Writer {
-    const type = prototype.constructor as Class | undefined;
-    return memo(this.byPrototype, prototype, () => {
-      if (typeof type !== 'function' || type === Object) return this.writePlain;
-      const codec = codecFor(this.writers.settings, type);
-      return codec ? this.writers.wrapping(codec, this.defaultFor(type), type) : this.defaultFor(type);
-    });
+  private writerFor(type: Class | undefined): Writer {
+    if (typeof type !== 'function' || type === Object) return this.writePlain;
+    const codec = codecFor(this.writers.settings, type);
+    return codec ? this.writers.wrapping(codec, this.defaultFor(type), type) : this.defaultFor(type);
   }
 }

@@ -1,4 +1,4 @@
-import { type Class, type Fields, isObject, isPlainObject, memo } from '../../base/values';
+import { type Class, isObject, isPlainObject, memo } from '../../base/values';
 import type { Kind } from '../../kinds/kind';
 import { Refusal } from '../../messages/refusal';
 import { layoutOf, type Perspective } from '../../plan/layout';
@@ -6,7 +6,8 @@ import type { ClassPlan, MapShape, Shape, SubtypesShape } from '../../plan/model
 import { shapeOf, transformerShape } from '../../plan/plan';
 import type { Settings } from '../settings';
 import { codecFor } from '../variant';
-import { isCollection, writeEntries, writeItems } from './containers';
+import { writeContainer, writeEntries } from './containers';
+import { declaredWriter } from './declared';
 import { objectWriter } from './object';
 import type { Writer } from './run';
 import { Untyped } from './untyped';
@@ -41,7 +42,7 @@ export class Writers {
           shape.inner ? this.wrapping(shape.kind, this.of(shape.inner)) : (shape.kind.write as Writer),
         );
       case 'class':
-        return this.withCodec(shape.plan.type, this.declaredWriter(shape.plan, lenient));
+        return this.withCodec(shape.plan.type, declaredWriter(this, shape.plan, { lenient, takesLists: false }));
       case 'subtypes':
         return this.subtypesWriter(shape);
       case 'chosen':
@@ -51,7 +52,7 @@ export class Writers {
       case 'list':
         return listWriter(this.of(shape.item, lenient));
       case 'either':
-        return eitherWriter(this.of(shape.item, lenient));
+        return this.eitherOf(shape.item, lenient);
     }
   }
 
@@ -90,6 +91,14 @@ export class Writers {
     };
   }
 
+  private eitherOf(item: Shape, lenient: boolean): Writer {
+    if (item.is === 'class' && !codecFor(this.settings, item.plan.type))
+      return declaredWriter(this, item.plan, { lenient, takesLists: true });
+    const write = this.of(item, lenient);
+    const writeEither: Writer = (value, run) => writeContainer(value, writeEither, run) ?? write(value, run);
+    return writeEither;
+  }
+
   private isRowOf(value: unknown, type: Class): boolean {
     const shape = shapeOf(type);
     return shape.is === 'class' ? isPlainObject(value) && shape.plan.fields.length > 0 : false;
@@ -98,45 +107,6 @@ export class Writers {
   private withCodec(type: unknown, write: Writer): Writer {
     const codec = codecFor(this.settings, type);
     return codec ? this.wrapping(codec, write, type as Class) : write;
-  }
-
-  /** Writes what stands where a class is declared: an instance, a row, a subclass's instance or a stand-in. */
-  private declaredWriter(plan: ClassPlan, lenient: boolean): Writer {
-    const { type } = plan;
-    const write = this.ofPlan(plan);
-    const isWrapper = plan.fields.some((field) => field.jsonValue);
-    const takesAnything = lenient || !this.declaredOnly;
-    const standIns = new WeakMap<object, Writer>();
-    const ownCodec = codecFor(this.settings, type);
-
-    const writerFor = (actual: Class): Writer => {
-      const isSubclass = type !== undefined && actual.prototype instanceof type;
-      if (isSubclass && (!this.declaredOnly || isWrapper)) return this.untyped.defaultFor(actual);
-      const codec = codecFor(this.settings, actual);
-      if (codec && codec !== ownCodec && !isWrapper)
-        return this.wrapping(codec, (value, run) => writeOther(value, run, true));
-      return write;
-    };
-    const writeOther = (value: unknown, run: Parameters<Writer>[1], isUnwrapped = false): unknown => {
-      if (value instanceof Promise)
-        return run.afterPromise(value, (settled) =>
-          settled === null || settled === undefined ? settled : writeDeclared(settled, run),
-        );
-      if (!isObject(value) || value instanceof Date) {
-        if (isWrapper) return write(value, run);
-        if (takesAnything) return this.untyped.write(value, run);
-        throw new Refusal('type.object');
-      }
-      const actual = Object.getPrototypeOf(value)?.constructor;
-      return typeof actual !== 'function' || isUnwrapped
-        ? write(value, run)
-        : memo(standIns, actual, () => writerFor(actual))(value, run);
-    };
-    const writeDeclared: Writer = (value, run) => {
-      const actual = (value as Fields).constructor;
-      return actual === type || actual === Object ? write(value, run) : writeOther(value, run);
-    };
-    return writeDeclared;
   }
 
   private subtypesWriter({ tag, subtypes }: SubtypesShape): Writer {
@@ -176,18 +146,10 @@ export class Writers {
 
 function listWriter(write: Writer): Writer {
   return (value, run) => {
-    if (isCollection(value)) return writeItems(value, write, run);
-    if (value instanceof Map) return writeEntries(value, write, run);
-    throw new Refusal('type.list');
+    const written = writeContainer(value, write, run);
+    if (!written) throw new Refusal('type.list');
+    return written;
   };
-}
-
-function eitherWriter(write: Writer): Writer {
-  const writeEither: Writer = (value, run) => {
-    if (isCollection(value)) return writeItems(value, writeEither, run);
-    return value instanceof Map ? writeEntries(value, writeEither, run) : write(value, run);
-  };
-  return writeEither;
 }
 
 function mapWriter(write: Writer, { keys }: MapShape): Writer {

@@ -1,0 +1,21 @@
+import { LRUCache } from 'lru-cache';
+import { memo } from '../base/values';
+
+/** Keeps what was built for a type and a variant. Callers spell a type anew in each call, as in `[Order]`. */
+export class TypeCache<T extends object> {
+  private readonly ids = new WeakMap<object, string>();
+  private readonly built = new LRUCache<string, T>({ max: 1000 });
+  private nextId = 0;
+
+  get(type: unknown, variant: readonly unknown[], build: () => T): T {
+    const isPlain = variant.every((option) => option === undefined);
+    return memo(this.built, this.spell(type) + (isPlain ? '' : JSON.stringify(variant)), build);
+  }
+
+  private spell(type: unknown): string {
+    if (typeof type === 'function') return memo(this.ids, type, () => `#${this.nextId++}`);
+    if (Array.isArray(type)) return `[${type.map((item) => this.spell(item))}]`;
+    if (typeof type !== 'object' || type === null) return typeof type;
+    return `{${Object.entries(type).map(([key, member]) => JSON.stringify(key) + this.spell(member))}}`;
+  }
+}
