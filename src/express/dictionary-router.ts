@@ -29,7 +29,7 @@ export function dictionaryRouter(dictionary: Dictionary, options: DictionaryRout
   const router: RequestHandler = function dictionaryRouter(req, res, next) {
     const name = querystring.unescape(req.path.replace(/^\/|\/$/g, ''));
     if ((req.method !== 'GET' && req.method !== 'HEAD') || !types.includes(name)) return next();
-    const audience = Exchange.of(req)?.audience;
+    const audience = Exchange.of(res)?.audience;
     const scope = audience?.scope;
     const send = (entries: unknown) => {
       // Made from the entries alone, since an envelope may hold a timestamp or a request id.

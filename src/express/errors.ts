@@ -49,7 +49,7 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
   /** An error may come from before `advice()`, which Express then passes over. Its options still hold. */
   function exchangeOf(req: Request, res: Response): Exchange {
     return (
-      Exchange.of(req) ??
+      Exchange.of(res) ??
       Exchange.enter(req, res, combine(rolesFor(req).filter((role) => role instanceof Mount)) ?? defaults)
     );
   }

@@ -1,10 +1,13 @@
 import type { NextFunction, Request, Response } from 'express';
 import type { Advice, AdviceContext, Contract, Envelope } from '../advice/advice';
+import type { RequestPart } from '../base/errors';
 import { stringifyExactly } from '../json/json-number';
 import type { Services } from '../kinds/kind';
 import { Audience } from '../mapper/audience';
+import type { Input } from '../mapper/read/bind';
 import type { Endpoint } from './endpoint';
 import type { Intake } from './intake';
+import { loosen } from './loosen';
 import type { Mount } from './mount';
 
 const KEY = Symbol('express-advice');
@@ -33,6 +36,8 @@ export class Exchange {
   passedErrorHandler: ((error: unknown) => void) | undefined = undefined;
   /** The contract of a route that the request failed on its way to. */
   intended: Endpoint | undefined = undefined;
+  /** What each bound part was made from, so that a second `route()` on the way starts from the request again. */
+  sources: Partial<Record<RequestPart, { bound: unknown; input: Input }>> = {};
   private arrivals: readonly Arrival[] = [];
 
   constructor(
@@ -42,16 +47,17 @@ export class Exchange {
   ) {
     this.mount = mount;
     this.audience = new Audience(mount.settings, req);
-    (req as { [KEY]?: Exchange })[KEY] = this;
+    loosen(req, res);
+    (res as { [KEY]?: Exchange })[KEY] = this;
   }
 
-  static of(req: Request): Exchange | undefined {
-    return (req as { [KEY]?: Exchange })[KEY];
+  static of(res: Response): Exchange | undefined {
+    return (res as { [KEY]?: Exchange })[KEY];
   }
 
   /** The request has reached an `advice()`. */
   static enter(req: Request, res: Response, mount: Mount): Exchange {
-    const outer = Exchange.of(req);
+    const outer = Exchange.of(res);
     const exchange = outer ?? new Exchange(req, res, mount);
     outer?.adopt(mount);
     exchange.isSkipped = Boolean(exchange.mount.options.skip?.(req));

@@ -5,6 +5,8 @@ import { envelopes } from '../advice/envelopes';
 import { checkOptions, either, expecting, given, is, oneOf, within } from '../base/options';
 import { memo } from '../base/values';
 import { MAPPER_OPTIONS, type MapperOptions, resolveSettings, type Settings } from '../mapper/settings';
+import type { Writer } from '../mapper/write/run';
+import { writerOf } from '../mapper/write/write';
 
 /** Options of `advice`. */
 export interface AdviceOptions extends Omit<MapperOptions, 'timeZone'> {
@@ -36,6 +38,8 @@ export class Mount {
   readonly settings: Settings;
   readonly envelope: Envelope | false;
   readonly advices: readonly Advice[];
+  /** Writes what a route without a contract sends. */
+  readonly writer: Writer;
   private readonly inner = new WeakMap<Mount, Mount>();
 
   constructor(readonly options: AdviceOptions) {
@@ -45,6 +49,7 @@ export class Mount {
       return resolveSettings(options);
     });
     this.envelope = options.envelope ?? envelopes.status;
+    this.writer = writerOf(this.settings, undefined, {});
     this.advices = options.use ?? [];
   }
 

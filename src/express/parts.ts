@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Request } from 'express';
 import type { RequestPart } from '../base/errors';
 import type { Limits } from '../base/limits';
-import { memo } from '../base/values';
 import { UTF_8 } from '../body/charset';
 import { asBytes, nestKeys, parseForm } from '../body/form';
 import type { Binder, Input } from '../mapper/read/bind';
@@ -12,13 +11,10 @@ import type { Intake } from './intake';
 
 type Source = Omit<Input, 'binder'>;
 
-/** What each bound value was made from, so that a second `route()` on the way starts from the request again. */
-const sources = new WeakMap<Exchange, Map<RequestPart, { bound: unknown; source: Source }>>();
-
 export function inputOf(exchange: Exchange, binder: Binder): Input {
   const { part } = binder;
-  const earlier = sources.get(exchange)?.get(part);
-  if (earlier && part !== 'headers' && earlier.bound === exchange.req[part]) return { binder, ...earlier.source };
+  const earlier = exchange.sources[part];
+  if (earlier && part !== 'headers' && earlier.bound === exchange.req[part]) return { ...earlier.input, binder };
   try {
     return { binder, ...sourceOf(exchange, part) };
   } catch (error) {
@@ -52,9 +48,10 @@ function queryOf(req: Request, limits: Limits): unknown {
 }
 
 /** Puts a bound value where the handler looks for it. */
-export function deliver(exchange: Exchange, { binder: { part }, ...source }: Input, bound: unknown): void {
+export function deliver(exchange: Exchange, input: Input, bound: unknown): void {
+  const { part } = input.binder;
   // In Express 5 `req.query` is a getter, which cannot be assigned to.
   const property = part === 'headers' ? 'boundHeaders' : part;
   Object.defineProperty(exchange.req, property, { value: bound, writable: true, enumerable: true, configurable: true });
-  memo(sources, exchange, () => new Map()).set(part, { bound, source });
+  exchange.sources[part] = { bound, input };
 }

@@ -9,7 +9,7 @@ import { isThenable } from '../base/values';
 import { withExactNumbers } from '../json/json-number';
 import { holdsJson } from '../json/parse';
 import type { Writer } from '../mapper/write/run';
-import { writerOf, writeTree } from '../mapper/write/write';
+import { writeTree } from '../mapper/write/write';
 import type { Exchange } from './exchange';
 import { Hold } from './hold';
 
@@ -109,7 +109,7 @@ export class Responder {
       ({ endpoint: { contract } }) => (contract.returns ?? contract.view ?? contract.version) !== undefined,
     );
     // An error that the contract itself caused must not be written by it.
-    if (!describing || this.failure?.code === 500) return writerOf(mount.settings, undefined, {});
+    if (!describing || this.failure?.code === 500) return mount.writer;
     const { success, failure } = describing.endpoint.under(mount.settings);
     return res.statusCode < 400 ? success : failure;
   }

@@ -86,7 +86,7 @@ export function route<
   }
 
   const middleware: RequestHandler = function route(req, res, next) {
-    const exchange = Exchange.of(req);
+    const exchange = Exchange.of(res);
     if (!exchange) return next(new Error('route() needs app.use(advice()) before it'));
     exchange.arrive(endpoint, next);
     wrapResponse(exchange);
