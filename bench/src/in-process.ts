@@ -33,8 +33,13 @@ export function documentsOf(workload: Workload): { document: unknown[]; body: st
 async function jobsOf(workload: Workload): Promise<Record<'write' | 'read', Job[]>> {
   const orders = makeOrders(workload);
   const { document, body } = documentsOf(workload);
-  const contenders: Contender[] = [adviceContender, transformerContender, fastJsonContender, zodContender].map((make) => make(orders, workload));
-  const jobs = { write: [() => Buffer.from(JSON.stringify(document))] as Job[], read: [() => JSON.parse(body)] as Job[] };
+  const contenders: Contender[] = [adviceContender, transformerContender, fastJsonContender, zodContender].map((make) =>
+    make(orders, workload),
+  );
+  const jobs = {
+    write: [() => Buffer.from(JSON.stringify(document))] as Job[],
+    read: [() => JSON.parse(body)] as Job[],
+  };
   for (const { name, write, read } of contenders) {
     if (write) {
       assert.deepEqual(JSON.parse(await write()), document, `${name} writes other data`);
@@ -58,19 +63,42 @@ export async function runInProcess(only?: RegExp): Promise<void> {
     if (workload === CROWDED) await useOtherClasses(50);
     const jobs = await jobsOf(workload);
     for (const job of ['write', 'read'] as const) {
-      const [bare, ours, ...others] = (await race(jobs[job], workload.count > 100 ? 11 : 21)) as [number, number, ...number[]];
-      rows[job].push([workload.name, bare.toFixed(1), ours.toFixed(1), (ours / bare).toFixed(2), ...others.map((time) => (time / ours).toFixed(1))]);
+      const [bare, ours, ...others] = (await race(jobs[job], workload.count > 100 ? 11 : 21)) as [
+        number,
+        number,
+        ...number[],
+      ];
+      rows[job].push([
+        workload.name,
+        bare.toFixed(1),
+        ours.toFixed(1),
+        (ours / bare).toFixed(2),
+        ...others.map((time) => (time / ours).toFixed(1)),
+      ]);
       if (workload !== THOUSAND && workload !== TEN_THOUSAND) continue;
       const bytes = [await allocated(jobs[job][0] as Job), await allocated(jobs[job][1] as Job)];
-      perOrder.set(job + workload.count, [bare, ours, ...bytes].map((amount) => amount / workload.count));
+      perOrder.set(
+        job + workload.count,
+        [bare, ours, ...bytes].map((amount) => amount / workload.count),
+      );
     }
   }
 
-  const head = (bare: string, other: string) => ['Workload', `${bare}, µs`, 'ours, µs', 'ours ÷ bare', 'class-transformer ÷ ours', `${other} ÷ ours`];
+  const head = (bare: string, other: string) => [
+    'Workload',
+    `${bare}, µs`,
+    'ours, µs',
+    'ours ÷ bare',
+    'class-transformer ÷ ours',
+    `${other} ÷ ours`,
+  ];
   printTable('Write to bytes', head('JSON.stringify', 'fast-json-stringify'), rows.write);
   printTable('Parse, bind and validate', head('JSON.parse', 'Zod'), rows.read);
   if (perOrder.size < 4) return;
-  const growth = (job: string) => (perOrder.get(`${job}10000`) as number[]).map((large, index) => (large / (perOrder.get(`${job}1000`)?.[index] as number)).toFixed(2));
+  const growth = (job: string) =>
+    (perOrder.get(`${job}10000`) as number[]).map((large, index) =>
+      (large / (perOrder.get(`${job}1000`)?.[index] as number)).toFixed(2),
+    );
   printTable(
     'Cost per order at 10,000 orders ÷ at 1,000',
     ['Job', 'time, bare', 'time, ours', 'allocated, bare', 'allocated, ours'],

@@ -44,7 +44,11 @@ export async function allocated(job: Job): Promise<number> {
     const before = process.memoryUsage().heapUsed;
     await job();
     const after = process.memoryUsage().heapUsed;
-    const freed = profiler.stop().statistics.map(({ beforeGC, afterGC }) => beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize);
+    const freed = profiler
+      .stop()
+      .statistics.map(
+        ({ beforeGC, afterGC }) => beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize,
+      );
     samples.push(freed.reduce((sum, bytes) => sum + bytes, after - before));
   }
   return median(samples);

@@ -18,7 +18,12 @@ export async function runOverHttp(): Promise<void> {
       { name: 'GET 100 orders', path: '/orders', ports },
       { name: 'POST 100 orders', path: '/orders', ports, body: documentsOf(MAIN).body },
       { name: 'GET, small, no DTO', path: '/small', ports: ports.slice(0, 2) },
-      { name: 'POST, small, no DTO', path: '/small', ports: ports.slice(0, 2), body: '{"id":7,"name":"Desk lamp","tags":["a","b"]}' },
+      {
+        name: 'POST, small, no DTO',
+        path: '/small',
+        ports: ports.slice(0, 2),
+        body: '{"id":7,"name":"Desk lamp","tags":["a","b"]}',
+      },
     ];
     const rows: string[][] = [];
     for (const { name, path, ports: served, body } of requests) {

@@ -28,8 +28,14 @@ const SERVERS: Record<string, () => Server | Promise<Server>> = {
   advice() {
     const app = withSmallRoutes(express().use(advice({ dictionary, timeZone: MAIN.zone })), (data) => data);
     const orders = makeOrders(MAIN);
-    app.get('/orders', route({ returns: [Order] }, () => orders));
-    app.post('/orders', route({ body: [Order] }, (req) => req.body.length));
+    app.get(
+      '/orders',
+      route({ returns: [Order] }, () => orders),
+    );
+    app.post(
+      '/orders',
+      route({ body: [Order] }, (req) => req.body.length),
+    );
     return app.use(adviceErrors()).listen(0, '127.0.0.1');
   },
 

@@ -7,8 +7,18 @@ export enum Status {
 export const DATE_FORMAT = 'YYYY-MM-DD HH:mm:ss';
 
 export const LABELS = {
-  status: new Map([['1', 'New'], ['2', 'Paid'], ['3', 'Shipped']]),
-  country: new Map([['DE', 'Germany'], ['CN', 'China'], ['US', 'United States'], ['BR', 'Brazil'], ['JP', 'Japan']]),
+  status: new Map([
+    ['1', 'New'],
+    ['2', 'Paid'],
+    ['3', 'Shipped'],
+  ]),
+  country: new Map([
+    ['DE', 'Germany'],
+    ['CN', 'China'],
+    ['US', 'United States'],
+    ['BR', 'Brazil'],
+    ['JP', 'Japan'],
+  ]),
 };
 
 /** An order as an app holds it. */
@@ -44,19 +54,25 @@ export function makeOrders({ count, isAscii }: Workload): OrderData[] {
     paid: index % 2 === 0,
     note: isAscii ? `Leave parcel ${index} at the back door` : `请把第 ${index} 号包裹放在后门 — danke schön`,
     customer: { name: isAscii ? `Customer ${index}` : `客户 ${index}`, country: countries[index % countries.length] },
-    items: [0, 1, 2].map((line) => ({ sku: `SKU-${index}-${line}`, qty: 1 + ((index + line) % 9), price: money(995 + index * 7 + line * 250) })),
+    items: [0, 1, 2].map((line) => ({
+      sku: `SKU-${index}-${line}`,
+      qty: 1 + ((index + line) % 9),
+      price: money(995 + index * 7 + line * 250),
+    })),
   }));
   // Through JSON, so that the strings are flat, as a database driver's are.
-  return (JSON.parse(JSON.stringify(plain)) as OrderData[]).map(({ status, total, paid, note, customer, items }, index) => ({
-    id: 1_522_492_702_905_954_306n + BigInt(index) * 4099n,
-    status,
-    createdAt: new Date(Date.UTC(2024, 0, 1 + index, 12, index % 60, (index * 7) % 60)),
-    total,
-    paid,
-    note,
-    customer,
-    items,
-  }));
+  return (JSON.parse(JSON.stringify(plain)) as OrderData[]).map(
+    ({ status, total, paid, note, customer, items }, index) => ({
+      id: 1_522_492_702_905_954_306n + BigInt(index) * 4099n,
+      status,
+      createdAt: new Date(Date.UTC(2024, 0, 1 + index, 12, index % 60, (index * 7) % 60)),
+      total,
+      paid,
+      note,
+      customer,
+      items,
+    }),
+  );
 }
 
 /** One way of doing both jobs. Each is made anew for a workload. */
@@ -67,7 +83,10 @@ export interface Contender {
 }
 
 /** Gives orders the classes that a contender writes. */
-export function instantiate<T extends object>(orders: OrderData[], classes: [new () => T, new () => object, new () => object]): T[] {
+export function instantiate<T extends object>(
+  orders: OrderData[],
+  classes: [new () => T, new () => object, new () => object],
+): T[] {
   const [Order, Customer, Item] = classes;
   return orders.map((order) =>
     Object.assign(new Order(), order, {

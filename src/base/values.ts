@@ -1,3 +1,5 @@
+import { isDigit } from './text';
+
 /** Any class, whatever its constructor takes. */
 export type Class<T = object> = abstract new (...args: never[]) => T;
 
@@ -25,10 +27,21 @@ export function andThen<T, R>(value: Awaitable<T>, next: (value: T) => Awaitable
   return isThenable(value) ? Promise.resolve(value as PromiseLike<T>).then(next) : next(value as T);
 }
 
-/** Sets an own property, even one that is named `__proto__`. */
+const FAR_INDEX = 2 ** 32 - 2;
+
+/** Sets an own property whose key may be a client's, even `__proto__`. */
 export function setOwn(target: Fields, key: string, value: unknown): void {
-  if (key !== '__proto__') target[key] = value;
-  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+  if (key === '__proto__') {
+    Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+    return;
+  }
+  // For the key "999" V8 would set aside a thousand slots, so that a megabyte of small objects could take a gigabyte.
+  // Once an object has had a far index, it keeps its numeric keys in a hash table.
+  if (key.length > 1 && isDigit(key.charCodeAt(0)) && !(FAR_INDEX in target)) {
+    target[FAR_INDEX] = undefined;
+    delete target[FAR_INDEX];
+  }
+  target[key] = value;
 }
 
 /** A class and its base classes, nearest first. */

@@ -105,17 +105,19 @@ export class Intake {
   /** Runs the hooks of the advice that has not yet seen the body. */
   private runHooks(): Awaitable<unknown> {
     const { req, advices } = this.exchange;
+    this.failure = this.size > this.limits.bodyBytes ? tooLarge(this.limits.bodyBytes) : undefined;
+    if (this.failure) return undefined;
     const fresh = advices.filter((advice) => !this.served.has(advice));
     for (const advice of fresh) this.served.add(advice);
     if (this.origin === 'foreign') return this.update(fresh, 'afterBodyRead');
     if (this.origin === 'empty')
       return METHODS_WITH_BODY.includes(req.method) && !this.content ? this.fillIn(fresh) : undefined;
-    if (this.size > this.limits.bodyBytes) throw tooLarge(this.limits.bodyBytes);
 
     const hooks = linksOf(fresh, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
     return andThen(runChain(hooks, this.bytes, this.exchange.context), ({ value: bytes }) => {
       const isNew = bytes !== this.bytes || !this.content;
       this.bytes = bytes as Buffer;
+      if (isNew) this.content = undefined;
       if (!isNew && sameLimits(this.limits, this.parsedUnder)) return this.update(fresh, 'afterBodyRead');
       const content = this.parse();
       if (!content) return undefined;
@@ -131,10 +133,10 @@ export class Intake {
   }
 
   private parse(): Content | undefined {
-    this.parsedUnder = this.limits;
-    this.failure = undefined;
     try {
-      return parseContent(this.bytes, this.exchange.req.headers['content-type'], this.limits);
+      const content = parseContent(this.bytes, this.exchange.req.headers['content-type'], this.limits);
+      this.parsedUnder = this.limits;
+      return content;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       this.failure = error;

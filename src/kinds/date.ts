@@ -64,7 +64,7 @@ export function dateKind(options: DateOptions = {}): Kind {
 
 function instantOf(raw: unknown, format: InstantFormat, acceptance: Acceptance, zone: Zone, fromText: boolean): number {
   try {
-    const instant = typeof raw === 'object' ? timeOf(raw) : parse(String(raw), format, acceptance, zone, fromText);
+    const instant = typeof raw === 'object' ? timeOf(raw) : parse(raw, format, acceptance, zone, fromText);
     if (Math.abs(instant) <= MAX_INSTANT) return instant;
     throw new Refusal('date');
   } catch (refusal) {
@@ -72,8 +72,8 @@ function instantOf(raw: unknown, format: InstantFormat, acceptance: Acceptance, 
   }
 }
 
-function parse(text: string, format: InstantFormat, acceptance: Acceptance, zone: Zone, fromText: boolean): number {
-  const wall = readWall(text, format, acceptance, fromText);
+function parse(raw: unknown, format: InstantFormat, acceptance: Acceptance, zone: Zone, fromText: boolean): number {
+  const wall = readWall(raw, format, acceptance, fromText);
   if (!wall?.hasDate) return Number.NaN;
   return wall.offset === undefined ? instantIn(zone, localMillis(wall)) : localMillis(wall) - wall.offset;
 }

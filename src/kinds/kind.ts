@@ -36,6 +36,8 @@ export interface KindContext {
 export interface ReadContext extends KindContext {
   /** Whether the value is from a query, path, header or form, where everything is text. */
   readonly fromText: boolean;
+  /** Whether the JSON has any number that parsing may have rounded. */
+  readonly hasLongNumbers: boolean;
   /** The number that is being read, as the client wrote it, or `undefined` if its digits are gone. */
   digitsOf(value: number): string | undefined;
   /** Parses JSON text, and hands the result to `read` as JSON rather than text. */
@@ -66,5 +68,9 @@ export interface Kind {
   /** No value holds a comma, so `1,2` in a query is a list of two. */
   readonly splits?: boolean;
   /** The kind hands over to another type: this one, else the field's own. */
-  readonly wraps?: { readonly type?: (() => Type) | undefined };
+  readonly wraps?: {
+    readonly type?: (() => Type) | undefined;
+    /** Its delegate throws at any issue, rather than return what it could read. */
+    readonly needsWhole?: boolean;
+  };
 }

@@ -43,7 +43,7 @@ export function localKind(parts: LocalParts, options: DateOptions = {}): Kind {
   function wallOf(raw: unknown, first: WallReader, acceptance: Acceptance): Wall {
     try {
       if (raw instanceof Date && !Number.isNaN(raw.getTime())) return wallOfDate(raw.getTime(), parts, zone);
-      const wall = typeof raw === 'object' ? undefined : readWall(String(raw), first, acceptance, false);
+      const wall = typeof raw === 'object' ? undefined : readWall(raw, first, acceptance, false);
       if (wall?.offset !== undefined) throw new Refusal('date.local');
       if (wall && fits(wall, parts, acceptance.strict)) return wall;
       throw new Refusal(parts === 'time' ? 'date.time' : 'date');

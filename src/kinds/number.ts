@@ -33,7 +33,13 @@ function toNumber(raw: unknown, limits: Limits): number {
 }
 
 export const intKind: Kind = {
-  read: (raw, { limits }) => toInt(raw, limits),
+  read(raw, context) {
+    const value = toInt(raw, context.limits);
+    const digits = context.hasLongNumbers && typeof raw === 'number' && context.digitsOf(raw);
+    // 1.0000000000000000001 is parsed as 1.
+    if (digits && !new Big(digits).eq(String(value))) throw new Refusal('int');
+    return value;
+  },
   write: (value, { limits }) => toInt(value, limits),
   schema: () => ({ type: 'integer' }),
   splits: true,

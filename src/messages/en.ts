@@ -51,26 +51,29 @@ export const en = {
   'encoding.corrupt': 'The body is not valid data of its Content-Encoding, {sent}',
   incomplete: 'The body ended before its stated length',
   'json.leadingZero':
-    'Invalid JSON at line {line}, column {column}: a number has a leading zero; remove it or quote the number',
-  'json.suffix': 'Invalid JSON at line {line}, column {column}: a number has a suffix such as L; remove it',
-  'json.number': 'Invalid JSON at line {line}, column {column}: a number is malformed',
-  'json.trailingComma': 'Invalid JSON at line {line}, column {column}: a trailing comma is not allowed',
-  'json.singleQuotes': 'Invalid JSON at line {line}, column {column}: single quotes are not allowed; use double quotes',
+    '{field} is not valid JSON at line {line}, column {column}: a number has a leading zero; remove it or quote the number',
+  'json.suffix':
+    '{field} is not valid JSON at line {line}, column {column}: a number has a suffix such as L; remove it',
+  'json.number': '{field} is not valid JSON at line {line}, column {column}: a number is malformed',
+  'json.trailingComma': '{field} is not valid JSON at line {line}, column {column}: a trailing comma is not allowed',
+  'json.singleQuotes':
+    '{field} is not valid JSON at line {line}, column {column}: single quotes are not allowed; use double quotes',
   'json.curlyQuotes':
-    'Invalid JSON at line {line}, column {column}: curly quotes are not allowed; use straight double quotes',
-  'json.unquotedKey': 'Invalid JSON at line {line}, column {column}: a key is unquoted; put it in double quotes',
+    '{field} is not valid JSON at line {line}, column {column}: curly quotes are not allowed; use straight double quotes',
+  'json.unquotedKey':
+    '{field} is not valid JSON at line {line}, column {column}: a key is unquoted; put it in double quotes',
   'json.word':
-    'Invalid JSON at line {line}, column {column}: unquoted text; only true, false and null go without quotes',
-  'json.comment': 'Invalid JSON at line {line}, column {column}: comments are not allowed',
-  'json.cutOff': 'Invalid JSON at line {line}, column {column}: unexpected end, the text is cut off',
+    '{field} is not valid JSON at line {line}, column {column}: unquoted text; only true, false and null go without quotes',
+  'json.comment': '{field} is not valid JSON at line {line}, column {column}: comments are not allowed',
+  'json.cutOff': '{field} is not valid JSON at line {line}, column {column}: unexpected end, the text is cut off',
   'json.control':
-    'Invalid JSON at line {line}, column {column}: a line break or control character in a string must be escaped',
-  'json.escape': 'Invalid JSON at line {line}, column {column}: a backslash starts no valid escape; double it',
-  'json.trailing': 'Invalid JSON at line {line}, column {column}: more text follows the value',
-  'json.expected': 'Invalid JSON at line {line}, column {column}: expected {expected}',
-  'json.value': 'Invalid JSON at line {line}, column {column}: expected a value',
-  'json.twice':
-    'Invalid JSON at line 1, column 1: {field} is JSON encoded twice, a string that holds JSON; encode it once',
+    '{field} is not valid JSON at line {line}, column {column}: a line break or control character in a string must be escaped',
+  'json.escape':
+    '{field} is not valid JSON at line {line}, column {column}: a backslash starts no valid escape; double it',
+  'json.trailing': '{field} is not valid JSON at line {line}, column {column}: more text follows the value',
+  'json.expected': '{field} is not valid JSON at line {line}, column {column}: expected {expected}',
+  'json.value': '{field} is not valid JSON at line {line}, column {column}: expected a value',
+  'json.twice': '{field} is JSON encoded twice: at line 1, column 1, a string holds the JSON; encode it once',
   'json.top': 'The body must be a JSON object or list',
   'limit.bodyBytes': 'The body is larger than {limit} bytes (limits.bodyBytes)',
   'limit.depth': '{field} is nested deeper than {limit} levels (limits.depth)',

@@ -1,6 +1,6 @@
 import type { MessageKey } from './en';
 
-const json = (cause: string) => `JSON 格式错误（第 {line} 行，第 {column} 列）：${cause}`;
+const json = (cause: string) => `{field} 不是有效的 JSON（第 {line} 行，第 {column} 列）：${cause}`;
 
 const own: Record<MessageKey, string> = {
   required: '{field} 为必填项',

@@ -13,7 +13,10 @@ const makers = new WeakMap<ClassPlan, Maker>();
 export function makerOf(plan: ClassPlan): Maker {
   return memo(makers, plan, () => {
     const type = plan.type as (new () => Fields) | undefined;
-    if (!type) return { create: () => ({}), blank: {} };
+    if (!type) {
+      const blank = Object.fromEntries(plan.fields.map(({ property }) => [property, undefined]));
+      return { create: () => ({ ...blank }), blank };
+    }
     const bare = (): Fields => Object.create(type.prototype);
     let blank: Fields;
     try {

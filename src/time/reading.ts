@@ -15,20 +15,21 @@ const DOTNET = NAMED_FORMATS.get('dotnet') as WallReader;
 /** An offset whose plus sign became a space in a query string. */
 const LOST_PLUS = /(\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?: ?GMT| )?) (\d\d(?::?\d\d)?(?:[ [].*)?)$/;
 
-/** Reads text as a real date or time, by the field's formats and then by the spellings that need none. */
+/** Reads text or a number as a real date or time, by the field's formats and then by the spellings that need none. */
 export function readWall(
-  text: string,
+  raw: unknown,
   format: WallReader,
   acceptance: Acceptance,
   fromText: boolean,
 ): Wall | undefined {
+  const text = typeof raw === 'string' ? raw : String(raw);
   const wall = readFormats(text, format, acceptance);
   if (wall) return wall;
   const clean = acceptance.strict ? text : tidy(text);
   const mended = fromText && clean.length < 200 ? clean.replace(LOST_PLUS, '$1+$2') : clean;
   const retried = mended === text ? undefined : readFormats(mended, format, acceptance);
   if (retried || acceptance.strict) return retried;
-  const spelled = readDigits(mended) ?? DOTNET.read(mended, false) ?? readSpelling(mended);
+  const spelled = readDigits(mended, typeof raw === 'string') ?? DOTNET.read(mended, false) ?? readSpelling(mended);
   const fault = spelled && faultOf(spelled);
   if (fault) throw new Refusal(fault);
   return spelled;
@@ -48,10 +49,11 @@ function readFormats(text: string, format: WallReader, { accepts, strict }: Acce
   return undefined;
 }
 
-function readDigits(text: string): Wall | undefined {
+/** `"20240305"` is ISO 8601, but the number 20240305 could as well be an epoch. */
+function readDigits(text: string, wasText: boolean): Wall | undefined {
   if (!/^-?\d+$/.test(text)) return undefined;
   if (/^-?\d{12,13}$/.test(text)) return EPOCH_MILLIS.read(text, false);
-  const compact = /^(?:19|2\d)\d{6}(?:\d{6})?$/.test(text) ? readSpelling(text) : undefined;
+  const compact = wasText && /^(?:19|2\d)\d{6}(?:\d{6})?$/.test(text) ? readSpelling(text) : undefined;
   if (compact || text.length > 13) return compact;
   throw new Refusal('date.epoch');
 }

@@ -1,6 +1,27 @@
 import { Type } from 'class-transformer';
-import { ArrayMinSize, IsBoolean, IsInt, IsNotEmpty, IsString, Length, MaxLength, Min, ValidateNested } from 'class-validator';
-import { AsDate, AsDecimal, AsEnum, AsInt, AsLong, AsString, annotate, createDictionary, createMapper, Dict } from '../../../dist';
+import {
+  ArrayMinSize,
+  IsBoolean,
+  IsInt,
+  IsNotEmpty,
+  IsString,
+  Length,
+  MaxLength,
+  Min,
+  ValidateNested,
+} from 'class-validator';
+import {
+  AsDate,
+  AsDecimal,
+  AsEnum,
+  AsInt,
+  AsLong,
+  AsString,
+  annotate,
+  createDictionary,
+  createMapper,
+  Dict,
+} from '../../../dist';
 import { type Contender, DATE_FORMAT, instantiate, LABELS, type OrderData, Status, type Workload } from '../workload';
 
 class Customer {
@@ -25,7 +46,10 @@ export class Order {
   @Type(() => Item) @ValidateNested() @ArrayMinSize(1) items!: Item[];
 }
 
-export const dictionary = createDictionary({ source: (type) => LABELS[type as keyof typeof LABELS], ttlMs: 86_400_000 });
+export const dictionary = createDictionary({
+  source: (type) => LABELS[type as keyof typeof LABELS],
+  ttlMs: 86_400_000,
+});
 
 export function adviceContender(orders: OrderData[], { zone, asRows }: Workload): Contender {
   const mapper = createMapper({ dictionary, timeZone: zone });
@@ -41,7 +65,10 @@ export function adviceContender(orders: OrderData[], { zone, asRows }: Workload)
 export async function useOtherClasses(count: number): Promise<void> {
   const mapper = createMapper({ dictionary, timeZone: 'Europe/Paris' });
   for (let index = 0; index < count; index++) {
-    const Part = annotate(class {}, { [`code${index}`]: [IsString(), Dict('country')], [`size${index}`]: [AsInt(), Min(0)] });
+    const Part = annotate(class {}, {
+      [`code${index}`]: [IsString(), Dict('country')],
+      [`size${index}`]: [AsInt(), Min(0)],
+    });
     const Other = annotate(class {}, {
       [`id${index}`]: [AsLong()],
       [`at${index}`]: [AsDate(index % 2 ? { format: 'DD.MM.YYYY HH:mm' } : {})],
@@ -50,8 +77,17 @@ export async function useOtherClasses(count: number): Promise<void> {
       [`state${index}`]: [AsEnum(Status, { by: index % 2 ? 'name' : 'value' })],
       [`parts${index}`]: [Type(() => Part), ValidateNested()],
     });
-    const row = { id: '7', at: '2024-03-05T10:00:00Z', sum: 5, text: ' text ', state: 'Paid', parts: [{ [`code${index}`]: 'DE', [`size${index}`]: 1 }] };
-    const text = JSON.stringify(Array(50).fill(Object.fromEntries(Object.entries(row).map(([key, value]) => [key + index, value]))));
+    const row = {
+      id: '7',
+      at: '2024-03-05T10:00:00Z',
+      sum: 5,
+      text: ' text ',
+      state: 'Paid',
+      parts: [{ [`code${index}`]: 'DE', [`size${index}`]: 1 }],
+    };
+    const text = JSON.stringify(
+      Array(50).fill(Object.fromEntries(Object.entries(row).map(([key, value]) => [key + index, value]))),
+    );
     for (let round = 0; round < 60; round++) await mapper.stringify(await mapper.parse(text, [Other]));
   }
 }

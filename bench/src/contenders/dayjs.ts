@@ -17,7 +17,10 @@ export interface Dates {
  */
 export function datesIn(zone: string): Dates {
   if (zone !== 'Asia/Shanghai') {
-    return { format: (date) => dayjs(date).tz(zone).format(DATE_FORMAT), parse: (text) => dayjs.tz(text, zone).toDate() };
+    return {
+      format: (date) => dayjs(date).tz(zone).format(DATE_FORMAT),
+      parse: (text) => dayjs.tz(text, zone).toDate(),
+    };
   }
   const offset = 8 * 3_600_000;
   return {

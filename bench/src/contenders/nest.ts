@@ -1,5 +1,15 @@
 import type { Server } from 'node:http';
-import { Body, ClassSerializerInterceptor, Controller, Get, HttpCode, Module, ParseArrayPipe, Post, UseInterceptors } from '@nestjs/common';
+import {
+  Body,
+  ClassSerializerInterceptor,
+  Controller,
+  Get,
+  HttpCode,
+  Module,
+  ParseArrayPipe,
+  Post,
+  UseInterceptors,
+} from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { instantiate, MAIN, makeOrders } from '../workload';
 import { transformerClasses } from './transformer';

@@ -24,7 +24,10 @@ export function zodContender(_orders: OrderData[], { zone }: Workload): Contende
   const money = z.string().regex(/^-?\d+\.\d\d$/);
   const schema = z.array(
     z.object({
-      id: z.string().regex(/^-?\d{1,19}$/).transform(BigInt),
+      id: z
+        .string()
+        .regex(/^-?\d{1,19}$/)
+        .transform(BigInt),
       status: z.enum(Status),
       createdAt: z.string().transform(dates.parse).pipe(z.date()),
       total: money,

@@ -1,6 +1,19 @@
 import 'reflect-metadata';
 import { Expose, instanceToPlain, plainToInstance, Transform, Type } from 'class-transformer';
-import { ArrayMinSize, IsBoolean, IsDate, IsEnum, IsInt, IsNotEmpty, IsString, Length, MaxLength, Min, ValidateNested, validateSync } from 'class-validator';
+import {
+  ArrayMinSize,
+  IsBoolean,
+  IsDate,
+  IsEnum,
+  IsInt,
+  IsNotEmpty,
+  IsString,
+  Length,
+  MaxLength,
+  Min,
+  ValidateNested,
+  validateSync,
+} from 'class-validator';
 import { type Contender, instantiate, LABELS, type OrderData, Status, type Workload } from '../workload';
 import { datesIn } from './dayjs';
 

@@ -47,9 +47,10 @@ export class Checkers {
     const walkOther = (value: object, owner: Fields, run: ReadRun): void => {
       if (value instanceof Set) walk([...value], owner, run);
       else if (value instanceof Map || isPlainObject(value)) {
-        const entries =
-          value instanceof Map ? [...value] : Object.entries(value).filter(([, item]) => Object(item) === item);
-        for (const [position, [key, item]] of entries.entries()) visit(item, String(key), position, owner, run);
+        const isMap = value instanceof Map;
+        for (const [position, [key, item]] of (isMap ? [...value] : Object.entries(value)).entries()) {
+          if (isMap || (typeof item === 'object' && item !== null)) visit(item, String(key), position, owner, run);
+        }
       } else {
         const type = Object.getPrototypeOf(value).constructor as Class;
         lastChecker = memo(this.classes, type, () => this.checkerOf(layoutOf(planOf(type), this.variant)));

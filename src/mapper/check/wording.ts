@@ -18,7 +18,7 @@ export interface BrokenRule {
 export function wordRule(broken: BrokenRule, audience: Audience, field: string, secret: boolean): string {
   const { rule, code, args } = broken;
   const { value } = args;
-  const echo = secret ? HIDDEN : typeof value === 'object' || value === undefined ? undefined : shorten(String(value));
+  const echo = typeof value === 'object' || value === undefined ? undefined : secret ? HIDDEN : shorten(String(value));
   const tokens: Record<string, string | undefined> = {
     value: echo,
     property: broken.property,

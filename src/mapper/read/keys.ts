@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { RequestPart } from '../../base/errors';
-import { type Fields, isObject } from '../../base/values';
+import { type Fields, isObject, setOwn } from '../../base/values';
 import { renaming } from '../../decorators/naming';
 import { Refusal } from '../../messages/refusal';
 import { flatMembers, type Layout, type Member, namesOf } from '../../plan/layout';
@@ -81,7 +81,7 @@ export function strayFinder(layout: Layout, { part, unknownFields }: ReadVariant
       if (known.has(key) || source[key] === undefined) continue;
       if (unknownFields === 'keep') {
         if (!reserved.has(key) && !(key in prototype) && typeof target[key] !== 'function')
-          Reflect.set(target, key, source[key]);
+          setOwn(target, key, source[key]);
       } else if (!run.isFull) {
         const mark = run.notes.length;
         run.refuse(new Refusal('unknownField'));

@@ -22,7 +22,7 @@ export function objectReader(layout: Layout, readers: Readers, tag?: Tag): Reade
   if (layout.value) return wrapperReader(layout, layout.value, readers);
   const readFields = fieldsReader(layout, readers, tag);
   const findStrays = strayFinder(layout, readers.variant, tag);
-  const keepsTag = tag?.keep && !layout.members.some(({ name }) => name === tag.key);
+  const keepsTag = tag?.keep && !layout.plan.closed && !layout.members.some(({ name }) => name === tag.key);
 
   return (raw, run) => {
     if (typeof raw !== 'object' || Array.isArray(raw)) throw notAnObject(raw, run);

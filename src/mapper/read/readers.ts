@@ -94,7 +94,8 @@ export class Readers {
     return (raw, run) =>
       kind.read(raw, run, (value, type) => {
         const read = type === undefined || type === ownType ? inner : memo(others, type, () => this.of(shapeOf(type)));
-        return readWhole(read, value, run);
+        if (value === null || value === undefined) return value;
+        return kind.wraps?.needsWhole ? readWhole(read, value, run) : read(value, run);
       });
   }
 
@@ -148,9 +149,8 @@ export class Readers {
   }
 }
 
-/** Reads for a kind that wraps another, which must get a whole value or an exception. */
+/** Reads for a codec, which must get a whole value or an exception. */
 function readWhole(read: Reader, raw: unknown, run: ReadRun): unknown {
-  if (raw === null || raw === undefined) return raw;
   const mark = run.notes.length;
   const value = read(raw, run);
   const withdrawn = run.withdraw(mark);

@@ -64,6 +64,10 @@ export class ReadRun extends Run implements ReadContext {
     this.key = key;
   }
 
+  get hasLongNumbers(): boolean {
+    return this.digits !== undefined;
+  }
+
   digitsOf(value: number): string | undefined {
     return this.digits ? this.digits.of(value, this.holder, this.key) : sureDigits(value);
   }
@@ -154,7 +158,10 @@ export class ReadRun extends Run implements ReadContext {
     };
     const done = Promise.resolve(promise).then(
       (value) => here(() => resume(value)),
-      (error) => here(() => fail(error)),
+      (error) =>
+        here(() => {
+          throw error;
+        }),
     );
     this.pending.push(
       done.catch((error) => {
