@@ -21,9 +21,12 @@ export default defineConfig(({ mode }) => ({
       execArgv: ['--disallow-code-generation-from-strings'],
       setupFiles: ['test/support/no-codegen.ts'],
     }),
-    projects: [
-      { extends: true, test: { name: 'UTC', include: ['test/**/*.test.ts'], env: { TZ: 'UTC' } } },
-      ...HOST_ZONES.map((TZ) => ({ extends: true, test: { name: TZ, include: DATE_TESTS, env: { TZ } } })),
-    ],
+    projects:
+      mode === 'installs'
+        ? [{ extends: true, test: { name: 'installs', include: ['test/**/*.check.ts'] } }]
+        : [
+            { extends: true, test: { name: 'UTC', include: ['test/**/*.test.ts'], env: { TZ: 'UTC' } } },
+            ...HOST_ZONES.map((TZ) => ({ extends: true, test: { name: TZ, include: DATE_TESTS, env: { TZ } } })),
+          ],
   },
 }));

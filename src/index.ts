@@ -10,7 +10,7 @@ export {
   type RequestPart,
 } from './base/errors';
 export type { Limits } from './base/limits';
-export type { Infer, Type as WireType, Writable } from './base/type';
+export type { Infer, WireType, Writable } from './base/type';
 export { annotate } from './decorators/annotate';
 export {
   As,

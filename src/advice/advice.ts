@@ -1,12 +1,12 @@
 import type { Request, Response } from 'express';
 import type { ApiError, Issue, RequestPart } from '../base/errors';
-import type { Type } from '../base/type';
+import type { WireType } from '../base/type';
 import type { Awaitable } from '../base/values';
 import type { FieldContext, JsonSchema } from '../kinds/kind';
 import type { BindOptions } from '../mapper/read/bind';
 
 /** What a route takes and gives. */
-export interface Contract<Params = Type, Query = Type, Headers = Type, Body = Type, Returns = Type>
+export interface Contract<Params = WireType, Query = WireType, Headers = WireType, Body = WireType, Returns = WireType>
   extends BindOptions {
   /** The type of `req.params`. */
   params?: Params;

@@ -1,9 +1,9 @@
 import type { Class } from './values';
 
 /** A class, `String`, `Number`, `Boolean`, `Date`, `BigInt`, `[type]` or `{ key: type }`. */
-export type Type = Class<unknown> | BigIntConstructor | readonly [Type] | { readonly [key: string]: Type };
+export type WireType = Class<unknown> | BigIntConstructor | readonly [WireType] | { readonly [key: string]: WireType };
 
-/** The value that a {@link Type} binds to. */
+/** The value that a {@link WireType} binds to. */
 export type Infer<T> = T extends StringConstructor
   ? string
   : T extends NumberConstructor

@@ -17,6 +17,10 @@ export function mediaOf(contentType = ''): Media {
   return /^\s*multipart\//i.test(contentType) ? 'multipart' : 'other';
 }
 
+export function looksLikeJson(text: string): boolean {
+  return /^\s*(?:\{\s*["']|\[\s*\{)/.test(text) || holdsJson(text);
+}
+
 /** Decodes and parses a JSON or form body. Gives no value for one that is blank. */
 export function parseContent(body: Buffer, contentType: string | undefined, limits: Limits): Content {
   const label = /;\s*charset\s*=\s*["']?([^"';,]{1,40})/i.exec(contentType ?? '')?.[1]?.trim();
@@ -28,7 +32,7 @@ export function parseContent(body: Buffer, contentType: string | undefined, limi
 
   // A file that is posted whole ends in a line break, which is no part of its last value.
   const text = (charset.isWide ? asBytes(charset.decode(bytes)) : bytes.toString('latin1')).replace(/\r?\n$/, '');
-  const isMislabelled = /^\s*(?:\{\s*["']|\[\s*\{)/.test(text) || holdsJson(text);
+  const isMislabelled = looksLikeJson(text);
   try {
     const value = parseForm(text, {
       charset: charset.isWide ? UTF_8 : charset,

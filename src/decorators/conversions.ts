@@ -1,5 +1,5 @@
 import { check, checkOptions, is } from '../base/options';
-import type { Type } from '../base/type';
+import type { WireType } from '../base/type';
 import { type BooleanOptions, booleanKind } from '../kinds/boolean';
 import { bytesKind } from '../kinds/bytes';
 import { type Codec, codecKind } from '../kinds/codec';
@@ -101,7 +101,7 @@ export function AsBytes(options: EachOption = {}): FieldDecorator {
 }
 
 /** JSON that may be held in a string. It is bound and validated as `type`, and written as real JSON. */
-export function AsJson(type?: () => Type, options: EachOption = {}): FieldDecorator {
+export function AsJson(type?: () => WireType, options: EachOption = {}): FieldDecorator {
   return convertingTo('AsJson', options, () => jsonKind(type));
 }
 

@@ -7,7 +7,7 @@ import type { DictionaryFault, DictionarySettings } from './options';
 import { readShared, revokeShared, writeShared } from './shared';
 import { type Address, covers, type Invalidation, keyOf, type Loaded, type Slot } from './slot';
 
-/** While invalidations cannot arrive, entries are refreshed this often instead. */
+/** While invalidations cannot arrive, nothing older than this is served without asking again. */
 const DEAF_TTL_MS = 1000;
 
 /** The load of one slot. An invalidation removes it from `flights`, and only a flight that is still there is kept. */
@@ -52,14 +52,14 @@ export class Store {
   peek(address: Address, slot: Slot): Remembered | undefined {
     const remembered = this.memory.get(address, slot);
     if (!remembered || remembered.suspect) return undefined;
+    if (this.link?.isListening === false && Date.now() - remembered.loadedAt >= DEAF_TTL_MS) return undefined;
     this.counts.memoryHits++;
     return remembered;
   }
 
   isExpired({ loadedAt }: Loaded): boolean {
-    const { ttlMs } = this.settings;
     const age = Date.now() - loadedAt;
-    return age < 0 || age >= (this.link?.isListening === false ? Math.min(ttlMs, DEAF_TTL_MS) : ttlMs);
+    return age < 0 || age >= this.settings.ttlMs;
   }
 
   /** The tables of these slots, in order; `undefined` for one that cannot be had. Joins loads that are under way. */

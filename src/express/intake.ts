@@ -3,7 +3,7 @@ import { type Hook, type Link, linksOf, runChain } from '../advice/chain';
 import type { Limits } from '../base/limits';
 import { quote } from '../base/text';
 import { type Awaitable, andThen, isPlainObject } from '../base/values';
-import { type Content, mediaOf, parseContent } from '../body/content';
+import { type Content, looksLikeJson, mediaOf, parseContent } from '../body/content';
 import { nestKeys } from '../body/form';
 import { checkDepth, holdsJson, type Parsed } from '../json/parse';
 import { Refusal } from '../messages/refusal';
@@ -53,11 +53,8 @@ export class Intake {
 
   /** Whether the body is JSON that `express.json()` would refuse, though a route may ask for it. */
   get isScalar(): boolean {
-    return (
-      this.content !== undefined &&
-      this.exchange.req.body === this.content.value &&
-      !(Object(this.content.value) === this.content.value)
-    );
+    const { body } = this.exchange.req;
+    return this.origin === 'ours' && body === this.content?.value && (typeof body !== 'object' || body === null);
   }
 
   /** Why a scalar body is refused. */
@@ -68,21 +65,27 @@ export class Intake {
 
   /** The body as a route binds it. Throws if its Content-Type is to blame. */
   forBinding(): { parsed: Parsed | Refusal; fromText: boolean } {
-    const { req } = this.exchange;
-    const contentType = req.headers['content-type'];
+    const { body, headers } = this.exchange.req;
+    const contentType = headers['content-type'];
     const media = mediaOf(contentType);
     if (this.origin === 'unread')
       throw new Refusal(contentType ? 'contentType' : 'contentType.missing', { sent: quote(contentType) }, 415);
-    if (this.content?.isMislabelled && req.body === this.content.value) throw new Refusal('contentType.json', {}, 415);
-    if (this.origin === 'empty' && !this.content && isBlank(req.body))
+    if (this.origin === 'empty' && !this.content && isBlank(body))
       return { parsed: new Refusal('required.body'), fromText: false };
-    if (media === 'form' || media === 'multipart')
-      return { parsed: { value: nestKeys(req.body, this.limits, 'formKeys') }, fromText: true };
-    const isUnchanged = this.content && req.body === this.content.value;
-    return {
-      parsed: isUnchanged ? (this.content as Content) : { value: req.body, digits: this.content?.digits },
-      fromText: false,
-    };
+
+    let content: Content =
+      this.content && body === this.content.value ? this.content : { value: body, digits: this.content?.digits };
+    if (this.origin === 'foreign') content = this.takeOver(body, contentType);
+    if (content.isMislabelled) throw new Refusal('contentType.json', {}, 415);
+    const fromText = media === 'form' || media === 'multipart';
+    return { parsed: fromText ? { value: nestKeys(content.value, this.limits, 'formKeys') } : content, fromText };
+  }
+
+  /** `express.raw()` leaves the parsing to us, and `express.urlencoded()` takes JSON for one long key. */
+  private takeOver(body: unknown, contentType: string | undefined): Content {
+    if (Buffer.isBuffer(body) && this.isReadable) return parseContent(body, contentType, this.limits);
+    const isForm = mediaOf(contentType) === 'form' && isPlainObject(body);
+    return { value: body, isMislabelled: isForm && Object.keys(body).some(looksLikeJson) };
   }
 
   private get limits(): Limits {

@@ -3,7 +3,7 @@ import type { Contract } from '../advice/advice';
 import { type Link, linksOf, runChain } from '../advice/chain';
 import type { Reply } from '../advice/reply';
 import { check, is, within } from '../base/options';
-import type { Infer, Type, Writable } from '../base/type';
+import type { Infer, WireType, Writable } from '../base/type';
 import { type Awaitable, andThen } from '../base/values';
 import { bind, type Input } from '../mapper/read/bind';
 import { Endpoint } from './endpoint';
@@ -49,11 +49,11 @@ export type RouteHandler<
  * is a middleware. The classes are planned here, so a mistake in them fails at start-up.
  */
 export function route<
-  const Params extends Type | undefined = undefined,
-  const Query extends Type | undefined = undefined,
-  const Headers extends Type | undefined = undefined,
-  const Body extends Type | undefined = undefined,
-  const Returns extends Type | undefined = undefined,
+  const Params extends WireType | undefined = undefined,
+  const Query extends WireType | undefined = undefined,
+  const Headers extends WireType | undefined = undefined,
+  const Body extends WireType | undefined = undefined,
+  const Returns extends WireType | undefined = undefined,
 >(
   contract: Contract<Params, Query, Headers, Body, Returns>,
   handler?: NoInfer<RouteHandler<Params, Query, Headers, Body, Returns>>,

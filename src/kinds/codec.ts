@@ -1,6 +1,6 @@
 import { checkOptions, DefinitionError, either, is } from '../base/options';
 import { shorten } from '../base/text';
-import type { Type } from '../base/type';
+import type { WireType } from '../base/type';
 import { isThenable } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import type { Delegate, FieldContext, JsonSchema, Kind } from './kind';
@@ -8,9 +8,9 @@ import type { Delegate, FieldContext, JsonSchema, Kind } from './kind';
 /** What a {@link Codec} can see and fall back on. */
 export interface CodecContext extends FieldContext {
   /** Reads a value as if there were no codec, or as `type`. Only while reading. */
-  read(raw: unknown, type?: Type): unknown;
+  read(raw: unknown, type?: WireType): unknown;
   /** Writes a value as if there were no codec, or as `type`. Only while writing. */
-  write(value: unknown, type?: Type): unknown;
+  write(value: unknown, type?: WireType): unknown;
 }
 
 /** Your own kind of value. A missing half falls back on the default. Neither sees `null` or `undefined`. */

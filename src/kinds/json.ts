@@ -1,9 +1,9 @@
 import { check, is } from '../base/options';
-import type { Type } from '../base/type';
+import type { WireType } from '../base/type';
 import { parseExactly } from '../json/parse';
 import type { Delegate, Kind } from './kind';
 
-export function jsonKind(type?: () => Type): Kind {
+export function jsonKind(type?: () => WireType): Kind {
   if (type !== undefined) check('the type', type, is.function);
   return {
     read: (raw, context, inner: Delegate) => (typeof raw === 'string' ? context.readJson(raw, inner) : inner(raw)),

@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import type { Limits } from '../base/limits';
-import type { Type } from '../base/type';
+import type { WireType } from '../base/type';
 import type { InstantFormat } from '../time/formats';
 import type { Zone } from '../time/zone';
 
@@ -53,7 +53,7 @@ export interface SchemaContext {
 }
 
 /** Reads or writes a value as it would be without the kind that wraps it, or as another type. */
-export type Delegate = (value: unknown, type?: Type) => unknown;
+export type Delegate = (value: unknown, type?: WireType) => unknown;
 
 /**
  * One kind of value. `read` and `write` never see `null` or `undefined`, and throw a Refusal for what they cannot take.
@@ -69,7 +69,7 @@ export interface Kind {
   readonly splits?: boolean;
   /** The kind hands over to another type: this one, else the field's own. */
   readonly wraps?: {
-    readonly type?: (() => Type) | undefined;
+    readonly type?: (() => WireType) | undefined;
     /** Its delegate throws at any issue, rather than return what it could read. */
     readonly needsWhole?: boolean;
   };

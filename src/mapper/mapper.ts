@@ -1,5 +1,5 @@
 import { check, checkOptions, is, within } from '../base/options';
-import type { Infer, Type } from '../base/type';
+import type { Infer, WireType } from '../base/type';
 import { stringifyExactly } from '../json/json-number';
 import { checkDepth, type Parsed, parseJson } from '../json/parse';
 import { Refusal } from '../messages/refusal';
@@ -18,15 +18,15 @@ export interface ReadOptions extends BindOptions, AudienceOptions {}
 /** Options of a mapper's `write` and `stringify`. */
 export interface WriteOptions extends ViewOptions, AudienceOptions {
   /** Write plain rows as this type, with only its declared fields. Default: find class instances at any depth. */
-  type?: Type;
+  type?: WireType;
 }
 
 /** The engine without a server. Bad input rejects with a `BindingError`. */
 export interface Mapper {
   /** Parses JSON text, keeping every digit, then converts and validates it. */
-  parse<const T extends Type>(text: string, type: T, options?: ReadOptions): Promise<Infer<T>>;
+  parse<const T extends WireType>(text: string, type: T, options?: ReadOptions): Promise<Infer<T>>;
   /** Converts and validates data that is already parsed. */
-  read<const T extends Type>(plain: unknown, type: T, options?: ReadOptions): Promise<Infer<T>>;
+  read<const T extends WireType>(plain: unknown, type: T, options?: ReadOptions): Promise<Infer<T>>;
   /** A value as plain, labelled data. */
   write(value: unknown, options?: WriteOptions): Promise<unknown>;
   /** A value as JSON text. */
@@ -46,7 +46,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
   const binders = new TypeCache<Binder>();
   const writers = new TypeCache<Writer>();
 
-  async function bindTo<T>(type: Type, readOptions: ReadOptions, parse: () => Parsed): Promise<T> {
+  async function bindTo<T>(type: WireType, readOptions: ReadOptions, parse: () => Parsed): Promise<T> {
     checkOptions(readOptions, READ_OPTIONS);
     const { view, version, groups, unknownFields } = readOptions;
     const binder = binders.get(type, [view, version, groups, unknownFields], () =>

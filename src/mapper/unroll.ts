@@ -138,24 +138,28 @@ export function writeLoop<Run extends { enter(object: object): void; leave(): vo
     for (const key in object) {
       if (true${lines(keys, (key) => ` && key !== ${quoted(key)}`, '')}) { written = onOthers(object, written, run); break; }
     }`;
-  const template = `function writeFields(object, run) {
-    let at, value, written${lines(steps, (_, index) => `, field${index}`, '')};
-    run.enter(object);
-    try {
-      ${lines(steps, writeOne)}
-    } catch (error) {
-      throw blame(error, object, at, value);
+  const fields = lines(steps, (_, index) => `field${index}`, ', ');
+  // A constructor rather than a literal: after one large response V8 would allocate a literal's objects in the old
+  // generation for good, which doubles the cost of every later response.
+  const template = `(() => {
+    function Written(${fields}) {
+      ${lines(steps, ({ key }, index) => `if (field${index} !== undefined) this[${quoted(key)}] = field${index};`)}
     }
-    if (true${lines(steps, (_, index) => ` && field${index} !== undefined`, '')}) {
-      written = { ${lines(steps, ({ key }, index) => `${quoted(key)}: field${index}`, ', ')} };
-    } else {
-      written = {};
-      ${lines(steps, ({ key }, index) => `if (field${index} !== undefined) written[${quoted(key)}] = field${index};`)}
-    }
-    ${expected ? lookForOthers(expected) : ''}
-    run.leave();
-    return written;
-  }`;
+    Written.prototype = Object.prototype;
+    return function writeFields(object, run) {
+      let at, value${steps.length > 0 ? `, ${fields}` : ''};
+      run.enter(object);
+      try {
+        ${lines(steps, writeOne)}
+      } catch (error) {
+        throw blame(error, object, at, value);
+      }
+      let written = new Written(${fields});
+      ${expected ? lookForOthers(expected) : ''}
+      run.leave();
+      return written;
+    };
+  })()`;
 
   function writeFields(object: Fields, run: Run): Fields {
     let written: Fields = {};

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { AdviceContext, Envelope, Outcome } from '../advice/advice';
 import type { Issue } from '../base/errors';
 import { DefinitionError } from '../base/options';
@@ -83,8 +82,10 @@ function inferObject(samples: readonly Fields[], wrapped: Wrapped): JsonSchema {
   const valuesOf = (key: string) => samples.map((sample) => sample[key]).filter((value) => value !== undefined);
   const schemaOf = (key: string) => {
     const values = valuesOf(key);
-    if (key === 'success' && isDeepStrictEqual([...new Set(values)], [wrapped.status < 400]))
-      return { type: 'boolean', const: values[0] };
+    // These two tell a success from a failure, so it is worth saying when they are fixed.
+    const isFixed =
+      (key === 'success' || key === 'code') && values.length > 1 && new Set(values).size === 1 && values[0] !== null;
+    if (isFixed) return { type: typeof values[0], const: values[0] };
     return values.length === 0 ? {} : infer(values, wrapped);
   };
   const own = {

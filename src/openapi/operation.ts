@@ -121,7 +121,7 @@ class Operation {
     const add = (key: string | number, description: string, { mediaType, schema }: Wrapping) => {
       const content = responses[key]?.content ?? {};
       const earlier = content[mediaType]?.schema;
-      content[mediaType] = { schema: earlier ? { anyOf: [earlier, schema] } : schema };
+      content[mediaType] = { schema: earlier ? successOrFailure(earlier, schema) : schema };
       responses[key] ??= { description, content };
     };
 
@@ -171,6 +171,12 @@ class Operation {
     );
     return { ...wrapping, schema: this.components.refer(envelope, '', ['ErrorResponse'], () => wrapping.schema) };
   }
+}
+
+/** Where both come with the same status, the code of a success must not pass for a failure's. */
+function successOrFailure(success: JsonSchema, failure: JsonSchema): JsonSchema {
+  const { code } = (success.properties ?? {}) as Record<string, JsonSchema>;
+  return { anyOf: [success, code && 'const' in code ? { ...failure, not: { properties: { code } } } : failure] };
 }
 
 export function describeOperation(found: Found, components: Components): Fields {

@@ -127,6 +127,24 @@ onBothVersions('bodies', ({ express, serve }) => {
     },
   );
 
+  test('after express.raw() the bytes are parsed, and after express.urlencoded() JSON is still noticed', async () => {
+    const earlier = (app) => app.use(express.raw({ type: 'json' }), express.urlencoded({ extended: false }));
+    const { post } = await serve(
+      {},
+      (app) =>
+        app.post(
+          '/',
+          route({ body: { id: BigInt } }, (req) => req.body),
+        ),
+      earlier,
+    );
+    expect([(await post('/', '{"id":9007199254740993}')).data, (await post('/', 'id=7', FORM)).data]).toEqual([
+      { id: '9007199254740993' },
+      { id: '7' },
+    ]);
+    expect([(await post('/', '{"id"')).issues, (await post('/', '{"id":7}', FORM)).status]).toEqual([['json'], 415]);
+  });
+
   test('a route may ask for a body that is one value', async () => {
     const { post } = await serve({}, (app) =>
       app.post(

@@ -99,7 +99,7 @@ onBothVersions('a response that has to wait', ({ express, serve }) => {
       (app) =>
         (order === 'after' ? others(app) : app).get(
           '/',
-          route({}, (req) => [++(req.session.visits ??= { n: 0 }).n, new Row()]),
+          route({}, (req) => [Object.assign(req.session, { visits: (req.session.visits ?? 0) + 1 }).visits, new Row()]),
         ),
       order === 'before' ? others : undefined,
     );
@@ -124,7 +124,11 @@ onBothVersions('a response that has to wait', ({ express, serve }) => {
     const loading = gate();
     const seen = { handled: 0, closed: 0, arrived: 0 };
     const watch = (app) =>
-      app.use((_req, res, next) => next(void (seen.arrived++, res.on('close', () => seen.closed++))));
+      app.use((_req, res, next) => {
+        seen.arrived++;
+        res.on('close', () => seen.closed++);
+        next();
+      });
     const handler = route({}, () => ++seen.handled && new Row());
     const { port, get, reported } = await serve(
       { dictionary: slowDictionary(() => loading.opened) },

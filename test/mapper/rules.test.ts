@@ -1,5 +1,6 @@
 import { Type } from 'class-transformer';
 import {
+  IsEmail,
   IsInt,
   IsString,
   Max,
@@ -90,6 +91,10 @@ test.each([
     });
   },
 );
+
+test("so is half a surrogate pair, at which class-validator's own isEmail throws", async () => {
+  expect(await codesOf(field(IsEmail()).read('\ud800'))).toEqual(['value isEmail']);
+});
 
 test('@ValidatePromise checks what the promise gives', async () => {
   class Lazy {

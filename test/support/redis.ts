@@ -24,6 +24,7 @@ export async function startRedis(extraArguments = []) {
         client.disconnect();
       }
     },
+    pid: () => server.child.pid,
     freeze: () => server.child.kill('SIGSTOP'),
     thaw: () => server.child.kill('SIGCONT'),
     kill: () => server.stop(),

@@ -59,7 +59,7 @@ function readItem(
 }
 
 export function readItems(items: readonly unknown[], read: Reader, loose: boolean, run: ReadRun): unknown[] {
-  const values = [...items];
+  const values = Array.from(items);
   for (let index = 0; index < items.length && !run.isFull; index++) {
     values[index] = readItem(read, loose, run, items, index, index, items[index]);
   }

@@ -4,7 +4,7 @@ import type { WriteRun, Writer } from './run';
 
 export function writeItems(items: readonly unknown[] | ReadonlySet<unknown>, write: Writer, run: WriteRun): unknown[] {
   // A copy has no holes, unlike `new Array(length)`, and JSON.stringify is faster without them.
-  const written: unknown[] = [...items];
+  const written: unknown[] = Array.from(items);
   let index = 0;
   run.enter(items);
   try {

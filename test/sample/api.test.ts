@@ -1,0 +1,202 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { clientOf } from '../support/http';
+import { describedBy, expectValidDocument } from '../support/openapi';
+import { initdb, startPostgres } from '../support/postgres';
+import { NEW_ORDER, startSample } from '../support/sample';
+
+describe.each(['PGlite', ...(initdb ? ['PostgreSQL'] : [])])('the order desk on %s', (database) => {
+  let postgres;
+  let sample;
+  let document;
+  let api;
+  beforeAll(async () => {
+    postgres = database === 'PostgreSQL' ? await startPostgres() : undefined;
+    sample = await startSample({ DATABASE_URL: postgres?.url ?? '', TZ: 'America/Los_Angeles' });
+    document = (await clientOf(sample.port).get('/openapi.json')).json;
+    api = describedBy(document, clientOf(sample.port));
+  });
+  afterAll(async () => {
+    const code = await sample.stop('SIGTERM');
+    await postgres?.stop();
+    expect([code, sample.output()]).toEqual([
+      0,
+      expect.stringMatching(/^The order desk is at .*\nTry: .*\nStopped.\n$/),
+    ]);
+  });
+
+  test('lists seeded orders, labelled and without their details', async () => {
+    const { data, headers } = await api.get('/api/orders?size=2', { 'accept-language': 'zh' });
+    expect([data.total, data.rows.length, headers['x-request-id']]).toEqual([60, 2, expect.any(String)]);
+    expect(data.rows[0]).toMatchObject({
+      id: '1522492702905954360',
+      countryName: expect.stringMatching(/\p{Script=Han}/u),
+      customerName: expect.stringMatching(/^Sample/),
+    });
+    expect(data.rows[0]).not.toHaveProperty('items');
+    expect((await api.get('/api/orders?size=1&page=2', { 'accept-language': 'zh' })).data.rows).toEqual([data.rows[1]]);
+  });
+
+  test('creates, reads, filters, updates and deletes an order', async () => {
+    const shanghai = { 'x-time-zone': 'Asia/Shanghai' };
+    const created = await api.post(
+      '/api/orders',
+      JSON.stringify({ ...NEW_ORDER, priority: 'high' }).replace(/"(\d{19})"/, '$1'),
+      shanghai,
+    );
+    const { location } = created.headers;
+    expect([created.status, location]).toEqual([201, `/api/orders/${created.data.id}`]);
+    expect(created.data).toMatchObject({
+      ...NEW_ORDER,
+      status: 'new',
+      priority: 3,
+      priorityName: 'High',
+      countryName: 'Germany',
+      total: '25.50',
+    });
+    expect((await api.get(location)).data.dueAt).toBe('2024-03-05 10:00:00');
+
+    const found = async (query) => (await api.get(`/api/orders?${query}`, shanghai)).data.rows.map(({ id }) => id);
+    expect(await found('from=2024-03-05+18:00&to=2024-03-06&status=new,paid')).toEqual([created.data.id]);
+    expect([await found('to=2024-03-05T10:00:00Z'), await found('to=2025-01-01&status=paid')]).toEqual([[], []]);
+
+    const updated = await api.send(
+      'PUT',
+      location,
+      { ...created.data, status: 'PAID', items: [{ product: '灯', qty: 3, price: 0.1 }] },
+      shanghai,
+    );
+    expect(updated.data).toMatchObject({
+      statusName: 'Paid',
+      total: '0.30',
+      dueAt: NEW_ORDER.dueAt,
+      items: [{ product: '灯' }],
+    });
+    expect((await api.send('DELETE', location)).status).toBe(204);
+    for (const [method, body] of [['GET'], ['PUT', NEW_ORDER], ['DELETE']]) {
+      expect((await api.send(method, location, body)).json.message).toBe(`There is no order ${created.data.id}`);
+    }
+  });
+
+  test('refuses what is wrong, all at once', async () => {
+    const wrong = {
+      customerId: 1,
+      country: 'XX',
+      currency: 'EUR',
+      dueAt: '2017-01-40 00:00:00',
+      items: [{ product: 'a\0', qty: 0, price: '12,50' }],
+    };
+    expect((await api.post('/api/orders', wrong)).issues).toEqual([
+      'customerId dict',
+      'country dict',
+      'dueAt date',
+      'items[0].product matches',
+      'items[0].qty min',
+      'items[0].price decimal',
+    ]);
+    for (const items of [[], [[]], [null], NEW_ORDER.items[0], undefined])
+      expect((await api.post('/api/orders', { ...NEW_ORDER, items })).status).toBe(400);
+    for (const path of ['/7x', '?size=0', '?from=03/04/2021', '?status=lost'])
+      expect((await api.get(`/api/orders${path}`)).status).toBe(400);
+  });
+
+  test('keeps customers, masks them in lists, and shows a new name on their orders at once', async () => {
+    const customer = { name: 'Sample Kiosk', email: 'kiosk@example.com', phone: '+12025550199', country: 'fr' };
+    const { status, data, headers } = await api.post('/api/customers', customer);
+    expect([status, data]).toMatchObject([201, { ...customer, country: 'FR', countryName: 'France' }]);
+    expect((await api.get('/api/customers')).data.rows.at(-1)).toMatchObject({
+      email: 'k****@example.com',
+      phone: '+12*******99',
+    });
+
+    const order = (await api.post('/api/orders', { ...NEW_ORDER, customerId: data.id })).headers.location;
+    await api.send('PUT', headers.location, { ...data, name: 'Renamed' });
+    expect([(await api.get(headers.location)).data.name, (await api.get(order)).data.customerName]).toEqual([
+      'Renamed',
+      'Renamed',
+    ]);
+    const remove = async (path) => (await api.send('DELETE', path)).status;
+    expect([
+      await remove(headers.location),
+      await remove(order),
+      await remove(headers.location),
+      await remove(headers.location),
+    ]).toEqual([409, 204, 204, 404]);
+  });
+
+  test('serves every country and currency, and a disabled code is labelled but refused', async () => {
+    const currencies = (await api.get('/api/dictionaries/currency')).data.map(({ code }) => code);
+    expect([(await api.get('/api/dictionaries/country')).data.length, currencies]).toEqual([
+      249,
+      expect.arrayContaining([...Intl.supportedValuesOf('currency'), 'XAU']),
+    ]);
+    const order = (await api.post('/api/orders', { ...NEW_ORDER, country: 'IS' })).headers.location;
+    expect((await api.send('PUT', '/api/dictionaries/country/IS', { label: 'Ísland', disabled: true })).status).toBe(
+      204,
+    );
+    expect([
+      (await api.get(order)).data.countryName,
+      (await api.post('/api/orders', { ...NEW_ORDER, country: 'IS' })).issues,
+    ]).toEqual(['Ísland', ['country dict']]);
+    expect([
+      (await api.send('PUT', '/api/dictionaries/country/XX', { label: 'x' })).status,
+      (await api.get('/api/dictionaries/customer')).status,
+    ]).toEqual([404, 404]);
+  });
+
+  test.runIf(database === 'PGlite')(
+    'has a valid document, from which a generated client compiles and calls it',
+    async () => {
+      await expectValidDocument(document);
+      mkdirSync('.scratch', { recursive: true });
+      const folder = mkdtempSync('.scratch/client-');
+      onTestFinished(() => rmSync(folder, { recursive: true }));
+      const run = (...args) => execFileSync(process.execPath, args, { encoding: 'utf8' });
+      run(
+        'node_modules/openapi-typescript/bin/cli.js',
+        `${sample.url}/openapi.json`,
+        '--default-non-nullable=false',
+        '-o',
+        `${folder}/api.d.mts`,
+      );
+      writeFileSync(
+        `${folder}/client.mts`,
+        `import createClient from 'openapi-fetch';
+      import type { paths } from './api.mjs';
+      const client = createClient<paths>({ baseUrl: '${sample.url}' });
+      const created = await client.POST('/api/orders', { body: ${JSON.stringify(NEW_ORDER)} });
+      const { data } = await client.GET('/api/orders/{id}', { params: { path: { id: created.data!.data.id } } });
+      const label: string | null | undefined = data?.data.countryName;
+      // @ts-expect-error: not a status
+      const { error } = await client.GET('/api/orders', { params: { query: { status: ['lost'] } } });
+      console.log(label, data?.data.total, error?.errors?.[0]?.path);`,
+      );
+      run(
+        'node_modules/typescript/bin/tsc',
+        '--strict',
+        '--skipLibCheck',
+        '--module',
+        'node16',
+        '--types',
+        'node',
+        `${folder}/client.mts`,
+      );
+      expect(run(`${folder}/client.mjs`)).toBe('Germany 25.50 status[0]\n');
+    },
+    90_000,
+  );
+});
+
+test('the embedded database outlives a crash', async () => {
+  const DATA_DIR = mkdtempSync(join(tmpdir(), 'order-desk-'));
+  onTestFinished(() => rmSync(DATA_DIR, { recursive: true }));
+  const first = await startSample({ DATA_DIR });
+  const { headers, data } = await clientOf(first.port).post('/api/orders', NEW_ORDER);
+  await first.stop('SIGKILL');
+  const second = await startSample({ DATA_DIR });
+  expect((await clientOf(second.port).get(headers.location)).data).toEqual(data);
+  expect(await second.stop('SIGINT')).toBe(0);
+}, 120_000);

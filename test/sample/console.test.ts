@@ -1,0 +1,91 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { findProgram } from '../support/processes';
+import { startSample } from '../support/sample';
+
+const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
+  ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
+);
+const executablePath = findProgram('Chromium', [process.env.CHROMIUM, ...onPath.filter(existsSync)]);
+
+describe.runIf(executablePath)('the console in Chromium', () => {
+  let sample;
+  let browser;
+  beforeAll(async () => {
+    sample = await startSample();
+    browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+  });
+  afterAll(() => Promise.all([browser?.close(), sample?.stop()]));
+
+  /** A page that must throw nothing, and ask nothing of another host. */
+  async function open(path) {
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+    const faults = [];
+    page.on('pageerror', (error) => faults.push(error));
+    await page.route(
+      (url) => url.origin !== sample.url,
+      (route) => route.abort(void faults.push(route.request().url())),
+    );
+    onTestFinished(() => page.close().then(() => expect(faults).toEqual([])));
+    await page.goto(sample.url + path, { waitUntil: 'networkidle' });
+    return page;
+  }
+  const textOf = (page, selector) =>
+    expect.poll(() => page.locator(selector).first().textContent(), { timeout: 10_000 });
+
+  test('errors appear beside their fields, and a mended order in the table', async () => {
+    const page = await open('/');
+    await page.selectOption('#zone', 'Asia/Shanghai');
+    await textOf(page, '#request').toContain('X-Time-Zone: Asia/Shanghai');
+    await page.fill('[name=dueAt]', '2027-02-30 18:00');
+    await page.fill('[name="items[0].price"]', '12,50');
+    await page.click('#order button');
+    await textOf(page, '[name=dueAt] + small').toMatch(/not a real date/);
+    await textOf(page, '[name="items[0].price"] + small').toMatch(/ambiguous separator/);
+    await textOf(page, '#response').toMatch(/^400 Bad Request/);
+    if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true });
+
+    await page.fill('[name=dueAt]', '2027-03-05 18:00');
+    await page.fill('[name="items[0].price"]', '12.50');
+    await page.click('#order button');
+    await textOf(page, '#orders tr').toBe(
+      '1522492702905954361Sample BakeryNewNormalGermany2027-03-05 18:00:0025.00 EUR',
+    );
+    expect(await page.locator('#order small').count()).toBe(0);
+  });
+
+  test('the switches change labels, drop-downs and times', async () => {
+    const page = await open('/');
+    const due = await page.locator('#orders td:nth-child(6)').first().textContent();
+    await page.selectOption('#language', 'zh-CN');
+    await textOf(page, '[name=country] option:checked').toBe('德国');
+    await textOf(page, '#orders .badge').toMatch(/^\p{Script=Han}+$/u);
+    await page.selectOption('#zone', 'Asia/Kolkata');
+    await textOf(page, '#orders td:nth-child(6)').toBe(
+      new Date(Date.parse(`${due}Z`) + 19_800_000).toISOString().slice(0, 19).replace('T', ' '),
+    );
+    await page.click('#next');
+    await textOf(page, '#range').toMatch(/^8–14 of/);
+  });
+
+  test('an edited label shows at once, and as text', async () => {
+    const page = await open('/');
+    const markup = '<img src=x onerror="throw 1">';
+    await page.selectOption('#filter', 'paid');
+    await page.selectOption('[name=code]', 'paid');
+    await page.fill('[name=label]', markup);
+    await page.click('#entry button');
+    await textOf(page, '#orders .badge').toBe(markup);
+    await textOf(page, '#filter option:checked').toBe(markup);
+    expect(await page.locator('img').count()).toBe(0);
+  });
+
+  test('the API page calls the API', async () => {
+    const page = await open('/docs');
+    await page.click('.opblock-get [data-path="/api/orders"]');
+    await page.click('.execute');
+    await textOf(page, '.live-responses-table .highlight-code').toContain('"countryName"');
+  });
+});

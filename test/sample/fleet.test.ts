@@ -1,0 +1,30 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { clientOf } from '../support/http';
+import { initdb, startPostgres } from '../support/postgres';
+import { until } from '../support/processes';
+import { redisServer, startRedis } from '../support/redis';
+import { NEW_ORDER, startSample } from '../support/sample';
+
+test.runIf(initdb && redisServer)(
+  "docker-compose's layout: two instances start at once on an empty database, and share a label's change",
+  async () => {
+    const [postgres, redis] = [await startPostgres(), await startRedis()];
+    onTestFinished(() => Promise.all([postgres.stop(), redis.stop()]));
+    const samples = await Promise.all(
+      [1, 2].map(() => startSample({ DATABASE_URL: postgres.url, REDIS_URL: redis.url })),
+    );
+    onTestFinished(() => Promise.all(samples.map((sample) => sample.stop())));
+    const [a, b] = samples.map(({ port }) => clientOf(port));
+    const statsOf = async (instance) => (await instance.get('/health')).json.dictionary;
+    await until(async () => (await statsOf(a)).cache === 'up' && (await statsOf(b)).cache === 'up');
+    expect((await b.get('/api/orders')).data.total).toBe(60);
+
+    const { location } = (await a.post('/api/orders', NEW_ORDER)).headers;
+    expect((await b.get(location)).data.countryName).toBe('Germany');
+    await a.send('PUT', '/api/dictionaries/country/DE', { label: 'Deutschland' });
+    await until(async () => (await statsOf(b)).invalidations === 1);
+    expect((await b.get(location)).data.countryName).toBe('Deutschland');
+    expect(await Promise.all(samples.map((sample) => sample.stop('SIGTERM')))).toEqual([0, 0]);
+  },
+  120_000,
+);
