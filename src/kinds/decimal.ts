@@ -101,6 +101,9 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
     return rounded.toFixed(wanted);
   }
 
+  /** Most values need no work at all. */
+  const isReady = (value: unknown, limits: Limits): value is string => typeof value === 'string' && value.length <= limits.numberDigits && placesOf(value) === scale;
+
   function dress(digits: string): string {
     const [, sign, whole = '', fraction] = /^(-?)(\d+)(.*)$/.exec(digits) as string[];
     const groups: string[] = [];
@@ -113,13 +116,13 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
     read(raw, context) {
       const source = typeof raw === 'number' ? context.digitsOf(raw) : textOf(raw);
       if (source === undefined) throw new Refusal('decimal.lost');
-      const digits = toScale(source, context.audience, context.limits, roundInput);
+      const digits = isReady(source, context.limits) ? source : toScale(source, context.audience, context.limits, roundInput);
       if (min !== undefined && isLess(digits, min)) throw new Refusal('min.value', { min });
       if (max !== undefined && isLess(max, digits)) throw new Refusal('max.value', { max });
       return digits;
     },
     write(value, context) {
-      const digits = toScale(textOf(value), context.audience, context.limits, true);
+      const digits = isReady(value, context.limits) ? value : toScale(textOf(value), context.audience, context.limits, true);
       if (isDressed) return dress(digits);
       return shape === 'number' ? jsonNumber(digits) : digits;
     },

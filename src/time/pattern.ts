@@ -1,4 +1,3 @@
-import { isDigit } from '../base/text';
 import { OffsetStyle, Part, type Token, tokenize } from './tokens';
 import { epochDay, hourOf, MINUTE, parseOffset, Wall, weekdayOf } from './wall';
 
@@ -47,40 +46,31 @@ export class Pattern {
   /** What the text says, real or not, if it has this pattern. Unless `strict`, `3` may stand for `03`. */
   read(text: string, strict: boolean): Wall | undefined {
     const { tokens } = this;
+    const { length } = text;
     const wall = new Wall();
-    let afternoon: boolean | undefined;
     let at = 0;
     for (let index = 0; index < tokens.length; index++) {
+      if (at >= length) return undefined;
       const token = tokens[index] as Token;
-      const { part, width, names } = token;
-      if (part === Part.Literal) {
-        for (let letter = 0; letter < token.text.length; letter++) {
-          if (at >= text.length || text.charCodeAt(at++) !== token.text.charCodeAt(letter)) return undefined;
-        }
-      } else if (part === Part.Offset) {
-        OFFSET_TEXT.lastIndex = at;
-        const offset = OFFSET_TEXT.exec(text)?.[0];
-        if (!offset) return undefined;
-        wall.offset = parseOffset(offset);
-        at += offset.length;
-      } else if (names) {
-        const start = at;
-        const found = names.findIndex((name) => text.substr(start, name.length).toLowerCase() === name.toLowerCase());
-        if (found === -1) return undefined;
-        if (part === Part.Afternoon) afternoon = found === 1;
-        else assign(wall, token, found + token.base);
-        at += (names[found] as string).length;
-      } else {
-        const start = at;
-        const end = Math.min(text.length, at + (width === 1 && part !== Part.Fraction ? 2 : width));
-        let value = 0;
-        for (; at < end && isDigit(text.charCodeAt(at)); at++) value = value * 10 + text.charCodeAt(at) - 48;
-        if (at - start < width && (strict || at === start || !this.mayBeShort(index))) return undefined;
-        assign(wall, token, value);
+      const { width } = token;
+      if (width === 0) {
+        at = text.charCodeAt(at) === token.code ? at + 1 : readWord(text, at, token, wall);
+        if (at < 0) return undefined;
+        continue;
       }
+      const start = at;
+      const end = Math.min(length, at + (width === 1 && token.part !== Part.Fraction ? 2 : width));
+      let value = 0;
+      for (; at < end; at++) {
+        const digit = text.charCodeAt(at) - 48;
+        if (digit < 0 || digit > 9) break;
+        value = value * 10 + digit;
+      }
+      if (at - start < width && (strict || at === start || !this.mayBeShort(index))) return undefined;
+      assign(wall, token, value);
     }
-    if (at !== text.length) return undefined;
-    if (afternoon !== undefined) wall.hour = hourOf(wall.hour, afternoon);
+    if (at !== length) return undefined;
+    if (wall.isAfternoon !== undefined) wall.hour = hourOf(wall.hour, wall.isAfternoon);
     wall.hasDate = this.hasDate;
     wall.hasTime = this.hasTime;
     return wall;
@@ -92,6 +82,23 @@ export class Pattern {
     const isShortable = part === Part.Month || part === Part.Day || part === Part.Hour || part === Part.Hour12;
     return isShortable && !this.tokens[index - 1]?.width && !this.tokens[index + 1]?.width;
   }
+}
+
+/** Reads a token that is not digits, and gives the position after it, or -1. */
+function readWord(text: string, at: number, token: Token, wall: Wall): number {
+  const { part, names } = token;
+  if (names) {
+    const found = names.findIndex((name) => text.slice(at, at + name.length).toLowerCase() === name.toLowerCase());
+    if (found === -1) return -1;
+    assign(wall, token, found + token.base);
+    return at + (names[found] as string).length;
+  }
+  if (part === Part.Literal) return text.startsWith(token.text, at) ? at + token.text.length : -1;
+  OFFSET_TEXT.lastIndex = at;
+  const offset = OFFSET_TEXT.exec(text)?.[0];
+  if (!offset) return -1;
+  wall.offset = parseOffset(offset);
+  return at + offset.length;
 }
 
 function partOf(wall: Wall, token: Token): number {
@@ -130,6 +137,7 @@ function assign(wall: Wall, { part, width, base }: Token, value: number): void {
   else if (part === Part.Second) wall.second = value;
   else if (part === Part.Fraction) wall.nano = value * (POWERS[9 - width] as number);
   else if (part === Part.ShortYear) wall.year = base + ((value - (base % 100) + 100) % 100);
+  else if (part === Part.Afternoon) wall.isAfternoon = value === 1;
   else wall.weekday = value;
 }
 
@@ -148,11 +156,13 @@ function putText(codes: number[], start: number, text: string): number {
 }
 
 function putDigits(codes: number[], start: number, value: number, width: number): void {
-  for (let at = start + width - 1, rest = value | 0; at >= start; at--) {
-    const tens = (rest / 10) | 0;
+  let rest = value >>> 0;
+  for (let at = start + width - 1; at > start; at--) {
+    const tens = (rest / 10) >>> 0;
     codes[at] = 48 + rest - 10 * tens;
     rest = tens;
   }
+  codes[start] = 48 + rest;
 }
 
 function offsetText(offset: number, { text: utc, base: style }: Token): string {

@@ -24,6 +24,8 @@ export interface Token {
   readonly width: number;
   /** A literal's text; for an offset, how UTC is written, if not as digits. */
   readonly text: string;
+  /** The code of a literal of one character, else -1. */
+  readonly code: number;
   /** The words that stand for the part's values, if it is not written in digits. */
   readonly names: readonly string[] | undefined;
   /** The value of the first name; the first year that two digits can mean; an offset's {@link OffsetStyle}. */
@@ -39,7 +41,8 @@ export enum OffsetStyle {
 type Letters = Record<string, Token>;
 
 function token(part: Part, rest: Partial<Token>): Token {
-  return { part, width: rest.width ?? 0, text: rest.text ?? '', names: rest.names, base: rest.base ?? 0 };
+  const { width = 0, text = '', names, base = 0 } = rest;
+  return { part, width, text, code: part === Part.Literal && text.length === 1 ? text.charCodeAt(0) : -1, names, base };
 }
 
 function digits(letter: string, part: Part): Letters {
@@ -111,7 +114,7 @@ const isBracketed = (piece: string) => piece.length > 1 && piece.startsWith('[')
 
 /** Splits a pattern in dayjs or Java letters. One that fits both is read as dayjs. */
 export function tokenize(pattern: string): Token[] {
-  const pieces = pattern.match(PIECE) ?? [];
+  const pieces = (pattern.match(PIECE) ?? []).filter((piece) => piece !== '[]');
   const dayjsOnly = pieces.find((piece) => isBracketed(piece) || (piece in DAYJS && !(piece in JAVA)));
   const javaOnly = pieces.find((piece) => isQuoted(piece) || (piece in JAVA && !(piece in DAYJS)));
   const mistake = (problem: string) => new DefinitionError(`the pattern "${pattern}" ${problem}`);

@@ -15,27 +15,34 @@ export class Wall {
   offset: number | undefined = undefined;
   /** The day of the week that text named, 0 for Sunday. */
   weekday: number | undefined = undefined;
+  /** What text said beside a 12-hour clock. */
+  isAfternoon: boolean | undefined = undefined;
   hasDate = true;
   hasTime = true;
 }
 
-// The two conversions below count in 400-year eras that start on 1 March, which puts the leap day last.
+// The two conversions below count years from 1 March, which puts the leap day last, in eras of 400 years. They start
+// early enough for every Date to have a positive day number, so that all the arithmetic is on small whole numbers.
+
+const FIRST_YEAR = -280_000;
+const DAYS_BEFORE_1970 = 719_468 + (-FIRST_YEAR / 400) * 146_097;
 
 export function wallAt(instant: number, offset: number): Wall {
   const local = instant + offset;
   const days = Math.floor(local / DAY);
-  const era = Math.floor((days + 719_468) / 146_097);
-  const dayOfEra = (days + 719_468 - era * 146_097) | 0;
-  const leapDays = ((dayOfEra / 1460) | 0) - ((dayOfEra / 36_524) | 0) + ((dayOfEra / 146_096) | 0);
-  const yearOfEra = ((dayOfEra - leapDays) / 365) | 0;
-  const dayOfYear = dayOfEra - daysBefore(yearOfEra);
+  const millis = (local - days * DAY) >>> 0;
+  // Counted in quarter days, a century and a year both have a whole average length.
+  const quarters = (4 * (days + DAYS_BEFORE_1970) + 3) >>> 0;
+  const century = (quarters / 146_097) | 0;
+  const ofCentury = (quarters - century * 146_097) | 3;
+  const year = (ofCentury / 1461) | 0;
+  const dayOfYear = (ofCentury - year * 1461) >> 2;
   const monthIndex = ((5 * dayOfYear + 2) / 153) | 0;
-  const millis = (local - days * DAY) | 0;
 
   const wall = new Wall();
+  wall.year = FIRST_YEAR + 100 * century + year + (monthIndex < 10 ? 0 : 1);
   wall.month = monthIndex < 10 ? monthIndex + 3 : monthIndex - 9;
-  wall.year = (yearOfEra + era * 400 + (wall.month <= 2 ? 1 : 0)) | 0;
-  wall.day = dayOfYear - (((153 * monthIndex + 2) / 5) | 0) + 1;
+  wall.day = dayOfYear - daysBeforeMonth(monthIndex) + 1;
   wall.hour = (millis / 3_600_000) | 0;
   wall.minute = ((millis / MINUTE) | 0) % 60;
   wall.second = ((millis / 1000) | 0) % 60;
@@ -45,14 +52,14 @@ export function wallAt(instant: number, offset: number): Wall {
 }
 
 export function epochDay(year: number, month: number, day: number): number {
-  const marchYear = month <= 2 ? year - 1 : year;
-  const era = Math.floor(marchYear / 400);
-  const dayOfYear = (((153 * (month > 2 ? month - 3 : month + 9) + 2) / 5) | 0) + day - 1;
-  return era * 146_097 + daysBefore(marchYear - era * 400) + dayOfYear - 719_468;
+  const years = (month <= 2 ? year - 1 : year) - FIRST_YEAR;
+  const centuries = (years / 100) | 0;
+  const leapDays = (years >> 2) - centuries + (centuries >> 2);
+  return years * 365 + leapDays + daysBeforeMonth(month > 2 ? month - 3 : month + 9) + day - 1 - DAYS_BEFORE_1970;
 }
 
-function daysBefore(yearOfEra: number): number {
-  return yearOfEra * 365 + (yearOfEra >> 2) - ((yearOfEra / 100) | 0);
+function daysBeforeMonth(monthsSinceMarch: number): number {
+  return ((153 * monthsSinceMarch + 2) / 5) | 0;
 }
 
 /** The instant at which clocks in UTC show this wall time. */
