@@ -102,7 +102,8 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
   }
 
   /** Most values need no work at all. */
-  const isReady = (value: unknown, limits: Limits): value is string => typeof value === 'string' && value.length <= limits.numberDigits && placesOf(value) === scale;
+  const isReady = (value: unknown, limits: Limits): value is string =>
+    typeof value === 'string' && value.length <= limits.numberDigits && placesOf(value) === scale;
 
   function dress(digits: string): string {
     const [, sign, whole = '', fraction] = /^(-?)(\d+)(.*)$/.exec(digits) as string[];
@@ -116,13 +117,17 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
     read(raw, context) {
       const source = typeof raw === 'number' ? context.digitsOf(raw) : textOf(raw);
       if (source === undefined) throw new Refusal('decimal.lost');
-      const digits = isReady(source, context.limits) ? source : toScale(source, context.audience, context.limits, roundInput);
+      const digits = isReady(source, context.limits)
+        ? source
+        : toScale(source, context.audience, context.limits, roundInput);
       if (min !== undefined && isLess(digits, min)) throw new Refusal('min.value', { min });
       if (max !== undefined && isLess(max, digits)) throw new Refusal('max.value', { max });
       return digits;
     },
     write(value, context) {
-      const digits = isReady(value, context.limits) ? value : toScale(textOf(value), context.audience, context.limits, true);
+      const digits = isReady(value, context.limits)
+        ? value
+        : toScale(textOf(value), context.audience, context.limits, true);
       if (isDressed) return dress(digits);
       return shape === 'number' ? jsonNumber(digits) : digits;
     },

@@ -39,7 +39,10 @@ export function longKind(options: LongOptions = {}): Kind {
       return value;
     },
     write(value, { limits }) {
-      const digits = typeof value === 'bigint' ? value.toString() : wholeDigits(typeof value === 'number' ? sureDigits(value) : value, limits);
+      const digits =
+        typeof value === 'bigint'
+          ? value.toString()
+          : wholeDigits(typeof value === 'number' ? sureDigits(value) : value, limits);
       if (shape === 'string') return digits;
       return shape === 'number' || Number.isSafeInteger(Number(digits)) ? jsonNumber(digits) : digits;
     },

@@ -1,0 +1,64 @@
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+
+export const PAGES = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+
+/**
+ * A page's `ts` blocks are one program, in which `expression; // => value` is an assertion. An `http` block is a request
+ * to the app that was made last, and the block after it is the response's body.
+ */
+export function examplesOf(page) {
+  const blocks = Array.from(readFileSync(page, 'utf8').matchAll(/^```(\w+)\n(.*?)^```/gms), ([, language, text]) => ({
+    language,
+    text,
+  }));
+  let program = '';
+  const exchanges = [];
+  blocks.forEach(({ language, text }, index) => {
+    if (language === 'ts') program += text;
+    if (language !== 'http') return;
+    const [head, body] = text.trim().split('\n\n');
+    const [start, ...headers] = head.split('\n');
+    const app = [...program.matchAll(/^const (\w+) = express\(\)/gm)].at(-1)[1];
+    exchanges.push({
+      app,
+      request: [...start.split(' '), body, Object.fromEntries(headers.map((line) => line.split(': ')))],
+      response: blocks[index + 1],
+    });
+  });
+  return { program, exchanges };
+}
+
+export function moduleOf(folder, page, extension) {
+  return join(folder, basename(page, '.md') + extension);
+}
+
+/** Compiles the programs strictly against the built package. Gives the compiler's complaints. */
+export function compileExamples(folder, pages) {
+  for (const page of pages) {
+    const program = examplesOf(page)
+      .program.replace(/^(?=const |class |function )/gm, 'export ')
+      .replace(/^(.+); \/\/ => (.+)$/gm, 'deepStrictEqual(structuredClone($1), $2);');
+    writeFileSync(moduleOf(folder, page, '.mts'), `import { deepStrictEqual } from 'node:assert';\n${program}`);
+  }
+  const options = [
+    '--strict',
+    '--experimentalDecorators',
+    '--skipLibCheck',
+    '--module',
+    'node16',
+    '--target',
+    'es2022',
+    '--types',
+    'node',
+  ];
+  const files = pages.map((page) => moduleOf(folder, page, '.mts'));
+  return spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', ...options, ...files], { encoding: 'utf8' })
+    .stdout;
+}
