@@ -16,6 +16,9 @@ export interface Limits {
   issues: number;
 }
 
+/** Deeper data would overflow the stack of whatever handles it next. */
+export const MAX_DEPTH = 500;
+
 export const DEFAULT_LIMITS: Limits = {
   bodyBytes: 1024 * 1024,
   depth: 64,
@@ -25,3 +28,6 @@ export const DEFAULT_LIMITS: Limits = {
   formKeys: 1000,
   issues: 100,
 };
+
+/** The app's own data is not held to what a client may send. */
+export const OUTPUT_LIMITS: Limits = { ...DEFAULT_LIMITS, depth: MAX_DEPTH, numberDigits: 1e6, numberExponent: 1e5 };

@@ -6,7 +6,7 @@ export function withDeadline<T>(work: Awaitable<T>, ms: number, what: string, { 
     // After a pause of the process, timers run before the answers that arrived meanwhile. Let those be read first.
     const timer = setTimeout(
       () => setImmediate(() => reject(new Error(`${what} did not answer within ${Math.round(ms)} ms`))),
-      ms,
+      Math.max(ms, 0),
     );
     if (unref) timer.unref();
     Promise.resolve(work)

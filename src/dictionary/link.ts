@@ -5,6 +5,7 @@ import { withDeadline } from './deadline';
 import { type Invalidation, isInvalidation } from './slot';
 
 export const CACHE_WAIT_MS = 100;
+const SUBSCRIPTION_WAIT_MS = 25;
 const PROBE_MS = 100;
 const PROBE_WAIT_MS = 2000;
 const MAX_UNSENT = 1000;
@@ -12,8 +13,8 @@ const MAX_UNSENT = 1000;
 export interface LinkEvents {
   /** Another instance invalidated something. */
   invalidated(invalidation: Invalidation): void;
-  /** Invalidations may have been missed. */
-  missed(): void;
+  /** Invalidations may have been missed; `atStart`, only in the moments before the first subscription. */
+  missed(atStart?: boolean): void;
   failed(error: unknown): void;
   /** Makes the cache's own copies invalid. */
   revoke(cache: DictionaryCache, invalidation: Invalidation): Awaitable<unknown>;
@@ -25,6 +26,8 @@ export class Link {
   /** Invalidations that the cache has not confirmed. Until it has, its copies of those types are not to be trusted. */
   private readonly unsent = new Set<Invalidation>();
   private readonly unsubscribe: (() => Awaitable<unknown>) | undefined;
+  /** Each command has its own deadline. With one for several, a busy process would take itself for a dead cache. */
+  private readonly timed: DictionaryCache;
   private firstConnection: Promise<void> | undefined;
   private probe: NodeJS.Timeout | undefined;
   private state: 'up' | 'down' | 'closed' = 'up';
@@ -34,8 +37,15 @@ export class Link {
     private readonly cache: DictionaryCache,
     private readonly events: LinkEvents,
   ) {
+    const inTime = <T>(answer: Awaitable<T>) => withDeadline(answer, CACHE_WAIT_MS, 'The cache');
+    this.timed = {
+      get: (key) => inTime(cache.get(key)),
+      set: (key, value, ttlMs) => inTime(cache.set(key, value, ttlMs)),
+      publish: (message) => inTime(cache.publish?.(message)),
+    };
     if (!cache.subscribe) return;
     let settle = () => {};
+    let isFirst = true;
     this.subscribed = false;
     this.firstConnection = new Promise((resolve) => {
       settle = resolve;
@@ -43,13 +53,15 @@ export class Link {
     this.unsubscribe = cache.subscribe({
       message: (text) => this.receive(text),
       connected: () => {
-        if (!this.firstConnection) events.missed();
+        if (!this.firstConnection) events.missed(isFirst);
+        isFirst = false;
         this.firstConnection = undefined;
         this.subscribed = true;
         settle();
       },
       disconnected: (cause) => {
-        if (this.subscribed || this.firstConnection) events.failed(cause);
+        if (this.subscribed || isFirst) events.failed(cause);
+        isFirst = false;
         this.firstConnection = undefined;
         this.subscribed = false;
         settle();
@@ -70,22 +82,27 @@ export class Link {
   async attempt<T>(
     type: string,
     work: (cache: DictionaryCache) => Awaitable<T>,
-    waitMs = CACHE_WAIT_MS,
+    waitMs: number,
   ): Promise<T | undefined> {
     if (!this.isUp || [...this.unsent].some((invalidation) => invalidation.type === type)) return undefined;
     try {
-      // What is loaded before the first subscription would have to be dropped right after it.
-      const start = this.firstConnection ?? Promise.resolve();
       return await withDeadline(
-        start.then(() => work(this.cache)),
+        this.awaitSubscription().then(() => work(this.timed)),
         waitMs,
         'The cache',
       );
     } catch (error) {
-      this.firstConnection = undefined;
       this.goDown(error);
       return undefined;
     }
+  }
+
+  /** What is loaded before the first subscription must be checked again after it, so that is worth a short wait. */
+  private async awaitSubscription(): Promise<void> {
+    if (!this.firstConnection) return;
+    await withDeadline(this.firstConnection, SUBSCRIPTION_WAIT_MS, 'The cache').catch(() => {
+      this.firstConnection = undefined;
+    });
   }
 
   /** Tells the cache and the other instances, now or as soon as the cache is back. */
@@ -94,7 +111,7 @@ export class Link {
     if (this.unsent.size >= MAX_UNSENT) this.widenUnsent();
     this.unsent.add(invalidation);
     if (!this.isUp) return;
-    await withDeadline(this.send(invalidation), CACHE_WAIT_MS, 'The cache').catch((error) => this.goDown(error));
+    await this.send(invalidation).catch((error) => this.goDown(error));
   }
 
   async close(): Promise<void> {
@@ -105,8 +122,8 @@ export class Link {
   }
 
   private async send(invalidation: Invalidation): Promise<void> {
-    await this.events.revoke(this.cache, invalidation);
-    await this.cache.publish?.(JSON.stringify({ ...invalidation, from: this.id }));
+    await this.events.revoke(this.timed, invalidation);
+    await this.timed.publish?.(JSON.stringify({ ...invalidation, from: this.id }));
     this.unsent.delete(invalidation);
   }
 
@@ -139,12 +156,11 @@ export class Link {
   }
 
   private async recover(): Promise<void> {
-    const patiently = (work: Awaitable<unknown>) => withDeadline(work, PROBE_WAIT_MS, 'The cache', { unref: true });
-    await patiently(this.cache.get('probe'));
+    await withDeadline(this.cache.get('probe'), PROBE_WAIT_MS, 'The cache', { unref: true });
     // A cache that answers, but slowly, would only cost the next request its wait again.
-    await withDeadline(this.cache.get('probe'), CACHE_WAIT_MS, 'The cache', { unref: true });
+    await this.timed.get('probe');
     while (this.unsent.size > 0 && this.state === 'down')
-      await patiently(Promise.all([...this.unsent].map((next) => this.send(next))));
+      await Promise.all([...this.unsent].map((next) => this.send(next)));
     if (this.state === 'down') this.state = 'up';
   }
 }

@@ -41,8 +41,8 @@ export class Memory {
     return this.slots.get(keyOf(address, slot));
   }
 
-  set(address: Address, slot: Slot, { table, loadedAt }: Loaded): void {
-    this.slots.set(keyOf(address, slot), { address, slot, table, loadedAt, suspect: false, unconfirmed: false });
+  set(address: Address, slot: Slot, { table, loadedAt }: Loaded, suspect = false): void {
+    this.slots.set(keyOf(address, slot), { address, slot, table, loadedAt, suspect, unconfirmed: false });
   }
 
   drop(invalidation: Invalidation): void {

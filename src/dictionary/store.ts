@@ -15,6 +15,7 @@ interface Flight {
   readonly address: Address;
   readonly slot: Slot;
   readonly result: Promise<Table | undefined>;
+  suspect: boolean;
 }
 
 /** Loads slots through the tiers: memory, the shared cache, the source. Nothing here rejects. */
@@ -34,11 +35,7 @@ export class Store {
       settings.cache &&
       new Link(settings.cache, {
         invalidated: (invalidation) => this.drop(invalidation),
-        missed: () => {
-          this.generation++;
-          this.flights.clear();
-          this.memory.suspectAll();
-        },
+        missed: (atStart) => this.suspectAll(atStart),
         failed: (error) => this.report(error, { origin: 'cache' }),
         revoke: (cache, invalidation) => revokeShared(cache, invalidation, settings.ttlMs),
       });
@@ -81,6 +78,14 @@ export class Store {
     await this.link?.close();
   }
 
+  /** At the start, loads under way stay shared and are checked once they land, lest a cold burst ask the source twice. */
+  private suspectAll(atStart = false): void {
+    this.generation++;
+    this.memory.suspectAll();
+    if (!atStart) this.flights.clear();
+    for (const flight of this.flights.values()) flight.suspect = true;
+  }
+
   private drop(invalidation: Invalidation): void {
     this.counts.invalidations++;
     this.generation++;
@@ -97,17 +102,17 @@ export class Store {
     for (const slot of slots) {
       const result = batch.then((results) => {
         const loaded = results.get(slot);
-        if (isCurrent(slot)) this.land(address, slot, loaded);
+        if (isCurrent(slot)) this.land(own.get(slot) as Flight, loaded);
         return loaded?.table;
       });
-      own.set(slot, { address, slot, result });
+      own.set(slot, { address, slot, result, suspect: false });
       this.flights.set(keyOf(address, slot), own.get(slot) as Flight);
     }
   }
 
-  private land(address: Address, slot: Slot, loaded: Loaded | undefined): void {
+  private land({ address, slot, suspect }: Flight, loaded: Loaded | undefined): void {
     this.flights.delete(keyOf(address, slot));
-    if (loaded) this.memory.set(address, slot, loaded);
+    if (loaded) this.memory.set(address, slot, loaded, suspect);
     else {
       const last = this.memory.get(address, slot);
       if (last) last.unconfirmed = true;
@@ -122,7 +127,7 @@ export class Store {
     const { ttlMs, timeoutMs } = this.settings;
     const deadline = performance.now() + timeoutMs;
     // However short the timeout, the source gets half of it.
-    const cacheWait = Math.min(CACHE_WAIT_MS, timeoutMs / 2);
+    const cacheWait = timeoutMs / 2;
     const shared = await this.link?.attempt(
       address.type,
       (cache) => readShared(cache, address, slots, ttlMs),
@@ -136,10 +141,13 @@ export class Store {
     const fresh = await this.ask(address, missing, deadline - performance.now());
     const current = new Map([...fresh].filter(([slot]) => isCurrent(slot)));
     if (shared && current.size > 0) {
-      const stored = this.link?.attempt(address.type, (cache) =>
-        writeShared(cache, address, shared.stamp, current, ttlMs),
+      const stored = this.link?.attempt(
+        address.type,
+        (cache) => writeShared(cache, address, shared.stamp, current, ttlMs),
+        timeoutMs,
       );
-      if (deadline - performance.now() > CACHE_WAIT_MS) await stored;
+      // Once this request has its labels, another instance should find them; but not at any price.
+      await withDeadline(stored, Math.min(CACHE_WAIT_MS, deadline - performance.now()), 'The cache').catch(() => {});
     }
     return new Map([...found, ...fresh]);
   }

@@ -6,12 +6,11 @@ import { envelopes, errorsOnly } from '../advice/envelopes';
 import { Reply, type ReplyOptions } from '../advice/reply';
 import type { Issue } from '../base/errors';
 import { isThenable } from '../base/values';
-import { withExactNumbers } from '../json/json-number';
-import { holdsJson } from '../json/parse';
 import type { Writer } from '../mapper/write/run';
 import { writeTree } from '../mapper/write/write';
 import type { Exchange } from './exchange';
 import { Hold } from './hold';
+import { sendDocument, sendRaw } from './send';
 
 /** What an error response says. */
 export interface Failure {
@@ -147,11 +146,7 @@ export class Responder {
     if (!res.headersSent) {
       if (exchange.audience.usedLocale && exchange.mount.settings.locales.length > 1) res.vary('Accept-Language');
       if (this.isRaw) sendRaw(res, document as string | Uint8Array);
-      else
-        withExactNumbers(
-          () => this.sendJson.call(res, document),
-          (unmark) => unmarkOnce(res, unmark),
-        );
+      else sendDocument(res, this.sendJson, document);
     }
     exchange.phase = 'open';
   }
@@ -167,20 +162,4 @@ export class Responder {
     if (++broken.count <= 3) this.onFailure(error || new Error(`A hook threw ${String(error)}`));
     else if (!res.headersSent) res.status(500).type('json').end(BARE_500);
   }
-}
-
-/** Express would call a string HTML, which a browser would then run. */
-function sendRaw(res: Response, body: string | Uint8Array): void {
-  if (typeof body === 'string' && !res.get('Content-Type')) res.type(holdsJson(body) ? 'json' : 'text');
-  res.send(typeof body === 'string' || Buffer.isBuffer(body) ? body : Buffer.from(body));
-}
-
-/** Puts exact numbers into the text that Express is about to send, before it takes the length and the ETag. */
-function unmarkOnce(res: Response, unmark: (text: string) => string): void {
-  const { send } = res;
-  res.send = (body) => {
-    if (typeof body !== 'string') return send.call(res, body);
-    res.send = send;
-    return send.call(res, unmark(body));
-  };
 }

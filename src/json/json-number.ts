@@ -3,12 +3,15 @@ import Big from 'big.js';
 
 const { rawJSON } = JSON as { rawJSON?: (text: string) => unknown };
 
-/** Set only while {@link withExactNumbers} runs, which is synchronous. */
-let marker: (() => string) | undefined;
+/** Set only for the length of one synchronous `JSON.stringify`. */
+let mark: string | undefined;
+let isInUse = false;
 
 /** A JSON number that a double cannot stand for, such as `25.50` or a 64-bit id. `String()` gives its digits. */
 export class JsonNumber {
-  constructor(private readonly digits: string) {}
+  constructor(private readonly digits: string) {
+    isInUse = true;
+  }
 
   toString(): string {
     return this.digits;
@@ -17,7 +20,7 @@ export class JsonNumber {
   /** Node 20 has no raw JSON. There, someone else's `JSON.stringify` gets a string rather than a rounded number. */
   toJSON(): unknown {
     if (rawJSON) return rawJSON(this.digits);
-    if (marker) return marker() + this.digits;
+    if (mark) return mark + this.digits;
     const value = Number(this.digits);
     return Number.isFinite(value) && new Big(this.digits).eq(String(value)) ? value : this.digits;
   }
@@ -29,37 +32,39 @@ export function jsonNumber(digits: string): number | JsonNumber {
   return String(value) === digits ? value : new JsonNumber(digits);
 }
 
+/** Whether a document may hold numbers that `JSON.stringify` cannot print by itself. */
+export function needsMarks(): boolean {
+  return isInUse && !rawJSON;
+}
+
 /**
- * Runs `serialize`, during which, on Node 20, each JsonNumber becomes a marked string. At the first one, `onMarked` is
- * given the function that turns them into bare digits in the finished text. The mark is random each time, so that no
- * data can imitate it.
+ * Node 20's way to exact numbers. While marks are on, a JsonNumber is stringified as a marked string, which `strip` turns
+ * into bare digits. The mark is random each time, so that no data can imitate it.
  */
-export function withExactNumbers<T>(serialize: () => T, onMarked: (unmark: (text: string) => string) => void): T {
-  const outer = marker;
-  let mark: string | undefined;
-  marker = () => {
-    if (mark) return mark;
-    mark = `${randomUUID()}:`;
-    onMarked((text) => {
-      const [head, ...numbers] = text.split(`"${mark}`);
-      return head + numbers.map((rest) => rest.replace('"', '')).join('');
-    });
-    return mark;
-  };
-  try {
-    return serialize();
-  } finally {
-    marker = outer;
+export class Marks {
+  private readonly mark = `${randomUUID()}:`;
+
+  on(): void {
+    mark = this.mark;
+  }
+
+  off(): void {
+    if (mark === this.mark) mark = undefined;
+  }
+
+  strip(text: string): string {
+    const [head, ...numbers] = text.split(`"${this.mark}`);
+    return head + numbers.map((rest) => rest.replace('"', '')).join('');
   }
 }
 
 export function stringifyExactly(document: unknown): string {
-  let finish = (text: string) => text;
-  const text = withExactNumbers(
-    () => JSON.stringify(document) ?? 'null',
-    (unmark) => {
-      finish = unmark;
-    },
-  );
-  return finish(text);
+  if (!needsMarks()) return JSON.stringify(document) ?? 'null';
+  const marks = new Marks();
+  marks.on();
+  try {
+    return marks.strip(JSON.stringify(document) ?? 'null');
+  } finally {
+    marks.off();
+  }
 }

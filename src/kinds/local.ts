@@ -44,7 +44,9 @@ export function localKind(parts: LocalParts, options: DateOptions = {}): Kind {
     try {
       if (raw instanceof Date && !Number.isNaN(raw.getTime())) return wallOfDate(raw.getTime(), parts, zone);
       const wall = typeof raw === 'object' ? undefined : readWall(raw, first, acceptance, false);
-      if (wall?.offset !== undefined) throw new Refusal('date.local');
+      // A date column that has been through JSON is midnight with an offset.
+      const isStoredDate = parts === 'date' && acceptance === fromCode;
+      if (wall?.offset !== undefined && !isStoredDate) throw new Refusal('date.local');
       if (wall && fits(wall, parts, acceptance.strict)) return wall;
       throw new Refusal(parts === 'time' ? 'date.time' : 'date');
     } catch (refusal) {

@@ -12,12 +12,13 @@ import type { Settings } from './settings';
 /** What one reading and one writing have in common. */
 export class Run implements KindContext {
   readonly dateFormat: InstantFormat;
-  readonly limits: Limits;
   protected session: Session | undefined = undefined;
 
-  constructor(readonly audience: Audience) {
+  constructor(
+    readonly audience: Audience,
+    readonly limits: Limits = audience.settings.limits,
+  ) {
     this.dateFormat = audience.settings.dateFormat;
-    this.limits = audience.settings.limits;
   }
 
   codes(type: string): Codes {

@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { DEFAULT_LIMITS, type Limits } from '../base/limits';
+import { DEFAULT_LIMITS, type Limits, MAX_DEPTH } from '../base/limits';
 import {
   check,
   checkOptions,
@@ -75,9 +75,6 @@ export interface Settings {
 }
 
 export const UNKNOWN_FIELDS = oneOf('strip', 'reject', 'keep');
-
-/** Deeper data would overflow the stack of whatever handles it next. */
-const MAX_DEPTH = 500;
 
 export const MAPPER_OPTIONS: Record<keyof MapperOptions, Expectation> = {
   dictionary: DICTIONARY,

@@ -23,16 +23,20 @@ export function readWall(
   fromText: boolean,
 ): Wall | undefined {
   const text = typeof raw === 'string' ? raw : String(raw);
-  const wall = readFormats(text, format, acceptance);
-  if (wall) return wall;
-  const clean = acceptance.strict ? text : tidy(text);
-  const mended = fromText && clean.length < 200 ? clean.replace(LOST_PLUS, '$1+$2') : clean;
-  const retried = mended === text ? undefined : readFormats(mended, format, acceptance);
-  if (retried || acceptance.strict) return retried;
-  const spelled = readDigits(mended, typeof raw === 'string') ?? DOTNET.read(mended, false) ?? readSpelling(mended);
-  const fault = spelled && faultOf(spelled);
+  const wall = readFormats(text, format, acceptance) ?? readLoosely(text, typeof raw === 'string', format, acceptance);
+  if (wall || !fromText || text.length > 200) return wall;
+  const mended = text.replace(LOST_PLUS, '$1+$2');
+  return mended === text ? undefined : readWall(mended, format, acceptance, false);
+}
+
+function readLoosely(untidy: string, wasText: boolean, format: WallReader, acceptance: Acceptance): Wall | undefined {
+  if (acceptance.strict) return undefined;
+  const text = tidy(untidy);
+  const formatted = text === untidy ? undefined : readFormats(text, format, acceptance);
+  const wall = formatted ?? readDigits(text, wasText) ?? DOTNET.read(text, false) ?? readSpelling(text);
+  const fault = wall && faultOf(wall);
   if (fault) throw new Refusal(fault);
-  return spelled;
+  return wall;
 }
 
 /** Text that has a format's shape but no such day is refused here, lest a spelling read it with day and month swapped. */

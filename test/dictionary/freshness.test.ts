@@ -1,4 +1,4 @@
-import { createDictionary, Dict } from 'express-advice';
+import { createDictionary, Dict, memoryCache } from 'express-advice';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { field, gate } from '../support/mapping';
 
@@ -141,4 +141,23 @@ test('a cache that hangs is waited for 100 ms, then bypassed until it answers', 
   answer.open();
   await pass(200);
   expect(dictionary.stats().cache).toBe('up');
+});
+
+test('a slow first subscription is no fault, and costs no second load', async () => {
+  const { get, set } = memoryCache();
+  let listener;
+  const subscribe = (given) => {
+    listener = given;
+    return () => {};
+  };
+  const { source, dictionary, label } = setUp({ cache: { get, set, subscribe } });
+  const slow = gate();
+  source.answer = () => slow.opened;
+  const early = label();
+  await pass(300);
+  listener.connected();
+  const late = label();
+  slow.open({ 1: 'One' });
+  expect([await early, await late, await label()]).toEqual(['One', 'One', 'One']);
+  expect(dictionary.stats()).toMatchObject({ sourceLoads: 1, cacheHits: 1, cacheErrors: 0 });
 });

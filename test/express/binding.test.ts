@@ -145,7 +145,13 @@ onBothVersions('binding', ({ express, version, serve }) => {
         strict: ten,
         key: '+/++',
       });
-      expect((await get('/?at=2024-03-05T18:00:00+08:00&strict=2024-03-05T10:00:00Z&key=AA')).data.at).toBe(ten);
+      for (const at of [
+        '2024-03-05T18:00:00+08:00',
+        'Tue+Mar+5+10:00:00+2024',
+        'Tue+Mar+05+2024+18:00:00+GMT+0800+(CST)',
+      ]) {
+        expect((await get(`/?at=${at}&strict=2024-03-05T10:00:00Z&key=AA`)).data.at).toBe(ten);
+      }
     });
 
     test('may hold a JSON filter, a map with number keys, and a name with a dot', async () => {

@@ -104,6 +104,27 @@ onBothVersions('responses', ({ express, version, serve }) => {
     expect(await send('HEAD', '/')).toMatchObject({ text: '', headers: { 'content-length': String(text.length) } });
   });
 
+  test('an earlier wrapper that stringifies the document sees true numbers', async () => {
+    let cached;
+    function cache(_req, res, next) {
+      const { json } = res;
+      res.json = (body) => {
+        cached = JSON.stringify(body);
+        return json.call(res, body);
+      };
+      next();
+    }
+    class Price {
+      @AsDecimal({ scale: 2, shape: 'number' }) amount = '25.5';
+    }
+    const { get } = await serve(
+      { envelope: false },
+      (app) => app.get('/', (_req, res) => res.json(new Price())),
+      (app) => app.use(cache),
+    );
+    expect([(await get('/')).text, JSON.parse(cached)]).toEqual(['{"amount":25.50}', { amount: 25.5 }]);
+  });
+
   test.runIf(version === 4)('the two-argument res.json still works', async () => {
     expect(await answering((_req, res) => res.json(201, 'a'))).toMatchObject({ status: 201, data: 'a' });
     expect(await answering((_req, res) => res.json('a', 202))).toMatchObject({ status: 202, data: 'a' });

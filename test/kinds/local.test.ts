@@ -48,6 +48,7 @@ test.each([
   const expected = utcMidnight.toISOString().slice(0, 10);
   expect(await date.write(new Date(year, month - 1, day))).toBe(expected);
   expect(await date.write(utcMidnight)).toBe(expected);
+  expect(await date.write(utcMidnight.toISOString())).toBe(expected);
 });
 
 test('a Date at any other time is not guessed to be a day', async () => {

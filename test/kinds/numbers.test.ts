@@ -134,6 +134,11 @@ describe('@AsDecimal', () => {
     expect(await refusal(JSON.parse('123456789012345678.91'))).toMatch(/quote it/);
   });
 
+  test('what is read at the limits can be written, though it has grown past them', async () => {
+    const { read, write } = field(AsDecimal({ scale: 2 }), { limits: { numberDigits: 5 } });
+    expect(await write(await read('1234e3'))).toBe('1234000.00');
+  });
+
   test('roundInput rounds, and the range applies after it', async () => {
     const { read, refusal } = field(AsDecimal({ scale: 2, roundInput: true, min: 0, max: '9.99' }));
     expect([await read('1.005'), await read('-0.001'), await read('9.994')]).toEqual(['1.01', '0.00', '9.99']);

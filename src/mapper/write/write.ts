@@ -1,3 +1,4 @@
+import { OUTPUT_LIMITS } from '../../base/limits';
 import { type Awaitable, memo } from '../../base/values';
 import type { Shape } from '../../plan/model';
 import type { Audience } from '../audience';
@@ -26,7 +27,7 @@ export function writerOf(settings: Settings, shape: Shape | undefined, options: 
 /** A value as a plain, labelled tree. It is a promise only if labels or promises must be waited for. */
 export function writeTree(writer: Writer, value: unknown, audience: Audience): Awaitable<unknown> {
   if (value === null || value === undefined) return null;
-  const run = new WriteRun(audience);
+  const run = new WriteRun(audience, OUTPUT_LIMITS);
   const fail = (error: unknown): never => {
     throw writeError(error, value);
   };
