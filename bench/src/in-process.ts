@@ -63,7 +63,7 @@ export async function runInProcess(only?: RegExp): Promise<void> {
     if (workload === CROWDED) await useOtherClasses(50);
     const jobs = await jobsOf(workload);
     for (const job of ['write', 'read'] as const) {
-      const [bare, ours, ...others] = (await race(jobs[job], workload.count > 100 ? 11 : 21)) as [
+      const [bare, ours, ...others] = (await race(jobs[job], workload.count > 1000 ? 15 : 41)) as [
         number,
         number,
         ...number[],

@@ -5,8 +5,19 @@ export type Job = () => unknown;
 const BATCH_MS = 25;
 const WARM_UP_MS = 400;
 
-export function median(values: readonly number[]): number {
+function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] as number;
+}
+
+/**
+ * One figure for each series of samples: the first's median, and for the others that times the median of their ratio to
+ * it in each round. A shared machine changes speed between rounds, which plain medians would show as a difference.
+ */
+export function inProportion(series: readonly (readonly number[])[]): number[] {
+  const first = series[0] as readonly number[];
+  return series.map(
+    (samples) => median(first) * median(samples.map((sample, round) => sample / (first[round] as number))),
+  );
 }
 
 /** Microseconds a call, over at least `ms`. Only a job that returns a promise pays for an await. */
@@ -32,7 +43,7 @@ export async function race(jobs: readonly Job[], rounds: number): Promise<number
       samples[index]?.push(await time(job, BATCH_MS));
     }
   }
-  return samples.map(median);
+  return inProportion(samples);
 }
 
 /** The bytes that one call allocates on the heap, whether or not they are collected meanwhile. */

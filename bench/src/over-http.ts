@@ -4,10 +4,10 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import autocannon from 'autocannon';
 import { documentsOf } from './in-process';
-import { median, printTable } from './measure';
+import { inProportion, printTable } from './measure';
 import { MAIN } from './workload';
 
-const ROUNDS = 7;
+const ROUNDS = 11;
 const SECONDS = 1;
 
 export async function runOverHttp(): Promise<void> {
@@ -41,7 +41,7 @@ export async function runOverHttp(): Promise<void> {
           if (round >= 0) rates[index]?.push(result.requests.total / result.duration);
         }
       }
-      const [bare, ours, nest] = rates.map(median) as [number, number, number?];
+      const [bare, ours, nest] = inProportion(rates) as [number, number, number?];
       const share = (rate: number) => `${rate.toFixed(0)} (${((100 * rate) / bare).toFixed(0)}%)`;
       rows.push([name, bare.toFixed(0), share(ours), nest ? share(nest) : '']);
     }

@@ -97,6 +97,8 @@ export class Responder {
   }
 
   private write(data: unknown): unknown {
+    // No writer is needed for this, and the error at hand may be that the contract's cannot be built.
+    if (data === null || data === undefined) return null;
     this.stage = 'write';
     const tree = writeTree(this.writer(), data, this.exchange.audience);
     return tree instanceof Promise ? tree.finally(() => this.hold?.rollBack()) : tree;
@@ -107,8 +109,7 @@ export class Responder {
     const describing = current.findLast(
       ({ endpoint: { contract } }) => (contract.returns ?? contract.view ?? contract.version) !== undefined,
     );
-    // An error that the contract itself caused must not be written by it.
-    if (!describing || this.failure?.code === 500) return mount.writer;
+    if (!describing) return mount.writer;
     const { success, failure } = describing.endpoint.under(mount.settings);
     return res.statusCode < 400 ? success : failure;
   }

@@ -42,6 +42,16 @@ describe.runIf(redisServer).each(Object.keys(CLIENTS))('through %s', (name) => {
     expect([await a.label('size', 1), await newcomers.a.label('size', 1)]).toEqual(['New', 'New']);
   });
 
+  test('close() closes the subscription, and leaves the client open', async () => {
+    const { redis, a, b } = await setUp();
+    const clients = async (type) =>
+      (await redis.call('CLIENT', 'LIST', 'TYPE', type)).split('\n').filter(Boolean).length;
+    expect(await clients('pubsub')).toBe(2);
+    await Promise.all([a.close(), b.close()]);
+    await until(async () => (await clients('pubsub')) === 0);
+    expect(await clients('normal')).toBeGreaterThanOrEqual(2);
+  });
+
   test('an instance that was cut off drops what it may have missed', async () => {
     const { redis, a, b, source, connected } = await setUp();
     await b.label('size', 1);
@@ -86,7 +96,12 @@ describe.runIf(redisServer).each(Object.keys(CLIENTS))('through %s', (name) => {
     expect(await a.entries('size', { scope: 't' })).toEqual([{ code: 1, label: 'Stored', disabled: true }]);
   });
 
-  test.each(['up', 'frozen', 'killed'])('close() leaves no handle open with Redis %s', async (state) => {
+  test.each([
+    ['up', true],
+    ['frozen', true],
+    ['killed', true],
+    ['up', false],
+  ])('the process can end with Redis %s, dictionary closed: %s', async (state, isClosed) => {
     const redis = await startRedis();
     onTestFinished(redis.stop);
     const program = `
@@ -97,7 +112,7 @@ describe.runIf(redisServer).each(Object.keys(CLIENTS))('through %s', (name) => {
         await dictionary.label('first', 1);
         ${{ up: '', frozen: `process.kill(${redis.pid()}, 'SIGSTOP');`, killed: `process.kill(${redis.pid()}, 'SIGKILL');` }[state]}
         console.log(await dictionary.label('second', 1));
-        await dictionary.close();
+        if (${isClosed}) await dictionary.close();
         close();
       });`;
     const { stdout, stderr } = await promisify(execFile)(process.execPath, ['--import', 'tsx', '-e', program], {

@@ -7,7 +7,9 @@ import {
   AsLong,
   advice,
   adviceErrors,
+  annotate,
   BindingError,
+  Dict,
   envelopes,
   reply,
   route,
@@ -125,10 +127,11 @@ onBothVersions('responses', ({ express, version, serve }) => {
     expect([(await get('/')).text, JSON.parse(cached)]).toEqual(['{"amount":25.50}', { amount: 25.5 }]);
   });
 
-  test.runIf(version === 4)('the two-argument res.json still works', async () => {
-    expect(await answering((_req, res) => res.json(201, 'a'))).toMatchObject({ status: 201, data: 'a' });
-    expect(await answering((_req, res) => res.json('a', 202))).toMatchObject({ status: 202, data: 'a' });
-  });
+  if (version === 4)
+    test('the two-argument res.json still works', async () => {
+      expect(await answering((_req, res) => res.json(201, 'a'))).toMatchObject({ status: 201, data: 'a' });
+      expect(await answering((_req, res) => res.json('a', 202))).toMatchObject({ status: 202, data: 'a' });
+    });
 
   describe('a route', () => {
     test('sends what its handler returns, with its status, type and view', async () => {
@@ -213,6 +216,15 @@ onBothVersions('responses', ({ express, version, serve }) => {
       expect([status, reported.map(({ message }) => message)]).toEqual([
         500,
         [expect.stringMatching(/^Cannot write \[0\].id/)],
+      ]);
+    });
+
+    test('a contract that the options cannot serve is a 500 before the handler runs', async () => {
+      const returns = annotate(class Order {}, { country: [Dict('country')] });
+      const { json, reported } = await answering(route({ returns }, () => expect.unreachable()));
+      expect([json.code, reported.map(({ message }) => message)]).toEqual([
+        500,
+        [expect.stringMatching(/^Order.country: .*dictionary option/)],
       ]);
     });
 

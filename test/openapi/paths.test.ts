@@ -68,11 +68,12 @@ onBothVersions('OpenAPI paths', ({ express, version }) => {
     ).toEqual([]);
   });
 
-  test.runIf(version === 5)('so is a router of an Express that does not keep mount paths', () => {
-    const app = appWith('/api', routerWith('/a'));
-    for (const layer of app.router.stack) delete layer.rawPath;
-    expect(() => pathsOf(app)).toThrow(/npm update router/);
-  });
+  if (version === 5)
+    test('so is a router of an Express that does not keep mount paths', () => {
+      const app = appWith('/api', routerWith('/a'));
+      for (const layer of app.router.stack) delete layer.rawPath;
+      expect(() => pathsOf(app)).toThrow(/npm update router/);
+    });
 
   test('each route is described under the advice and the route() middleware on its way', () => {
     const app = appWith('/bare', advice({ envelope: false })).use('/bare', route({ headers: { 'X-Key': String } }));

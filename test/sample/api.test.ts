@@ -147,9 +147,8 @@ describe.each(['PGlite', ...(initdb ? ['PostgreSQL'] : [])])('the order desk on 
     ]).toEqual([404, 404]);
   });
 
-  test.runIf(database === 'PGlite')(
-    'has a valid document, from which a generated client compiles and calls it',
-    async () => {
+  if (database === 'PGlite')
+    test('has a valid document, from which a generated client compiles and calls it', async () => {
       await expectValidDocument(document);
       mkdirSync('.scratch', { recursive: true });
       const folder = mkdtempSync('.scratch/client-');
@@ -185,9 +184,7 @@ describe.each(['PGlite', ...(initdb ? ['PostgreSQL'] : [])])('the order desk on 
         `${folder}/client.mts`,
       );
       expect(run(`${folder}/client.mjs`)).toBe('Germany 25.50 status[0]\n');
-    },
-    90_000,
-  );
+    }, 90_000);
 });
 
 test('the embedded database outlives a crash', async () => {

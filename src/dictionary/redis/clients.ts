@@ -8,7 +8,7 @@ export interface RedisClient {
   duplicate(...args: never[]): unknown;
 }
 
-/** A connection of our own that never reconnects by itself, so that no gap in it can go unseen. */
+/** A connection of our own that never reconnects by itself, so that no gap in it can go unseen. It keeps no process alive. */
 export interface Subscriber {
   subscribe(channel: string, onMessage: (text: string) => void, onEnd: (cause: unknown) => void): Promise<void>;
   ping(): Promise<unknown>;
@@ -33,6 +33,7 @@ interface Common {
 
 interface IoRedis extends Common {
   status: string;
+  stream: { unref(): void };
   set(key: string, value: string, unit: 'PX', ttlMs: number): Promise<unknown>;
   duplicate(options: object): IoRedis;
   subscribe(channel: string): Promise<unknown>;
@@ -42,6 +43,7 @@ interface IoRedis extends Common {
 
 interface NodeRedis extends Common {
   isOpen: boolean;
+  unref(): void;
   options?: { socket?: object };
   pSetEx(key: string, ttlMs: number, value: string): Promise<unknown>;
   duplicate(options: object): NodeRedis;
@@ -88,6 +90,7 @@ function ioRedisDriver(client: IoRedis): Driver {
         async subscribe(channel, onMessage, onEnd) {
           watch(connection, onEnd);
           connection.on('message', (_: string, text: string) => onMessage(text));
+          connection.on('connect', () => connection.stream.unref());
           await connection.connect();
           await connection.subscribe(channel);
         },
@@ -116,6 +119,7 @@ function nodeRedisDriver(client: NodeRedis): Driver {
       return {
         async subscribe(channel, onMessage, onEnd) {
           watch(connection, onEnd);
+          connection.unref();
           await connection.connect();
           if (isDestroyed) return destroy();
           await connection.subscribe(channel, (text) => onMessage(text));

@@ -21,7 +21,8 @@ export function keepSubscribed(driver: Driver, channel: string, listener: CacheL
     const end = (cause: unknown) => ending.abort(cause);
     const { signal } = ending;
     const ended = new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
-    const inTime = <T>(work: Promise<T>, ms: number) => withDeadline(Promise.race([work, ended]), ms, 'Redis');
+    const inTime = <T>(work: Promise<T>, ms: number) =>
+      withDeadline(Promise.race([work, ended]), ms, 'Redis', { unref: true });
     closing.signal.addEventListener('abort', end);
     let subscriber: Subscriber | undefined;
     try {
@@ -32,7 +33,7 @@ export function keepSubscribed(driver: Driver, channel: string, listener: CacheL
       );
       listener.connected();
       for (;;) {
-        await Promise.race([ended, sleep(PING_EVERY_MS, undefined, { signal })]);
+        await Promise.race([ended, sleep(PING_EVERY_MS, undefined, { signal, ref: false })]);
         await inTime(subscriber.ping(), PING_WAIT_MS);
       }
     } finally {
@@ -46,7 +47,7 @@ export function keepSubscribed(driver: Driver, channel: string, listener: CacheL
       const cause = await listen(attempt).catch((error: unknown) => error);
       if (closing.signal.aborted) return;
       listener.disconnected(cause);
-      await sleep(RETRY_MS, undefined, { signal: closing.signal }).catch(() => {});
+      await sleep(RETRY_MS, undefined, { signal: closing.signal, ref: false }).catch(() => {});
     }
   }
 
