@@ -19,15 +19,19 @@ export interface Labelling {
 
 /** The label of a code, of a list of codes, or of several codes in one text. */
 export function labelOf(value: unknown, codes: Codes, labelling: Labelling): unknown {
-  if (!isCode(value)) {
-    if (!Array.isArray(value) && !(value instanceof Set)) return null;
-    const labels = Array.from(value, (item) => labelOf(item, codes, labelling));
-    return labels.includes(PENDING) ? PENDING : labels;
-  }
-  const text = typeof value === 'string' ? value : String(value);
+  if (!isCode(value)) return labelsOf(value, codes, labelling);
+  const text = typeof value === 'string' ? value : `${value}`;
   const entry = codes.find(text);
-  if (typeof entry === 'object') return entry.label;
+  return typeof entry === 'object' ? entry.label : labelOfUnknown(text, codes, labelling);
+}
 
+function labelsOf(values: unknown, codes: Codes, labelling: Labelling): unknown {
+  if (!Array.isArray(values) && !(values instanceof Set)) return null;
+  const labels = Array.from(values, (item) => labelOf(item, codes, labelling));
+  return labels.includes(PENDING) ? PENDING : labels;
+}
+
+function labelOfUnknown(text: string, codes: Codes, labelling: Labelling): unknown {
   const { separator, missing } = labelling;
   const parts = codesIn(text, codes, separator);
   if (parts === PENDING) return PENDING;

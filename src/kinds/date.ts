@@ -48,8 +48,11 @@ export function dateKind(options: DateOptions = {}): Kind {
     },
     write(value, context) {
       const format = ownFormat ?? context.dateFormat;
-      // Text without an offset means the same instant whoever asks for it, so the request's zone plays no part.
-      const instant = instantOf(value, format, fromDatabase, ownZone ?? context.audience.homeZone, false);
+      let instant = value instanceof Date ? value.getTime() : Number.NaN;
+      if (Number.isNaN(instant)) {
+        // Text without an offset means the same instant whoever asks for it, so the request's zone plays no part.
+        instant = instantOf(value, format, fromDatabase, ownZone ?? context.audience.homeZone, false);
+      }
       return format.write(instant, ownZone ?? context.audience.zone);
     },
     schema({ dateFormat }) {

@@ -9,9 +9,14 @@ import type { InstantFormat } from '../time/formats';
 import type { Audience } from './audience';
 import type { Settings } from './settings';
 
+/** A number for each type that a `@Dict` names. */
+const slots = new Map<string, number>();
+
 /** What one reading and one writing have in common. */
 export class Run implements KindContext {
   readonly dateFormat: InstantFormat;
+  /** The entries of each type, by its slot. This is asked for every label, where a Map would show. */
+  readonly found: (Codes | undefined)[] = [];
   protected session: Session | undefined = undefined;
 
   constructor(
@@ -21,10 +26,11 @@ export class Run implements KindContext {
     this.dateFormat = audience.settings.dateFormat;
   }
 
-  codes(type: string): Codes {
+  findCodes(type: string, slot: number): Codes {
     const { audience } = this;
     this.session ??= new Session(audience.settings.store as Store, audience.locale, audience.scope);
-    return this.session.codes(type);
+    this.found[slot] = this.session.codes(type);
+    return this.found[slot];
   }
 }
 
@@ -35,7 +41,8 @@ export function codesFinder({ source }: DictFacts, { store, translator }: Settin
       throw new DefinitionError(
         `@Dict('${source}') needs a dictionary; pass createDictionary(…) as the dictionary option`,
       );
-    return (run) => run.codes(source);
+    const slot = memo(slots, source, () => slots.size);
+    return (run) => run.found[slot] ?? run.findCodes(source, slot);
   }
   const codes = fixedCodes(source);
   if (![...source.values()].some(({ label }) => translator.defines(label))) return () => codes;

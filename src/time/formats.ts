@@ -1,4 +1,3 @@
-import { memo } from '../base/values';
 import { Pattern } from './pattern';
 import { MAX_INSTANT, MINUTE, nanosOf, parseOffset, Wall, wallAt } from './wall';
 import type { Zone } from './zone';
@@ -61,9 +60,9 @@ const iso: InstantFormat = {
     const offset = printableOffset(zone, instant);
     const wall = wallAt(instant, offset);
     if (wall.year < 0 || wall.year > 9999) return new Date(instant).toISOString();
-    return memo(isoPatterns, offset, () => new Pattern(`YYYY-MM-DDTHH:mm:ss.SSS[${ISO_OFFSET.write(wall)}]`)).write(
-      wall,
-    );
+    if (!isoPatterns.has(offset))
+      isoPatterns.set(offset, new Pattern(`YYYY-MM-DDTHH:mm:ss.SSS[${ISO_OFFSET.write(wall)}]`));
+    return (isoPatterns.get(offset) as Pattern).write(wall);
   },
   read(text, strict) {
     const wall = readIso(text);

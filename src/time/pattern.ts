@@ -39,7 +39,9 @@ export class Pattern {
       }
       return String.fromCharCode(...form.codes);
     }
-    codes.length = this.tokens.reduce((at, token) => put(codes, at, token, wall), 0);
+    let end = 0;
+    for (const token of this.tokens) end = put(codes, end, token, wall);
+    codes.length = end;
     return String.fromCharCode(...codes);
   }
 

@@ -9,6 +9,7 @@ import {
   IsNotEmpty,
   IsString,
   Length,
+  Matches,
   MaxLength,
   Min,
   ValidateNested,
@@ -16,6 +17,8 @@ import {
 } from 'class-validator';
 import { type Contender, instantiate, LABELS, type OrderData, Status, type Workload } from '../workload';
 import { datesIn } from './dayjs';
+
+const MONEY = /^-?\d+\.\d\d$/;
 
 export function transformerClasses(zone: string) {
   const dates = datesIn(zone);
@@ -31,7 +34,7 @@ export function transformerClasses(zone: string) {
   class Item {
     @IsString() sku!: string;
     @IsInt() @Min(1) qty!: number;
-    @IsString() price!: string;
+    @Matches(MONEY) price!: string;
   }
 
   class Order {
@@ -43,7 +46,7 @@ export function transformerClasses(zone: string) {
     @Transform(({ value }) => dates.format(value), { toPlainOnly: true })
     @IsDate()
     createdAt!: Date;
-    @IsString() total!: string;
+    @Matches(MONEY) total!: string;
     @IsBoolean() paid!: boolean;
     @IsString() @MaxLength(200) note!: string;
     @Type(() => Customer) @ValidateNested() customer!: Customer;

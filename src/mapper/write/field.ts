@@ -3,7 +3,7 @@ import { type Fields, isPlainObject, isThenable } from '../../base/values';
 import type { DictFacts } from '../../decorators/labels';
 import type { Inclusion } from '../../decorators/naming';
 import { labelOf } from '../../dictionary/labels';
-import { PENDING } from '../../dictionary/session';
+import { type Codes, PENDING } from '../../dictionary/session';
 import { JsonNumber } from '../../json/json-number';
 import { Refusal } from '../../messages/refusal';
 import type { Layout, Member } from '../../plan/layout';
@@ -123,10 +123,13 @@ function labelWriter(dict: DictFacts, settings: Settings): FieldWriter {
   return (value, run) => {
     const codes = findCodes(run);
     const label = labelOf(value, codes, labelling);
-    if (label !== PENDING) return label;
-    const snapshot = copyOf(value);
-    return run.afterLoading(() => labelOf(snapshot, codes, labelling));
+    return label === PENDING ? labelLater(copyOf(value), codes, run) : label;
   };
+
+  // Apart from the above, so that only a label that must wait pays for a closure.
+  function labelLater(value: unknown, codes: Codes, run: WriteRun): Later {
+    return run.afterLoading(() => labelOf(value, codes, labelling));
+  }
 }
 
 function copyOf(codes: unknown): unknown {

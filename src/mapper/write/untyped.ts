@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { type Class, type Fields, memo } from '../../base/values';
+import type { Class, Fields } from '../../base/values';
 import { JsonNumber } from '../../json/json-number';
 import { dateKind } from '../../kinds/date';
 import { planOf } from '../../plan/plan';
@@ -39,7 +39,8 @@ export class Untyped {
     if (prototype === this.lastPrototype) return this.lastWriter(value, run);
     if (prototype === Array.prototype && !('toJSON' in value)) return writeItems(value as unknown[], this.write, run);
     if (prototype === Object.prototype || prototype === null) return this.writePlain(value, run);
-    this.lastWriter = memo(this.byPrototype, prototype, () => this.writerFor(prototype.constructor));
+    this.lastWriter = this.byPrototype.get(prototype) ?? this.writerFor(prototype.constructor);
+    this.byPrototype.set(prototype, this.lastWriter);
     this.lastPrototype = prototype;
     return this.lastWriter(value, run);
   }
