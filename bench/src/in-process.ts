@@ -56,31 +56,39 @@ async function jobsOf(workload: Workload): Promise<Record<'write' | 'read', Job[
   return jobs;
 }
 
+/** A large job meets a full collection only now and then, so its turns must be long enough to hold their share of those. */
+const LONG_TURN_MS = 400;
+
+async function printCostPerOrder(): Promise<void> {
+  const sizes = [await jobsOf(THOUSAND), await jobsOf(TEN_THOUSAND)];
+  const rows: string[][] = [];
+  for (const job of ['write', 'read'] as const) {
+    const cells = { time: [] as string[], allocated: [] as string[] };
+    const growth = ([small, large]: number[]) => ((large as number) / (small as number) / 10).toFixed(2);
+    for (const contender of [0, 1]) {
+      const [small, large] = sizes.map((jobs) => jobs[job][contender]) as [Job, Job];
+      cells.time.push(growth(await race([small, large], 9, LONG_TURN_MS)));
+      cells.allocated.push(growth([await allocated(small), await allocated(large)]));
+    }
+    rows.push([job, ...cells.time, ...cells.allocated]);
+  }
+  printTable(
+    'Cost per order at 10,000 orders ÷ at 1,000',
+    ['Job', 'time, bare', 'time, ours', 'allocated, bare', 'allocated, ours'],
+    rows,
+  );
+}
+
 export async function runInProcess(only?: RegExp): Promise<void> {
   const rows = { write: [] as string[][], read: [] as string[][] };
-  const perOrder = new Map<string, number[]>();
   for (const workload of WORKLOADS.filter(({ name }) => only?.test(name) ?? true)) {
     if (workload === CROWDED) await useOtherClasses(50);
     const jobs = await jobsOf(workload);
     for (const job of ['write', 'read'] as const) {
-      const [bare, ours, ...others] = (await race(jobs[job], workload.count > 1000 ? 15 : 41)) as [
-        number,
-        number,
-        ...number[],
-      ];
-      rows[job].push([
-        workload.name,
-        bare.toFixed(1),
-        ours.toFixed(1),
-        (ours / bare).toFixed(2),
-        ...others.map((time) => (time / ours).toFixed(1)),
-      ]);
-      if (workload !== THOUSAND && workload !== TEN_THOUSAND) continue;
-      const bytes = [await allocated(jobs[job][0] as Job), await allocated(jobs[job][1] as Job)];
-      perOrder.set(
-        job + workload.count,
-        [bare, ours, ...bytes].map((amount) => amount / workload.count),
-      );
+      const times = workload.count > 100 ? await race(jobs[job], 7, LONG_TURN_MS) : await race(jobs[job], 41);
+      const [bare, ours, ...others] = times as [number, number, ...number[]];
+      const lead = others.map((time) => (time / ours).toFixed(1));
+      rows[job].push([workload.name, bare.toFixed(1), ours.toFixed(1), (ours / bare).toFixed(2), ...lead]);
     }
   }
 
@@ -94,14 +102,5 @@ export async function runInProcess(only?: RegExp): Promise<void> {
   ];
   printTable('Write to bytes', head('JSON.stringify', 'fast-json-stringify'), rows.write);
   printTable('Parse, bind and validate', head('JSON.parse', 'Zod'), rows.read);
-  if (perOrder.size < 4) return;
-  const growth = (job: string) =>
-    (perOrder.get(`${job}10000`) as number[]).map((large, index) =>
-      (large / (perOrder.get(`${job}1000`)?.[index] as number)).toFixed(2),
-    );
-  printTable(
-    'Cost per order at 10,000 orders ÷ at 1,000',
-    ['Job', 'time, bare', 'time, ours', 'allocated, bare', 'allocated, ours'],
-    ['write', 'read'].map((job) => [job, ...growth(job)]),
-  );
+  if (only?.test(TEN_THOUSAND.name) ?? true) await printCostPerOrder();
 }

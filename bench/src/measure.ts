@@ -2,7 +2,6 @@ import { GCProfiler } from 'node:v8';
 
 export type Job = () => unknown;
 
-const BATCH_MS = 25;
 const WARM_UP_MS = 400;
 
 function median(values: readonly number[]): number {
@@ -33,14 +32,14 @@ async function time(job: Job, ms: number): Promise<number> {
 }
 
 /** The median time of each job. They take turns, so that a busy moment of the machine hits them all alike. */
-export async function race(jobs: readonly Job[], rounds: number): Promise<number[]> {
+export async function race(jobs: readonly Job[], rounds: number, batchMs = 25): Promise<number[]> {
   for (const job of jobs) await time(job, WARM_UP_MS);
   const samples = jobs.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, job] of jobs.entries()) {
       // An untimed turn first, so that no job pays for the garbage or the cold caches that another left.
-      await time(job, BATCH_MS / 5);
-      samples[index]?.push(await time(job, BATCH_MS));
+      await time(job, batchMs / 5);
+      samples[index]?.push(await time(job, batchMs));
     }
   }
   return inProportion(samples);
