@@ -12,7 +12,7 @@ import type { Shape } from '../plan/model';
 import { shapeOf } from '../plan/plan';
 import { ENVELOPE } from './mount';
 
-export const PARTS: readonly RequestPart[] = ['params', 'query', 'headers', 'body'];
+const PARTS: readonly RequestPart[] = ['params', 'query', 'headers', 'body'];
 
 const OPTIONS = {
   params: is.anything,
@@ -54,6 +54,12 @@ export class Endpoint {
         throw new DefinitionError('give a class or { key: type }', key);
       this.shapes[key] = shape;
     }
+  }
+
+  /** Whether the contract says how a response is written. */
+  get shapesOutput(): boolean {
+    const { returns, view, version } = this.contract;
+    return (returns ?? view ?? version) !== undefined;
   }
 
   /** The readers and writers under the options of the mount that a request came through. */

@@ -2,7 +2,7 @@ import type { NextFunction } from 'express';
 import { type Awaitable, isThenable } from '../base/values';
 
 /** Express takes a falsy error for "go on", and the text 'route' for an order. */
-export function asError(thrown: unknown): unknown {
+function asError(thrown: unknown): unknown {
   return thrown && thrown !== 'route' && thrown !== 'router'
     ? thrown
     : new Error(`A handler or hook threw ${String(thrown)}`);

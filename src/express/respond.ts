@@ -1,15 +1,18 @@
 import { STATUS_CODES } from 'node:http';
 import type { Response } from 'express';
-import type { Outcome } from '../advice/advice';
+import type { Envelope, Outcome } from '../advice/advice';
 import { type Link, linksOf, runChain } from '../advice/chain';
 import { envelopes, errorsOnly } from '../advice/envelopes';
 import { Reply, type ReplyOptions } from '../advice/reply';
 import type { Issue } from '../base/errors';
 import { isThenable } from '../base/values';
+import type { Audience } from '../mapper/audience';
 import type { Writer } from '../mapper/write/run';
 import { writeTree } from '../mapper/write/write';
+import type { Endpoint } from './endpoint';
 import type { Exchange } from './exchange';
 import { Hold } from './hold';
+import type { Mount } from './mount';
 import { sendDocument, sendRaw } from './send';
 
 /** What an error response says. */
@@ -28,13 +31,23 @@ export class Responder {
   private stage: 'hooks' | 'write' | 'envelope' | 'send' = 'hooks';
   private isRaw = false;
   private hold: Hold | undefined;
+  // Taken at the start: while the response waits, a `next()` may carry the request on to other routes.
+  private readonly mount: Mount;
+  private readonly audience: Audience;
+  private readonly envelope: Envelope | false;
+  private readonly endpoint: Endpoint | undefined;
 
   constructor(
     private readonly exchange: Exchange,
     private readonly sendJson: Response['json'],
     private readonly onFailure: (error: unknown) => void,
     private readonly failure?: Failure,
-  ) {}
+  ) {
+    this.mount = exchange.mount;
+    this.audience = exchange.audience;
+    this.envelope = exchange.broken.envelope ? envelopes.status : exchange.envelope;
+    this.endpoint = exchange.current.findLast(({ endpoint }) => endpoint.shapesOutput)?.endpoint;
+  }
 
   respond(value: unknown): void {
     const { exchange } = this;
@@ -42,10 +55,8 @@ export class Responder {
     const advices = exchange.broken.hooks || exchange.phase === 'writing' ? [] : exchange.advices;
     const links: Link[] = [(data) => this.write(data), (data) => this.wrap(data)];
     if (advices.length > 0) {
-      if (!this.failure)
-        links.unshift(
-          ...linksOf(advices, 'beforeBodyWrite').flatMap((link) => this.hook(link, (data) => this.open(data))),
-        );
+      const before = this.failure ? [] : linksOf(advices, 'beforeBodyWrite');
+      links.unshift(...before.flatMap((link) => this.hook(link, (data) => this.open(data))));
       links.push(...linksOf(advices, 'beforeSend').flatMap((link) => this.hook(this.notingRaw(link))));
       // Queued before any hook can queue its own continuation, so it undoes only what the handler does after res.json.
       if (links.length > 2) queueMicrotask(() => this.hold?.rollBack());
@@ -100,25 +111,20 @@ export class Responder {
     // No writer is needed for this, and the error at hand may be that the contract's cannot be built.
     if (data === null || data === undefined) return null;
     this.stage = 'write';
-    const tree = writeTree(this.writer(), data, this.exchange.audience);
+    const tree = writeTree(this.writer(), data, this.audience);
     return tree instanceof Promise ? tree.finally(() => this.hold?.rollBack()) : tree;
   }
 
   private writer(): Writer {
-    const { current, mount, res } = this.exchange;
-    const describing = current.findLast(
-      ({ endpoint: { contract } }) => (contract.returns ?? contract.view ?? contract.version) !== undefined,
-    );
-    if (!describing) return mount.writer;
-    const { success, failure } = describing.endpoint.under(mount.settings);
-    return res.statusCode < 400 ? success : failure;
+    if (!this.endpoint) return this.mount.writer;
+    const { success, failure } = this.endpoint.under(this.mount.settings);
+    return this.exchange.res.statusCode < 400 ? success : failure;
   }
 
   private wrap(data: unknown): unknown {
     const { exchange, failure } = this;
     const { code, message, bare } = this.instructions;
-    const chosen = exchange.broken.envelope ? envelopes.status : exchange.envelope;
-    const envelope = chosen || (failure && errorsOnly);
+    const envelope = this.envelope || (failure && errorsOnly);
     if (bare || !envelope) return data;
 
     this.stage = 'envelope';
@@ -129,7 +135,7 @@ export class Responder {
       success,
       status,
       code: failure?.code ?? code ?? status,
-      message: failure?.message ?? exchange.audience.sentence(text),
+      message: failure?.message ?? this.audience.sentence(text),
       data,
       errors: failure?.errors,
     };
@@ -145,7 +151,8 @@ export class Responder {
     this.stage = 'send';
     exchange.phase = 'sending';
     if (!res.headersSent) {
-      if (exchange.audience.usedLocale && exchange.mount.settings.locales.length > 1) res.vary('Accept-Language');
+      if ((this.audience.usedLocale || exchange.audience.usedLocale) && this.mount.settings.locales.length > 1)
+        res.vary('Accept-Language');
       if (this.isRaw) sendRaw(res, document as string | Uint8Array);
       else sendDocument(res, this.sendJson, document);
     }

@@ -64,7 +64,7 @@ export function quoteDoubtfulNumbers(text: string, inspect: (token: string) => v
   return copied === 0 ? text : quoted + text.slice(copied);
 }
 
-export function isDoubtful(token: string): boolean {
+function isDoubtful(token: string): boolean {
   if (token.length > SURE_DIGITS) return true;
   return token.length > 3 && (HUGE_EXPONENT.test(token) || Math.abs(Number(token)) > Number.MAX_SAFE_INTEGER);
 }

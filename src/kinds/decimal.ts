@@ -1,9 +1,9 @@
 import Big from 'big.js';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits';
-import { check, checkOptions, DefinitionError, either, expecting, is, oneOf } from '../base/options';
+import { check, checkOptions, DefinitionError, type Expectation, either, expecting, is, oneOf } from '../base/options';
 import { tidy } from '../base/text';
 import { JsonNumber, jsonNumber } from '../json/json-number';
-import { Refusal } from '../messages/refusal';
+import { blameless, Refusal } from '../messages/refusal';
 import type { FieldContext, Kind } from './kind';
 import { isNumeral, placesOf, withoutPlus } from './numeral';
 
@@ -91,11 +91,11 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
       text = undress(raw, limits);
       places = text.includes('.') ? text.length - text.indexOf('.') - 1 : 0;
     }
-    const wanted = typeof scale === 'function' ? resolve('scale', scale(context), SCALE) : scale;
+    const wanted = typeof scale === 'function' ? resolve('scale', scale, context, SCALE) : scale;
     if (wanted === undefined || wanted === places) return text;
     if (wanted > places) return `${text}${places === 0 ? '.' : ''}${'0'.repeat(wanted - places)}`;
     const value = new Big(text);
-    const mode = typeof rounding === 'function' ? resolve('rounding', rounding(context), ROUNDING) : rounding;
+    const mode = typeof rounding === 'function' ? resolve('rounding', rounding, context, ROUNDING) : rounding;
     const rounded = value.round(wanted, MODES[mode][value.s < 0 ? 1 : 0]);
     if (!mayRound && !rounded.eq(value)) throw new Refusal('decimal.scale', { scale: wanted });
     return rounded.toFixed(wanted);
@@ -165,7 +165,13 @@ function isLess(left: string, right: string): boolean {
   return right !== '0' && new Big(left).lt(right);
 }
 
-function resolve<T>(name: string, value: T, expectation: typeof SCALE): T {
+function resolve<T>(
+  name: string,
+  option: (context: FieldContext) => T,
+  context: FieldContext,
+  expectation: Expectation,
+): T {
+  const value = blameless(() => option(context));
   check(`what the ${name} function returns`, value, expectation);
   return value;
 }

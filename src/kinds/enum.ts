@@ -16,7 +16,7 @@ export interface EnumOptions {
 
 const SHOWN_CHOICES = 30;
 
-export function membersOf(source: EnumLike): [name: string, value: Member][] {
+function membersOf(source: EnumLike): [name: string, value: Member][] {
   if (Array.isArray(source)) return source.map((value) => [String(value), value]);
   const record = source as Record<string, Member>;
   // A numeric enum also maps each value back to its name.

@@ -13,3 +13,17 @@ export class Refusal {
     readonly status = 400,
   ) {}
 }
+
+/** Carries a failure of the server's own out past everything that turns errors into issues. */
+export class Fatal {
+  constructor(readonly error: unknown) {}
+}
+
+/** Calls a function of the app that is not given the client's value, and so cannot fail by the client's fault. */
+export function blameless<T>(call: () => T): T {
+  try {
+    return call();
+  } catch (error) {
+    throw new Fatal(error);
+  }
+}

@@ -21,7 +21,7 @@ export function constraintsOf(rule: ValidationMetadata) {
   return getMetadataStorage().getTargetValidatorConstraints(rule.constraintCls);
 }
 
-export function nameOf(rule: ValidationMetadata): string {
+function nameOf(rule: ValidationMetadata): string {
   return rule.name || constraintsOf(rule)[0]?.name || rule.type;
 }
 

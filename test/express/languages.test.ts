@@ -1,5 +1,5 @@
 import { IsString, Min } from 'class-validator';
-import { ApiError, AsInt, createDictionary, Dict, dictionaryRouter, envelopes, route } from 'express-advice';
+import { ApiError, AsInt, annotate, createDictionary, Dict, dictionaryRouter, envelopes, route } from 'express-advice';
 import { expect, test } from 'vitest';
 import { onBothVersions } from '../support/http';
 
@@ -61,6 +61,17 @@ onBothVersions('languages and tenants', ({ serve }) => {
       askers.map(([locale, tenant]) => get('/', { 'accept-language': locale, 'x-tenant': tenant })),
     );
     expect(answers.map(({ data }) => data.wordName)).toEqual(askers.map((asker) => asker.join(' ')));
+  });
+
+  test("a scope function that throws is the server's error, also while validating", async () => {
+    const query = annotate(class {}, { word: [Dict('word', { validate: true })] });
+    const { get, reported } = await serve({ dictionary: echoingSource(), scope: (req) => req.user.tenant }, (app) =>
+      app.get(
+        '/',
+        route({ query }, () => 1),
+      ),
+    );
+    expect([(await get('/?word=hi')).status, reported]).toEqual([500, [expect.any(TypeError)]]);
   });
 
   test("messages come from the app's catalogue, else from ours", async () => {

@@ -54,6 +54,20 @@ onBothVersions('a response that has to wait', ({ express, serve }) => {
     });
   });
 
+  test("keeps its route's contract when next() has taken the request to another", async () => {
+    const { get } = await serve({ use: [{ beforeBodyWrite: () => sleep(5) }] }, (app) => {
+      app.get(
+        '/',
+        route({ returns: { id: Number } }, (_req, res, next) => next(void res.json({ id: 1, secret: 1 }))),
+      );
+      app.get(
+        '/',
+        route({ envelope: false }, () => 'second'),
+      );
+    });
+    expect((await get('/')).json).toEqual({ success: true, code: 200, message: 'OK', data: { id: 1 } });
+  });
+
   test('a warm one is sent before res.json returns', async () => {
     const finished = [];
     const { get } = await serve({ dictionary: slowDictionary() }, (app) =>

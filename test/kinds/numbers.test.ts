@@ -172,6 +172,8 @@ describe('@AsDecimal', () => {
     expect(await field(decorator, { services: { money: { scale: 3, rounding: 'down' } } }).write('1.23456')).toBe(
       '1.234',
     );
+    await expect(field(decorator).read('1')).rejects.toThrow(TypeError);
+    await expect(field(decorator).write('1')).rejects.toThrow(/Cannot write value: Cannot read/);
     await expect(field(decorator, { services: { money: { scale: 1.5 } } }).read('1')).rejects.toThrow(
       /scale function returns must be a whole number/,
     );

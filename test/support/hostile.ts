@@ -69,7 +69,7 @@ const PIECES = [
   ...['9007199254740993', '8640000000000000', '1e400', '1e-400', 'One', 'child', 'true', '__proto__', '\0', '\ud800'],
 ];
 
-export const fieldNames = fc.constantFrom(
+const fieldNames = fc.constantFrom(
   ...Object.keys(FIELDS),
   'a',
   'b',

@@ -1,7 +1,7 @@
 import type { RequestPart } from '../../base/errors';
 import { type Awaitable, andThen, memo } from '../../base/values';
 import type { Parsed } from '../../json/parse';
-import { Refusal } from '../../messages/refusal';
+import { Fatal, Refusal } from '../../messages/refusal';
 import type { Shape } from '../../plan/model';
 import type { Audience } from '../audience';
 import { Checkers } from '../check/checkers';
@@ -10,7 +10,7 @@ import type { Settings, UnknownFields } from '../settings';
 import { listOf, perspectiveOf, type ViewOptions } from '../variant';
 import type { Reader } from './containers';
 import { Readers, type ReadVariant } from './readers';
-import { Fatal, ReadRun } from './run';
+import { ReadRun } from './run';
 
 /** How input is bound. */
 export interface BindOptions extends ViewOptions {

@@ -4,7 +4,7 @@ import { memo } from '../../base/values';
 import { type Entry, isCode, type Table } from '../../dictionary/entries';
 import { codesIn } from '../../dictionary/labels';
 import { type Codes, PENDING } from '../../dictionary/session';
-import { Refusal } from '../../messages/refusal';
+import { blameless, Refusal } from '../../messages/refusal';
 import type { FieldPlan } from '../../plan/model';
 import { codesFinder } from '../run';
 import type { Settings } from '../settings';
@@ -37,7 +37,9 @@ export function codeStages(
 ): { acceptLabel?: Stage; validate?: Stage } {
   if (!dict?.acceptLabel && !dict?.validate) return {};
   const { source, separator } = dict;
-  const findCodes = codesFinder(dict, settings);
+  const find = codesFinder(dict, settings);
+  // Finding them calls the app's `scope`.
+  const findCodes = (run: ReadRun) => blameless(() => find(run));
   if (dict.acceptLabel && typeof source === 'string' && settings.store?.isLookup(source)) {
     throw new DefinitionError(`acceptLabel needs a whole dictionary, but "${source}" is a lookup`);
   }

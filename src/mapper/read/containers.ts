@@ -58,7 +58,7 @@ function readItem(
   return value;
 }
 
-export function readItems(items: readonly unknown[], read: Reader, loose: boolean, run: ReadRun): unknown[] {
+function readItems(items: readonly unknown[], read: Reader, loose: boolean, run: ReadRun): unknown[] {
   const values = Array.from(items);
   for (let index = 0; index < items.length && !run.isFull; index++) {
     values[index] = readItem(read, loose, run, items, index, index, items[index]);

@@ -1,7 +1,7 @@
 import { ValidationTypes } from 'class-validator';
 import { within } from '../../base/options';
 import { type Fields, isPlainObject, isThenable } from '../../base/values';
-import { Refusal } from '../../messages/refusal';
+import { blameless, Fatal, Refusal } from '../../messages/refusal';
 import { defaultOf, inputShapeOf } from '../../plan/instances';
 import type { Layout, Member } from '../../plan/layout';
 import { choosesType } from '../../plan/model';
@@ -13,7 +13,7 @@ import { codeStages } from './codes';
 import { isBlank, listFromText, onlyItem } from './containers';
 import { findValue, spellingsOf } from './keys';
 import type { Readers } from './readers';
-import { Fatal, type ReadRun } from './run';
+import type { ReadRun } from './run';
 
 /** One step from a field's raw value to its bound one. It may return a promise. */
 export type Stage = (value: unknown, run: ReadRun, source: Fields, target: Fields) => unknown;
@@ -149,15 +149,15 @@ function runStages(
 /** An `@Injected` function's failure is the server's, so it is no issue. */
 export function injector({ field: { injected, property } }: Member): FieldReader {
   return (_, run, __, target) => {
-    const fail = (error: unknown) => {
-      throw new Fatal(error);
-    };
-    try {
-      const value = injected?.(run.audience);
-      return isThenable(value) ? run.defer(value, (settled) => Reflect.set(target, property, settled), fail) : value;
-    } catch (error) {
-      return fail(error);
-    }
+    const value = blameless(() => injected?.(run.audience));
+    if (!isThenable(value)) return value;
+    return run.defer(
+      value,
+      (settled) => Reflect.set(target, property, settled),
+      (error) => {
+        throw new Fatal(error);
+      },
+    );
   };
 }
 

@@ -5,7 +5,7 @@ import { type Awaitable, memo } from '../../base/values';
 import { type Digits, sureDigits } from '../../json/digits';
 import { parseJson } from '../../json/parse';
 import type { ReadContext } from '../../kinds/kind';
-import { Refusal } from '../../messages/refusal';
+import { Fatal, Refusal } from '../../messages/refusal';
 import { codeOf } from '../audience';
 import { Run } from '../run';
 
@@ -30,13 +30,8 @@ export interface Note {
 }
 
 /** Carries notes out through a codec, which may catch it and try something else. */
-export class Withdrawn {
+class Withdrawn {
   constructor(readonly notes: readonly Note[]) {}
-}
-
-/** Carries a failure of the server's own out past everything that turns errors into issues. */
-export class Fatal {
-  constructor(readonly error: unknown) {}
 }
 
 /** One binding of a request's parts. */

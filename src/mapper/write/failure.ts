@@ -1,6 +1,6 @@
 import { ApiError } from '../../base/errors';
 import { formatPath, quote } from '../../base/text';
-import { Refusal } from '../../messages/refusal';
+import { Fatal, Refusal } from '../../messages/refusal';
 import { inEnglish } from '../../messages/translator';
 
 export const CYCLE = new Error('the value contains itself');
@@ -17,6 +17,7 @@ class Trail {
 
 /** Adds the key of `holder` under which `error` was thrown at `value`. An ApiError is meant for the client as it is. */
 export function blame(error: unknown, holder: object, key: string | number, value: unknown): unknown {
+  if (error instanceof Fatal) return blame(error.error, holder, key, value);
   if (error instanceof ApiError) return error;
   const trail = error instanceof Trail ? error : new Trail(error, value);
   trail.steps.push({ holder, key });
