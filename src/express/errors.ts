@@ -37,7 +37,8 @@ const STALE_HEADERS = [
 /** Answers unknown routes and errors in the envelope. Mount it last: `app.use(adviceErrors())`. */
 export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler, ErrorRequestHandler] {
   within('adviceErrors()', () => checkOptions(options, { onError: is.function }));
-  const { onError = (error, req) => console.error(`${req.method} ${req.baseUrl}${req.path} failed:`, error) } = options;
+  const { onError = (error, req) => console.error('%s %s failed:', req.method, req.baseUrl + req.path, error) } =
+    options;
   const defaults = new Mount({});
 
   function report(error: unknown, req: Request): void {
