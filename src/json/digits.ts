@@ -13,7 +13,7 @@ export class Digits {
   pair(holder: Fields, twin: Fields): void {
     this.twins.set(holder, twin);
     this.rounded = undefined;
-    for (const key of Object.keys(holder)) {
+    for (const key of Object.keys(twin)) {
       const value = holder[key];
       if (typeof value === 'object' && value !== null) this.pair(value as Fields, twin[key] as Fields);
       else if (value !== twin[key]) this.tokens.push(twin[key] as string);

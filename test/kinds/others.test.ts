@@ -1,5 +1,16 @@
 import { IsString, Min } from 'class-validator';
-import { AsBoolean, AsBytes, AsEnum, AsInt, AsJson, AsLong, AsString, Mask } from 'express-advice';
+import {
+  AsBoolean,
+  AsBytes,
+  AsEnum,
+  AsInt,
+  AsJson,
+  AsLong,
+  AsString,
+  annotate,
+  createMapper,
+  Mask,
+} from 'express-advice';
 import { describe, expect, test } from 'vitest';
 import { codesOf, field } from '../support/mapping';
 
@@ -107,6 +118,15 @@ describe('@AsJson', () => {
       'value.name isString',
     ]);
     expect(await filter.refusal('{"id":1,}')).toMatch(/value.*line 1, column 8: a trailing comma/);
+  });
+
+  test('keeps the digits of JSON in a string beside those of the document around it', async () => {
+    const type = annotate(class {}, { before: [AsLong()], inner: [AsJson(() => [BigInt])], after: [AsLong()] });
+    const bound = await createMapper().parse(
+      '{"before":9007199254740993,"inner":"[9007199254740995]","after":9007199254740997}',
+      type,
+    );
+    expect(bound).toEqual({ before: 9007199254740993n, inner: [9007199254740995n], after: 9007199254740997n });
   });
 
   test('writes stored text as real JSON, with its digits', async () => {

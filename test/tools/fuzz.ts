@@ -159,7 +159,7 @@ async function main() {
     const result = await fc.check(property, { seed, numRuns: 1e9, interruptAfterTimeLimit: seconds * 1000 });
     console.log(`${name}: ${result.numRuns} runs, ${result.failed ? 'FAILED' : 'nothing found'}`);
     if (!result.failed) continue;
-    console.log(fc.stringify(result.counterexample), String(result.errorInstance));
+    console.log(fc.stringify(result.counterexample), String(result.errorInstance), result.errorInstance.faults ?? '');
     process.exitCode = 1;
   }
 }
