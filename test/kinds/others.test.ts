@@ -129,6 +129,10 @@ describe('@AsJson', () => {
     expect(bound).toEqual({ before: 9007199254740993n, inner: [9007199254740995n], after: 9007199254740997n });
   });
 
+  test('refuses JSON that is only a string, which could not be told from stored text', async () => {
+    expect(await field(AsJson()).refusal('"123"')).toMatch(/must be an object/);
+  });
+
   test('writes stored text as real JSON, with its digits', async () => {
     expect(await filter.stringify('{"id":9007199254740993,"secret":1}')).toBe('{"id":"9007199254740993"}');
     expect(await field(AsJson()).stringify('{"n":9007199254740993}')).toBe('{"n":9007199254740993}');
