@@ -1,4 +1,4 @@
-import { Expose, Type } from 'class-transformer';
+import { Expose } from 'class-transformer';
 import { IsInt } from 'class-validator';
 import { AsEnum, AsInt, annotate, createDictionary, createMapper, Dict } from 'express-advice';
 import { describe, expect, test } from 'vitest';
@@ -85,19 +85,6 @@ test('a label comes right after its code, named by the naming and the suffix', a
   expect(await keysUnder({ dictionary: createDictionary({ source: () => [], suffix: '_dictText' }) })).toBe(
     'checkType checkType_dictText other Shown wire wire_dictText',
   );
-});
-
-test('100 rows, 5 dictionaries and 200 responses at once take 5 loads', async () => {
-  const types = ['a', 'b', 'c', 'd', 'e'];
-  const Item = annotate(class {}, Object.fromEntries(types.map((type) => [type, [Dict(type)]])));
-  const Record = annotate(class {}, { items: [Type(() => Item)] });
-  const dictionary = createDictionary({ source: async (type) => ({ 1: type }) });
-  const mapper = createMapper({ dictionary });
-  const page = { records: Array(100).fill({ items: [{ a: 1, b: 1, c: 1, d: 1, e: 1 }] }) };
-  const pages = await Promise.all(
-    Array.from({ length: 200 }, () => mapper.write(page, { type: { records: [Record] } })),
-  );
-  expect([pages[199].records[99].items[0].eName, dictionary.stats().sourceLoads]).toEqual(['e', 5]);
 });
 
 describe('lookups', () => {

@@ -2,9 +2,10 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
+import { Type } from 'class-transformer';
 import compression from 'compression';
 import cors from 'cors';
-import { createDictionary, Dict, route } from 'express-advice';
+import { annotate, createDictionary, Dict, route } from 'express-advice';
 import session from 'express-session';
 import { describe, expect, test } from 'vitest';
 import { onBothVersions } from '../support/http';
@@ -66,6 +67,24 @@ onBothVersions('a response that has to wait', ({ express, serve }) => {
       );
     });
     expect((await get('/')).json).toEqual({ success: true, code: 200, message: 'OK', data: { id: 1 } });
+  });
+
+  test('100 rows, 5 dictionaries and 200 requests at once take 5 loads', async () => {
+    const Item = annotate(class {}, Object.fromEntries([...'abcde'].map((type) => [type, [Dict(type)]])));
+    const Entry = annotate(class {}, { items: [Type(() => Item)] });
+    const dictionary = createDictionary({ source: (type) => sleep(50, { 1: type }), timeoutMs: 20_000 });
+    const page = { records: Array(100).fill({ items: [{ a: 1, b: 1, c: 1, d: 1, e: 1 }] }) };
+    const { get } = await serve({ dictionary }, (app) =>
+      app.get(
+        '/',
+        route({ returns: { records: [Entry] } }, () => page),
+      ),
+    );
+    const answers = await Promise.all(Array.from({ length: 200 }, () => get('/')));
+    expect([
+      answers.every(({ data }) => data.records[99].items[0].eName === 'e'),
+      dictionary.stats().sourceLoads,
+    ]).toEqual([true, 5]);
   });
 
   test('a warm one is sent before res.json returns', async () => {

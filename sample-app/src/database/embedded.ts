@@ -4,7 +4,10 @@ import { PGlite } from '@electric-sql/pglite';
 
 const DEFAULT_FOLDER = join(__dirname, '../../.data');
 
-/** Opens PGlite in a folder, or with `memory`, in none. */
+/**
+ * Opens PGlite in a folder, or with `memory`, in none. A new minor version of PGlite may not open an older one's folder,
+ * so such an upgrade needs a dump and restore here.
+ */
 export async function openEmbedded(folder = DEFAULT_FOLDER): Promise<{ lite: PGlite; close(): Promise<void> }> {
   const lock = join(folder, 'lock');
   if (folder === 'memory' || !acquire(folder, lock)) {
