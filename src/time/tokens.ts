@@ -136,6 +136,13 @@ export function tokenize(pattern: string): Token[] {
   const parts = tokens.map(({ part }) => part).filter((part) => part !== Part.Literal);
   if (parts.length === 0) throw mistake('has no date or time letters');
   if (new Set(parts).size < parts.length) throw mistake('has a part twice; MM is the month and mm the minute');
+  if (parts.includes(Part.Hour) && parts.includes(Part.Hour12)) throw mistake('has the hour twice; keep HH or hh');
+  const isElastic = ({ part, width }: Token) => width === 1 && part !== Part.Fraction;
+  const isNumeric = (next: Token | undefined) =>
+    next !== undefined && (next.width > 0 || /^\d/.test(next.names?.[0] ?? next.text));
+  if (tokens.some((each, index) => isElastic(each) && isNumeric(tokens[index + 1]))) {
+    throw mistake('has a part of one or two digits right before more digits, which is ambiguous; double its letter');
+  }
   if (parts.includes(Part.Hour12) && !parts.includes(Part.Afternoon)) {
     throw mistake('has a 12-hour clock without AM or PM; use HH, or add the letter a');
   }

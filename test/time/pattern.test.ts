@@ -48,6 +48,8 @@ test.each([
   ['yyyy-mm-dd', /MM is the month/],
   ['yyyy-MM-dd HH:MM', /MM is the month/],
   ['yyyy-MM-dd hh:mm:ss', /12-hour clock without AM or PM/],
+  ['YYYYMD', /ambiguous; double its letter/],
+  ['HH h a', /hour twice/],
   ['epoch', /no known token/],
   ['--', /no date or time letters/],
 ])('%s is refused when the class is defined', (format, cause) => {
