@@ -2,7 +2,7 @@ import { DefinitionError } from '../base/options';
 import { andThen, isObject, isThenable } from '../base/values';
 import type { Advice, AdviceContext } from './advice';
 
-export type Hook = Exclude<keyof Advice, 'supports'>;
+type Hook = Exclude<keyof Advice, 'supports'>;
 
 /** One step of a chain, be it an app's hook or one of ours. It returns a replacement, or `undefined` to keep the value. */
 export type Link = (value: unknown, context: AdviceContext) => unknown;

@@ -27,6 +27,16 @@ export function andThen<T, R>(value: Awaitable<T>, next: (value: T) => Awaitable
   return isThenable(value) ? Promise.resolve(value as PromiseLike<T>).then(next) : next(value as T);
 }
 
+/** Does work, and hands what it throws or rejects with to `fail`, which throws something better. */
+export function rethrowing<T>(work: () => Awaitable<T>, fail: (error: unknown) => never): Awaitable<T> {
+  try {
+    const result = work();
+    return result instanceof Promise ? result.catch(fail) : result;
+  } catch (error) {
+    return fail(error);
+  }
+}
+
 const FAR_INDEX = 2 ** 32 - 2;
 
 /** Sets an own property whose key may be a client's, even `__proto__`. */

@@ -14,3 +14,8 @@ export function withDeadline<T>(work: Awaitable<T>, ms: number, what: string, { 
       .finally(() => clearTimeout(timer));
   });
 }
+
+/** Rejects with the signal's reason when it is aborted. */
+export function rejectOnAbort(signal: AbortSignal): Promise<never> {
+  return new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
+}

@@ -1,5 +1,6 @@
 import { ApiError } from '../base/errors';
 import { check, checkOptions, DefinitionError, expecting, is, within } from '../base/options';
+import { DICTIONARY_UNAVAILABLE } from '../messages/en';
 import { type Code, type Entry, isCode } from './entries';
 import { labelOf } from './labels';
 import { type DictionaryOptions, resolveDictionaryOptions } from './options';
@@ -93,8 +94,7 @@ export function createDictionary(options: DictionaryOptions): Dictionary {
       return consult(type, options, (codes) => {
         const table = codes.all();
         if (table === PENDING) return table;
-        if (table.size === 0 && !codes.isSure(''))
-          throw new ApiError(503, 'The dictionary is unavailable right now; try again');
+        if (table.size === 0 && !codes.isSure('')) throw new ApiError(503, DICTIONARY_UNAVAILABLE);
         return Array.from(table.values(), (entry) => ({ ...entry }));
       });
     },

@@ -45,6 +45,8 @@ export interface DictionaryOptions {
 export type DictionarySettings = Required<Omit<DictionaryOptions, 'source' | 'cache'>> &
   Pick<DictionaryOptions, 'source' | 'cache'>;
 
+export const DEFAULT_SUFFIX = 'Name';
+
 export function resolveDictionaryOptions(options: DictionaryOptions): DictionarySettings {
   checkOptions(options, {
     source: is.function,
@@ -66,7 +68,7 @@ export function resolveDictionaryOptions(options: DictionaryOptions): Dictionary
   if (!options.source && !options.lookups) throw new DefinitionError('give a source, lookups or both');
   return {
     lookups: {},
-    suffix: 'Name',
+    suffix: DEFAULT_SUFFIX,
     ttlMs: 300_000,
     timeoutMs: 1000,
     chunkSize: 500,

@@ -1,5 +1,5 @@
 import { Backoff } from './backoff';
-import { withDeadline } from './deadline';
+import { rejectOnAbort, withDeadline } from './deadline';
 import { type Entry, type Table, toTable } from './entries';
 import { CACHE_WAIT_MS, Link } from './link';
 import { Memory, type Remembered } from './memory';
@@ -156,9 +156,7 @@ export class Store {
     const controller = new AbortController();
     const { generation } = this;
     const answer = this.callSource(address, slots, controller.signal);
-    const aborted = new Promise<never>((_, reject) =>
-      controller.signal.addEventListener('abort', () => reject(controller.signal.reason)),
-    );
+    const aborted = rejectOnAbort(controller.signal);
     this.asking.add(controller);
     try {
       const results = await withDeadline(Promise.race([answer, aborted]), waitMs, `The source of "${address.type}"`);

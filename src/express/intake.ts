@@ -1,5 +1,5 @@
 import type { Advice } from '../advice/advice';
-import { type Hook, type Link, linksOf, runChain } from '../advice/chain';
+import { type Link, linksOf, runChain } from '../advice/chain';
 import type { Limits } from '../base/limits';
 import { quote } from '../base/text';
 import { type Awaitable, andThen, isPlainObject } from '../base/values';
@@ -112,26 +112,28 @@ export class Intake {
     if (this.failure) return undefined;
     const fresh = advices.filter((advice) => !this.served.has(advice));
     for (const advice of fresh) this.served.add(advice);
-    if (this.origin === 'foreign') return this.update(fresh, 'afterBodyRead');
+    if (this.origin === 'foreign') return this.afterRead(fresh);
     if (this.origin === 'empty')
       return METHODS_WITH_BODY.includes(req.method) && !this.content ? this.fillIn(fresh) : undefined;
 
     const hooks = linksOf(fresh, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
     return andThen(runChain(hooks, this.bytes, this.exchange.context), ({ value: bytes }) => {
-      const isNew = bytes !== this.bytes || !this.content;
+      if (this.content && bytes === this.bytes) {
+        // The same body is parsed again only to hold it to other limits.
+        const isWithinLimits = sameLimits(this.limits, this.parsedUnder) || this.parse() !== undefined;
+        return isWithinLimits ? this.afterRead(fresh) : undefined;
+      }
       this.bytes = bytes as Buffer;
-      if (isNew) this.content = undefined;
-      if (!isNew && sameLimits(this.limits, this.parsedUnder)) return this.update(fresh, 'afterBodyRead');
+      this.content = undefined;
       const content = this.parse();
       if (!content) return undefined;
-      if (!isNew) return this.update(fresh, 'afterBodyRead');
       if (content.value === undefined) {
         this.origin = 'empty';
         return this.fillIn(advices);
       }
       this.content = content;
       req.body = content.value;
-      return this.update(advices, 'afterBodyRead');
+      return this.afterRead(advices);
     });
   }
 
@@ -147,9 +149,9 @@ export class Intake {
     }
   }
 
-  private update(advices: readonly Advice[], hook: Hook): Awaitable<unknown> {
+  private afterRead(advices: readonly Advice[]): Awaitable<unknown> {
     const { req } = this.exchange;
-    const links = linksOf(advices, hook);
+    const links = linksOf(advices, 'afterBodyRead');
     if (links.length === 0) return undefined;
     return andThen(runChain(links, req.body, this.exchange.context), ({ value }) => {
       req.body = value;

@@ -1,4 +1,4 @@
-import { type Awaitable, andThen } from '../base/values';
+import { type Awaitable, andThen, rethrowing } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import { statedSize } from './bytes';
 import { Endpoint } from './endpoint';
@@ -43,12 +43,7 @@ export function receiveBody(exchange: Exchange, role: Mount | Endpoint): Awaitab
     throw exchange.audience.errorFor(error, 'body');
   }
 
-  try {
-    const done = andThen(intake.advance(bodyBytes), conclude);
-    return done instanceof Promise ? done.catch(fail) : done;
-  } catch (error) {
-    return fail(error);
-  }
+  return rethrowing(() => andThen(intake.advance(bodyBytes), conclude), fail);
 }
 
 function mayMend(role: Mount | Endpoint): boolean {

@@ -1,6 +1,7 @@
 import type { ClassTransformOptions } from 'class-transformer';
 import { type Expectation, either, is } from '../base/options';
 import { type Class, lineageOf } from '../base/values';
+import { DEFAULT_SUFFIX } from '../dictionary/options';
 import type { Kind } from '../kinds/kind';
 import type { Perspective } from '../plan/layout';
 import type { Settings } from './settings';
@@ -21,7 +22,7 @@ export function listOf(names: string | readonly string[] | undefined): string[] 
 }
 
 export function perspectiveOf({ naming, store }: Settings, { view, version }: ViewOptions): Perspective {
-  return { naming, suffix: store?.settings.suffix ?? 'Name', view: listOf(view), version };
+  return { naming, suffix: store?.settings.suffix ?? DEFAULT_SUFFIX, view: listOf(view), version };
 }
 
 /** The options that a `@Transform` function is shown. */

@@ -86,3 +86,6 @@ export const en = {
 };
 
 export type MessageKey = keyof typeof en;
+
+/** The message of a 503, which is also its key in a catalogue. */
+export const DICTIONARY_UNAVAILABLE = 'The dictionary is unavailable right now; try again';

@@ -1,4 +1,4 @@
-import type { MessageKey } from './en';
+import { DICTIONARY_UNAVAILABLE, type MessageKey } from './en';
 
 const json = (cause: string) => `{field} 不是有效的 JSON（第 {line} 行，第 {column} 列）：${cause}`;
 
@@ -84,7 +84,7 @@ const sentences = {
   'Bad Request': '请求无效',
   'Not Found': '未找到',
   'Internal Server Error': '服务器内部错误',
-  'The dictionary is unavailable right now; try again': '字典暂时不可用，请稍后重试',
+  [DICTIONARY_UNAVAILABLE]: '字典暂时不可用，请稍后重试',
 };
 
 /** class-validator has English only. These stand in for its most used default messages. */

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { memo } from '../base/values';
 import type { JsonSchema } from '../kinds/kind';
 
 const PREFIX = '#/components/schemas/';
@@ -13,8 +14,7 @@ export class Components {
    * of another variant that comes out the same.
    */
   refer(owner: unknown, variant: string, names: readonly string[], build: () => JsonSchema): JsonSchema {
-    const variants = this.references.get(owner) ?? new Map<string, JsonSchema>();
-    this.references.set(owner, variants);
+    const variants = memo(this.references, owner, () => new Map<string, JsonSchema>());
     const known = variants.get(variant);
     if (known) return known;
 

@@ -4,7 +4,7 @@ import type { JsonSchema, Kind } from '../kinds/kind';
 import type { Settings, UnknownFields } from '../mapper/settings';
 import { codecFor } from '../mapper/variant';
 import { defaultOf, inputShapeOf } from '../plan/instances';
-import { type Layout, layoutOf, type Member, type Perspective } from '../plan/layout';
+import { inclusionOf, type Layout, layoutOf, type Member, type Perspective } from '../plan/layout';
 import type { ClassPlan, Direction, Shape } from '../plan/model';
 import { shapeOf } from '../plan/plan';
 import { excusesOf, rulesOf, suggestsList } from '../plan/rules';
@@ -92,7 +92,7 @@ export class Schemas {
           return [{ member, name, required, schema: { ...(takesNull ? orNull(schema) : schema), ...shown } }];
         }
 
-        const inclusion = field.include ?? layout.plan.include ?? this.settings.include;
+        const inclusion = inclusionOf(layout, this.settings.include, member);
         const keepsNull = inclusion === 'always';
         const required = !isOptional && inclusion !== 'non-empty' && Object.keys(schema).length > 0;
         const own = { member, name, required, schema: isOptional && keepsNull ? orNull(schema) : schema };

@@ -1,6 +1,6 @@
 import type { TransformMetadata } from 'class-transformer';
 import { DefinitionError } from '../base/options';
-import { type NamingStrategy, renaming } from '../decorators/naming';
+import { type Inclusion, type NamingStrategy, renaming } from '../decorators/naming';
 import type { ClassPlan, Direction, FieldPlan } from './model';
 
 /** What decides which fields travel, and under which names. */
@@ -78,6 +78,11 @@ export function flatMembers(layout: Layout, direction: Direction): Member[] {
   return layout.members
     .filter((member) => member.travels[direction])
     .flatMap((member) => (member.unwrapped ? flatMembers(member.unwrapped, direction) : [member]));
+}
+
+/** A field's inclusion wins over its class's, and that over the app's. */
+export function inclusionOf({ plan }: Layout, ofApp: Inclusion, member?: Member): Inclusion {
+  return member?.field.include ?? plan.include ?? ofApp;
 }
 
 /** The keys that a member takes up. */

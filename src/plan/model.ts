@@ -72,3 +72,8 @@ export function choosesType(shape: Shape): boolean {
     shape.is === 'map' ? shape.value : 'item' in shape ? shape.item : shape.is === 'kind' ? shape.inner : undefined;
   return shape.is === 'chosen' || (inner !== undefined && choosesType(inner));
 }
+
+/** The `@JsonValue` field that a class travels as, if it has one. */
+export function valueFieldOf(plan: ClassPlan): FieldPlan | undefined {
+  return plan.fields.find((field) => field.jsonValue);
+}

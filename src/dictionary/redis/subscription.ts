@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CacheListener } from '../cache';
-import { withDeadline } from '../deadline';
+import { rejectOnAbort, withDeadline } from '../deadline';
 import type { Driver, Subscriber } from './clients';
 
 const CONNECT_WAIT_MS = 2000;
@@ -20,7 +20,7 @@ export function keepSubscribed(driver: Driver, channel: string, listener: CacheL
     const ending = new AbortController();
     const end = (cause: unknown) => ending.abort(cause);
     const { signal } = ending;
-    const ended = new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
+    const ended = rejectOnAbort(signal);
     const inTime = <T>(work: Promise<T>, ms: number) =>
       withDeadline(Promise.race([work, ended]), ms, 'Redis', { unref: true });
     closing.signal.addEventListener('abort', end);

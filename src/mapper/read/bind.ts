@@ -1,5 +1,5 @@
 import type { RequestPart } from '../../base/errors';
-import { type Awaitable, andThen, memo } from '../../base/values';
+import { type Awaitable, andThen, memo, rethrowing } from '../../base/values';
 import type { Parsed } from '../../json/parse';
 import { Fatal, Refusal } from '../../messages/refusal';
 import type { Shape } from '../../plan/model';
@@ -81,7 +81,7 @@ export function bind(inputs: readonly Input[], audience: Audience): Awaitable<un
     }
   }
 
-  return unwrapFatal(() => {
+  return rethrowing(() => {
     const values = inEachPart(read);
     return andThen(run.settle(), () => {
       if (!run.isFull) inEachPart(({ binder }, index) => binder.check(values[index], {}, run));
@@ -90,17 +90,9 @@ export function bind(inputs: readonly Input[], audience: Audience): Awaitable<un
         return values;
       });
     });
-  });
+  }, unwrapFatal);
 }
 
-function unwrapFatal<T>(work: () => Awaitable<T>): Awaitable<T> {
-  const rethrow = (error: unknown): never => {
-    throw error instanceof Fatal ? error.error : error;
-  };
-  try {
-    const result = work();
-    return result instanceof Promise ? result.catch(rethrow) : result;
-  } catch (error) {
-    return rethrow(error);
-  }
+function unwrapFatal(error: unknown): never {
+  throw error instanceof Fatal ? error.error : error;
 }

@@ -4,6 +4,7 @@ import { memo } from '../../base/values';
 import { type Entry, isCode, type Table } from '../../dictionary/entries';
 import { codesIn } from '../../dictionary/labels';
 import { type Codes, PENDING } from '../../dictionary/session';
+import { DICTIONARY_UNAVAILABLE } from '../../messages/en';
 import { blameless, Refusal } from '../../messages/refusal';
 import type { FieldPlan } from '../../plan/model';
 import { codesFinder } from '../run';
@@ -23,7 +24,7 @@ function byLabel(table: Table): Map<string, Entry[]> {
 
 /** Without the dictionary, neither passing the value nor blaming the client would be honest. */
 function demandSure(codes: Codes, code: string): void {
-  if (!codes.isSure(code)) throw new ApiError(503, 'The dictionary is unavailable right now; try again');
+  if (!codes.isSure(code)) throw new ApiError(503, DICTIONARY_UNAVAILABLE);
 }
 
 function itemsOf(value: unknown): unknown[] | undefined {

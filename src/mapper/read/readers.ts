@@ -3,8 +3,9 @@ import { type Class, isObject, memo } from '../../base/values';
 import type { Kind } from '../../kinds/kind';
 import { Refusal } from '../../messages/refusal';
 import { layoutOf, type Perspective } from '../../plan/layout';
-import type { ClassPlan, Shape, SubtypesShape } from '../../plan/model';
+import { type ClassPlan, type Shape, type SubtypesShape, valueFieldOf } from '../../plan/model';
 import { shapeOf, transformerShape } from '../../plan/plan';
+import { ClassCache } from '../class-cache';
 import type { Settings, UnknownFields } from '../settings';
 import { codecFor } from '../variant';
 import { eitherReader, listReader, mapReader, onlyItem, type Reader, type TextHabits } from './containers';
@@ -21,7 +22,7 @@ const asIs: Reader = (raw) => raw;
 
 /** The readers of one variant. Each class's is built once. */
 export class Readers {
-  private readonly classes = new WeakMap<ClassPlan, Reader>();
+  private readonly classes = new ClassCache<ReadRun>((plan) => objectReader(layoutOf(plan, this.variant), this));
 
   constructor(
     readonly settings: Settings,
@@ -72,7 +73,7 @@ export class Readers {
   /** A class with a codec or a `@JsonValue` may itself travel as a list, such as a point as `[x, y]`. */
   private takesLists(shape: Shape): boolean {
     if (shape.is !== 'class') return false;
-    const value = shape.plan.fields.find((field) => field.jsonValue)?.shape;
+    const value = valueFieldOf(shape.plan)?.shape;
     if (value) return value.is === 'list' || (value.is === 'either' && value.many);
     return codecFor(this.settings, shape.plan.type) !== undefined;
   }
@@ -100,22 +101,9 @@ export class Readers {
   }
 
   private classReader(plan: ClassPlan, lenient: boolean): Reader {
-    let read = this.classes.get(plan);
-    if (!read) {
-      // A recursive class meets itself while it is being built.
-      let built: Reader | undefined;
-      this.classes.set(plan, (raw, run) => (built ?? this.classReader(plan, false))(raw, run));
-      try {
-        built = objectReader(layoutOf(plan, this.variant), this);
-      } finally {
-        this.classes.delete(plan);
-      }
-      read = built;
-      this.classes.set(plan, read);
-    }
-    if (!lenient || plan.fields.some((field) => field.jsonValue) || codecFor(this.settings, plan.type)) return read;
-    const strict = read;
-    return (raw, run) => (typeof raw === 'object' ? strict(raw, run) : raw);
+    const read = this.classes.get(plan);
+    if (!lenient || valueFieldOf(plan) || codecFor(this.settings, plan.type)) return read;
+    return (raw, run) => (typeof raw === 'object' ? read(raw, run) : raw);
   }
 
   private subtypesReader({ tag: key, keepsTag, subtypes }: SubtypesShape): Reader {

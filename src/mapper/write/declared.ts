@@ -1,6 +1,6 @@
 import { type Class, type Fields, isObject, memo } from '../../base/values';
 import { Refusal } from '../../messages/refusal';
-import type { ClassPlan } from '../../plan/model';
+import { type ClassPlan, valueFieldOf } from '../../plan/model';
 import { codecFor } from '../variant';
 import { writeContainer, writeItems } from './containers';
 import type { Writer } from './run';
@@ -18,7 +18,7 @@ export function declaredWriter(writers: Writers, plan: ClassPlan, { lenient, tak
   const { settings, untyped, declaredOnly } = writers;
   const { type } = plan;
   const write = writers.ofPlan(plan);
-  const isWrapper = plan.fields.some((field) => field.jsonValue);
+  const isWrapper = valueFieldOf(plan) !== undefined;
   const ownCodec = codecFor(settings, type);
   const byClass = new WeakMap<object, Writer>();
 

@@ -6,7 +6,7 @@ import { labelOf } from '../../dictionary/labels';
 import { type Codes, PENDING } from '../../dictionary/session';
 import { JsonNumber } from '../../json/json-number';
 import { Refusal } from '../../messages/refusal';
-import type { Layout, Member } from '../../plan/layout';
+import { inclusionOf, type Layout, type Member } from '../../plan/layout';
 import { choosesType } from '../../plan/model';
 import { TRANSFORMATIONS } from '../../plan/plan';
 import { codesFinder } from '../run';
@@ -23,7 +23,7 @@ export type FieldWriter = WriteStep<WriteRun>['write'];
 export function stepsOf(layout: Layout, member: Member, writers: Writers): WriteStep<WriteRun>[] {
   const { field, name, labelName } = member;
   const { property, dict } = field;
-  const inclusion = inclusionOf(layout, writers.settings, member);
+  const inclusion = inclusionOf(layout, writers.settings.include, member);
   const seesNull = inclusion !== 'always' || field.access !== 'field' || member.transforms.output.length > 0;
   const step = (key: string, write: FieldWriter) => ({
     property,
@@ -42,10 +42,6 @@ export function stepsOf(layout: Layout, member: Member, writers: Writers): Write
 
 function passingNull(write: FieldWriter): FieldWriter {
   return (value, run, object) => (value === null || value === undefined ? value : write(value, run, object));
-}
-
-export function inclusionOf({ plan }: Layout, settings: Settings, member?: Member): Inclusion {
-  return member?.field.include ?? plan.include ?? settings.include;
 }
 
 /** Calls an exposed method, and lends a plain row the getter or method that its class has. */

@@ -1,10 +1,10 @@
 import { HIDDEN } from '../../base/text';
 import { type Fields, isObject, isPlainObject, setOwn } from '../../base/values';
 import { Refusal } from '../../messages/refusal';
-import { flatMembers, type Layout, type Member, namesOf } from '../../plan/layout';
+import { flatMembers, inclusionOf, type Layout, type Member, namesOf } from '../../plan/layout';
 import { type WriteStep, writeLoop } from '../unroll';
 import { blame } from './failure';
-import { computing, including, inclusionOf, stepsOf, transforming, valueWriter } from './field';
+import { computing, including, stepsOf, transforming, valueWriter } from './field';
 import type { WriteRun, Writer } from './run';
 import type { Writers } from './writers';
 
@@ -80,7 +80,7 @@ function undeclaredAdder(layout: Layout, writers: Writers) {
   const taken = new Set(
     [...layout.members, ...flatMembers(layout, 'output')].flatMap((member) => namesOf(member, 'output')),
   );
-  const writeOther = including(inclusionOf(layout, writers.settings), writers.untyped.write);
+  const writeOther = including(inclusionOf(layout, writers.settings.include), writers.untyped.write);
 
   return (object: Fields, declared: Fields, run: WriteRun): Fields => {
     const names = Object.keys(declared);

@@ -1,5 +1,5 @@
 import { OUTPUT_LIMITS } from '../../base/limits';
-import { type Awaitable, memo } from '../../base/values';
+import { type Awaitable, andThen, memo, rethrowing } from '../../base/values';
 import type { Shape } from '../../plan/model';
 import type { Audience } from '../audience';
 import type { Settings } from '../settings';
@@ -28,13 +28,10 @@ export function writerOf(settings: Settings, shape: Shape | undefined, options: 
 export function writeTree(writer: Writer, value: unknown, audience: Audience): Awaitable<unknown> {
   if (value === null || value === undefined) return null;
   const run = new WriteRun(audience, OUTPUT_LIMITS);
-  const fail = (error: unknown): never => {
-    throw writeError(error, value);
-  };
-  try {
-    const tree = run.finish(writer(value, run) ?? null);
-    return tree instanceof Promise ? tree.then((filled) => filled ?? null, fail) : tree;
-  } catch (error) {
-    return fail(error);
-  }
+  return rethrowing(
+    () => andThen(run.finish(writer(value, run)), (tree) => tree ?? null),
+    (error) => {
+      throw writeError(error, value);
+    },
+  );
 }

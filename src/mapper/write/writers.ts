@@ -4,12 +4,13 @@ import { Refusal } from '../../messages/refusal';
 import { layoutOf, type Perspective } from '../../plan/layout';
 import type { ClassPlan, MapShape, Shape, SubtypesShape } from '../../plan/model';
 import { shapeOf, transformerShape } from '../../plan/plan';
+import { ClassCache } from '../class-cache';
 import type { Settings } from '../settings';
 import { codecFor } from '../variant';
 import { writeContainer, writeEntries } from './containers';
 import { declaredWriter } from './declared';
 import { objectWriter } from './object';
-import type { Writer } from './run';
+import type { WriteRun, Writer } from './run';
 import { Untyped } from './untyped';
 
 /**
@@ -18,7 +19,7 @@ import { Untyped } from './untyped';
  */
 export class Writers {
   readonly untyped: Untyped;
-  private readonly classes = new WeakMap<ClassPlan, Writer>();
+  private readonly classes = new ClassCache<WriteRun>((plan) => objectWriter(layoutOf(plan, this.perspective), this));
   readonly declaredOnly: boolean;
 
   /** Pass the open writers of the same view to make the `declaredOnly` ones. */
@@ -58,18 +59,7 @@ export class Writers {
 
   /** Writes an object by this plan, whatever its class. */
   ofPlan(plan: ClassPlan): Writer {
-    const known = this.classes.get(plan);
-    if (known) return known;
-    // A recursive class meets itself while it is being built.
-    let built: Writer | undefined;
-    this.classes.set(plan, (value, run) => (built ?? this.ofPlan(plan))(value, run));
-    try {
-      built = objectWriter(layoutOf(plan, this.perspective), this);
-    } finally {
-      this.classes.delete(plan);
-    }
-    this.classes.set(plan, built);
-    return built;
+    return this.classes.get(plan);
   }
 
   /** A kind that hands over to `inner`, or to a type that it names. */
