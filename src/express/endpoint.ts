@@ -10,6 +10,7 @@ import type { Writer } from '../mapper/write/run';
 import { writerOf } from '../mapper/write/write';
 import type { Shape } from '../plan/model';
 import { shapeOf } from '../plan/plan';
+import { verifyRules } from '../plan/verify';
 import { ENVELOPE } from './mount';
 
 const PARTS: readonly RequestPart[] = ['params', 'query', 'headers', 'body'];
@@ -49,7 +50,7 @@ export class Endpoint {
     for (const key of [...PARTS, 'returns'] as const) {
       // A key whose type is undefined, as in an import cycle, must not pass for one that was left out.
       if (!(key in contract)) continue;
-      const shape = within(key, () => shapeOf(contract[key]));
+      const shape = within(key, () => verifyRules(shapeOf(contract[key])));
       if (key !== 'body' && key !== 'returns' && shape.is !== 'class')
         throw new DefinitionError('give a class or { key: type }', key);
       this.shapes[key] = shape;

@@ -4,6 +4,7 @@ import { stringifyExactly } from '../json/json-number';
 import { checkDepth, type Parsed, parseJson } from '../json/parse';
 import { Refusal } from '../messages/refusal';
 import { shapeOf } from '../plan/plan';
+import { verifyRules } from '../plan/verify';
 import { Audience, type AudienceOptions } from './audience';
 import { type Binder, type BindOptions, bind, binderOf } from './read/bind';
 import { MAPPER_OPTIONS, type MapperOptions, resolveSettings, UNKNOWN_FIELDS } from './settings';
@@ -50,7 +51,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
     checkOptions(readOptions, READ_OPTIONS);
     const { view, version, groups, unknownFields } = readOptions;
     const binder = binders.get(type, [view, version, groups, unknownFields], () =>
-      binderOf(settings, shapeOf(type), 'body', readOptions),
+      binderOf(settings, verifyRules(shapeOf(type)), 'body', readOptions),
     );
     let parsed: Parsed | Refusal;
     try {

@@ -66,10 +66,16 @@ export interface ClassPlan {
 
 export const ANY: Shape = { is: 'any' };
 
+/** What a container holds, or what a kind wraps. */
+export function innerShapeOf(shape: Shape): Shape | undefined {
+  if (shape.is === 'map') return shape.value;
+  if (shape.is === 'kind') return shape.inner;
+  return 'item' in shape ? shape.item : undefined;
+}
+
 /** Whether a `@Type` function in the shape chooses by the object that holds the field. */
 export function choosesType(shape: Shape): boolean {
-  const inner =
-    shape.is === 'map' ? shape.value : 'item' in shape ? shape.item : shape.is === 'kind' ? shape.inner : undefined;
+  const inner = innerShapeOf(shape);
   return shape.is === 'chosen' || (inner !== undefined && choosesType(inner));
 }
 

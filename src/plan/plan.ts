@@ -1,5 +1,4 @@
 import { TransformationType, type TypeMetadata } from 'class-transformer';
-import { ValidationTypes } from 'class-validator';
 import { DefinitionError, within } from '../base/options';
 import { type Class, isPlainObject, lineageOf } from '../base/values';
 import { type FieldFacts, ownFacts, seal } from '../decorators/facts';
@@ -13,7 +12,7 @@ import { numberKind } from '../kinds/number';
 import { stringKind } from '../kinds/string';
 import { ANY, type ClassPlan, type Direction, type FieldPlan, type Shape } from './model';
 import { declaredProperties } from './order';
-import { hasRule, suggestsList } from './rules';
+import { suggestsList } from './rules';
 import { verifyField, verifyPlan } from './verify';
 
 const BUILT_IN = new Map<unknown, Kind>([
@@ -112,7 +111,7 @@ function planField(lineage: readonly Class[], property: string, closed: boolean)
     isOurs: Object.keys(facts).length > 0,
     demanded: Boolean(facts.conversion ?? facts.container ?? facts.jsonValue),
   };
-  verifyField(field, hasRule(rules, ValidationTypes.NESTED_VALIDATION));
+  verifyField(field);
   return field;
 }
 

@@ -1,4 +1,5 @@
 import { getMetadataStorage, ValidationTypes } from 'class-validator';
+import { DefinitionError } from '../base/options';
 import type { ValidationMetadata } from '../decorators/foreign';
 import { booleanKind } from '../kinds/boolean';
 import { dateKind } from '../kinds/date';
@@ -17,7 +18,14 @@ export interface Rules {
   readonly awaits: boolean;
 }
 
-export function constraintsOf(rule: ValidationMetadata) {
+export function constraintOf(rule: ValidationMetadata) {
+  const [constraint] = constraintsOf(rule);
+  if (!constraint)
+    throw new DefinitionError(`${rule.constraintCls?.name} is no constraint; give it @ValidatorConstraint()`);
+  return constraint;
+}
+
+function constraintsOf(rule: ValidationMetadata) {
   return getMetadataStorage().getTargetValidatorConstraints(rule.constraintCls);
 }
 

@@ -1,13 +1,12 @@
+import { ValidationTypes } from 'class-validator';
 import { DefinitionError, within } from '../base/options';
 import { layoutOf, unwrappedPlan } from './layout';
-import type { ClassPlan, FieldPlan } from './model';
+import { type ClassPlan, type FieldPlan, innerShapeOf, type Shape } from './model';
+import { constraintOf, hasRule } from './rules';
 
 /** Refuses decorators that contradict each other, or that could never do what they say. */
-export function verifyField(field: FieldPlan, validatesNested: boolean): void {
-  const { shape, conversion, unwrapped, dict, mask, injected, aliases, transforms } = field;
-  if (validatesNested && shape.is === 'any' && transforms.input.length === 0 && !injected) {
-    throw new DefinitionError('@ValidateNested() has no class to validate; add @Type(() => TheClass)');
-  }
+export function verifyField(field: FieldPlan): void {
+  const { conversion, unwrapped, dict, mask, injected, aliases } = field;
   if (unwrapped && (!unwrappedPlan(field) || conversion || dict || mask || aliases || injected)) {
     throw new DefinitionError(
       '@Unwrapped() needs @Type(() => TheClass) on a single object, and no other decorator of ours',
@@ -37,4 +36,37 @@ function verifyUnwrapping(plan: ClassPlan, parents: readonly ClassPlan[]): void 
       verifyUnwrapping(child, [...parents, child]);
     });
   }
+}
+
+/**
+ * Refuses rules that could never run, in every class of a type. This is no part of planning, because an instance that
+ * merely turns up in a response is not validated, and must still be written.
+ */
+export function verifyRules(shape: Shape, seen = new Set<ClassPlan>()): Shape {
+  const inner = innerShapeOf(shape);
+  if (inner) verifyRules(inner, seen);
+  const plans = shape.is === 'class' ? [shape.plan] : shape.is === 'subtypes' ? shape.subtypes.values() : [];
+  for (const plan of plans) {
+    if (seen.has(plan)) continue;
+    seen.add(plan);
+    for (const field of plan.fields) {
+      within(`${plan.name}.${field.property}`, () => {
+        verifyFieldRules(field);
+        verifyRules(field.shape, seen);
+      });
+    }
+  }
+  return shape;
+}
+
+function verifyFieldRules({ rules, shape, transforms, injected }: FieldPlan): void {
+  if (
+    hasRule(rules, ValidationTypes.NESTED_VALIDATION) &&
+    shape.is === 'any' &&
+    transforms.input.length === 0 &&
+    !injected
+  ) {
+    throw new DefinitionError('@ValidateNested() has no class to validate; add @Type(() => TheClass)');
+  }
+  for (const rule of rules.flat()) if (rule.type === ValidationTypes.CUSTOM_VALIDATION) constraintOf(rule);
 }

@@ -1,5 +1,5 @@
 import { Expose, Type } from 'class-transformer';
-import { ValidateNested } from 'class-validator';
+import { Validate, ValidateNested } from 'class-validator';
 import * as library from 'express-advice';
 import { redisCache } from 'express-advice/redis';
 import { expect, test } from 'vitest';
@@ -48,6 +48,7 @@ test.each([
   [{ items: [ValidateNested()] }, /Order.items: .*add @Type/],
   [{ a: [Expose({ name: 'b' })], b: [AsInt()] }, /Order.b: the wire name "b" is also taken by a/],
   [{ a: [JsonValue()], b: [JsonValue()] }, /keep it on one member/],
+  [{ a: [Validate(class Plain {})] }, /Order.a: Plain is no constraint/],
   [{ a: [Unwrapped()] }, /needs @Type/],
 ])('a mistake in a class fails when the route is defined: %2$s', (fields, message) => {
   const body = order(fields);
@@ -77,6 +78,12 @@ test.each([
   [() => AsInt()(undefined, { kind: 'field' }), /experimentalDecorators/],
 ])('a mistake in options fails at once: %2$s', (define, message) => {
   expect(define).toThrow(message);
+});
+
+test('a rule that could never run does not keep an instance from being written', async () => {
+  const type = order({ child: [ValidateNested()] });
+  expect(await createMapper().write(Object.assign(new type(), { child: { id: 1 } }))).toEqual({ child: { id: 1 } });
+  await expect(createMapper().read({}, type)).rejects.toThrow(/Order.child: .*add @Type/);
 });
 
 test('a class cannot be decorated after it was planned', () => {

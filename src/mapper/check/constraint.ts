@@ -1,8 +1,7 @@
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
-import { DefinitionError } from '../../base/options';
 import { type Fields, isThenable } from '../../base/values';
 import type { ValidationMetadata } from '../../decorators/foreign';
-import { constraintsOf } from '../../plan/rules';
+import { constraintOf } from '../../plan/rules';
 import type { ReadRun } from '../read/run';
 import { type BrokenRule, wordRule } from './wording';
 
@@ -24,9 +23,7 @@ export function noteBroken(run: ReadRun, broken: BrokenRule): void {
 }
 
 export function testOf(rule: ValidationMetadata, { targetName, property: shownProperty }: Subject): Test {
-  const [constraint] = constraintsOf(rule);
-  if (!constraint)
-    throw new DefinitionError(`${rule.constraintCls?.name} is no constraint; give it @ValidatorConstraint()`);
+  const constraint = constraintOf(rule);
   const { propertyName: property, constraints, each } = rule;
   const { validateIf } = rule as { validateIf?: (object: object, value: unknown) => unknown };
   const code = constraint.name || rule.type;
