@@ -2,6 +2,7 @@ import type { Request, Response } from 'express';
 import type { ApiError, Issue, RequestPart } from '../base/errors';
 import type { WireType } from '../base/type';
 import type { Awaitable } from '../base/values';
+import type { NamingStrategy } from '../decorators/naming';
 import type { FieldContext, JsonSchema } from '../kinds/kind';
 import type { BindOptions } from '../mapper/read/bind';
 
@@ -18,6 +19,8 @@ export interface Contract<Params = WireType, Query = WireType, Headers = WireTyp
   body?: Body;
   /** What a response with a status under 400 is written as. Plain rows will do, and only declared fields leave. */
   returns?: Returns;
+  /** How the keys of those rows are spelt, in place of the app's. */
+  rowNaming?: NamingStrategy;
   /** The status of a success. Default: 200. */
   status?: number;
   /** In place of the app's. */

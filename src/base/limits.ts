@@ -1,4 +1,4 @@
-/** How much a client may send. */
+/** How much a client may send, and a response may wait for. */
 export interface Limits {
   /** Bytes in a body, after decompression. Default: 1 MiB. */
   bodyBytes: number;
@@ -14,12 +14,14 @@ export interface Limits {
   formKeys: number;
   /** Issues reported for one request. Default: 100. */
   issues: number;
+  /** Promises that one response may find inside what it has awaited, as with lazy relations. Default: 10,000. */
+  awaits?: number;
 }
 
 /** Deeper data would overflow the stack of whatever handles it next. */
 export const MAX_DEPTH = 500;
 
-export const DEFAULT_LIMITS: Limits = {
+export const DEFAULT_LIMITS: Required<Limits> = {
   bodyBytes: 1024 * 1024,
   depth: 64,
   numberDigits: 1000,
@@ -27,6 +29,7 @@ export const DEFAULT_LIMITS: Limits = {
   queryKeys: 1000,
   formKeys: 1000,
   issues: 100,
+  awaits: 10_000,
 };
 
 /** The app's own data is not held to what a client may send. */

@@ -27,6 +27,14 @@ export function tidy(text: string): string {
     .trim();
 }
 
+/** What `userName`, `user_name` and `UserName` have in common. `_id` stays apart from `id`. */
+export function foldKey(key: string): string {
+  return key
+    .trim()
+    .replace(/(?<=[^_-])[_ -](?=[^_-])/g, '')
+    .toLowerCase();
+}
+
 export function isDigit(code: number): boolean {
   return code >= 48 && code <= 57;
 }

@@ -51,3 +51,21 @@ type IsData<T, Key extends keyof T> = T[Key] extends (...args: never[]) => unkno
   : (<G>() => G extends Pick<T, Key> ? 1 : 2) extends <G>() => G extends Readonly<Pick<T, Key>> ? 1 : 2
     ? false
     : true;
+
+/** What a handler may give for a `T`: a {@link Writable}, or the same made of what ORMs and date libraries have. */
+export type Loaded<T> =
+  Writable<T> | Foreign<T> | Promise<Writable<T> | Foreign<T>> | { unwrap(): Writable<T> | Foreign<T> };
+
+type Foreign<T> = T extends Date
+  ? { toDate(): Date } | { toJSDate(): Date } | { epochMilliseconds: number }
+  : T extends bigint
+    ? { toBigInt(): bigint }
+    : T extends Uint8Array
+      ? { buffer: Uint8Array; position: number }
+      : T extends ReadonlySet<infer Item> | readonly (infer Item)[]
+        ? Iterable<Loaded<Item>> & { length: number; map: unknown }
+        : T extends object
+          ? { [Key in keyof Row<T>]: Row<T>[Key] | Loaded<T[Key & keyof T]> }
+          : string extends T
+            ? { toJSON(): string | null | { $numberDecimal: string } }
+            : never;

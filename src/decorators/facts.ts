@@ -1,6 +1,7 @@
 import { DefinitionError, within } from '../base/options';
-import { type Class, memo } from '../base/values';
+import { type Class, lineageOf, memo } from '../base/values';
 import type { FieldContext, Kind } from '../kinds/kind';
+import { carriersOn, leaveCarrier } from './carriers';
 import { foreignProperties } from './foreign';
 import type { DictFacts } from './labels';
 import type { Inclusion, NamingStrategy } from './naming';
@@ -50,6 +51,18 @@ export function openFacts(type: Class): ClassFacts {
   return memo(registry, type, () => ({ fields: new Map(), earlier: new Map() }));
 }
 
+/** Records a fact of a whole class. A mapped type copies field by field, so each field carries it. */
+export function recordOnClass(type: Class, facts: Pick<ClassFacts, 'naming' | 'include'>): void {
+  Object.assign(openFacts(type), facts);
+  for (const link of lineageOf(type)) {
+    const ours = [
+      ...(ownFacts(link)?.fields.keys() ?? []),
+      ...carriersOn(link).map(({ propertyName }) => propertyName),
+    ];
+    for (const property of [...ours, ...foreignProperties(link).flat()]) leaveCarrier(type, property);
+  }
+}
+
 /** Makes a decorator that records one fact. `define` runs when the class is defined, so its mistakes name the field. */
 export function recording<Key extends keyof FieldFacts>(
   name: string,
@@ -77,6 +90,7 @@ export function recording<Key extends keyof FieldFacts>(
       const facts = memo(fields, property, (): FieldFacts => ({}));
       if (facts[key]) throw new DefinitionError('the field already has a decorator of this sort; keep one');
       facts[key] = define();
+      leaveCarrier(type, property);
     });
   };
 }

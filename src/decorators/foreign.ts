@@ -24,6 +24,7 @@ const tables = defaultMetadataStorage as unknown as {
 };
 
 export const transformerStorage = defaultMetadataStorage;
+export const transformTable = tables._transformMetadatas;
 
 class Probe {}
 Exclude()(Probe);
@@ -44,13 +45,28 @@ export function ownExclusion(type: Class, property: string): ExcludeMetadata | u
   return tables._excludeMetadatas.get(type)?.get(property);
 }
 
+/** Whether an entry among class-transformer's transforms is one, rather than a carrier of ours. */
+export function isTransform(entry: TransformMetadata): boolean {
+  return !('origin' in entry);
+}
+
 /** The properties of one class that each of their tables knows, each list in the order of declaration. */
 export function foreignProperties(type: Class): string[][] {
   const { _exposeMetadatas, _typeMetadatas, _transformMetadatas, _excludeMetadatas } = tables;
+  const transformed = [...(_transformMetadatas.get(type) ?? [])].filter(([, entries]) => entries.some(isTransform));
+  const lists = [
+    _exposeMetadatas.get(type),
+    _typeMetadatas.get(type),
+    new Map(transformed),
+    _excludeMetadatas.get(type),
+  ];
   return [
     [...new Set(ownRules(type).map((rule) => rule.propertyName))],
-    ...[_exposeMetadatas, _typeMetadatas, _transformMetadatas, _excludeMetadatas].map((table) =>
-      [...(table.get(type)?.keys() ?? [])].filter((property) => typeof property === 'string'),
-    ),
+    ...lists.map((list) => [...(list?.keys() ?? [])].filter((property) => typeof property === 'string')),
   ];
+}
+
+/** The type that `emitDecoratorMetadata` has recorded for a field, if it is on. */
+export function emittedType(type: Class, property: string): unknown {
+  return Reflect.getMetadata('design:type', type.prototype, property);
 }

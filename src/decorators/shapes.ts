@@ -2,7 +2,7 @@ import { check, checkOptions, DefinitionError, is, within } from '../base/option
 import type { Class } from '../base/values';
 import type { FieldContext } from '../kinds/kind';
 import { defineMask, type MaskOptions } from '../kinds/mask';
-import { type FieldDecorator, openFacts, recording } from './facts';
+import { type FieldDecorator, recording, recordOnClass } from './facts';
 import { INCLUSION, type Inclusion, NAMING, type NamingStrategy } from './naming';
 
 /** A decorator for a class. */
@@ -23,7 +23,7 @@ export function Naming(strategy: NamingStrategy): TypeDecorator {
       if (typeof property === 'string')
         throw new DefinitionError('put it on the class; @Expose({ name }) renames one field');
       check('the strategy', strategy, NAMING);
-      openFacts(target).naming = strategy;
+      recordOnClass(target, { naming: strategy });
     });
 }
 
@@ -35,9 +35,7 @@ export function Include(inclusion: Inclusion): FieldDecorator & TypeDecorator {
   };
   return (target: object, property?: string | symbol) => {
     if (property !== undefined) return recording('Include', 'include', define)(target, property);
-    within(`${(target as Class).name} @Include`, () => {
-      openFacts(target as Class).include = define();
-    });
+    within(`${(target as Class).name} @Include`, () => recordOnClass(target as Class, { include: define() }));
   };
 }
 

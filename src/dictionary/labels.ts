@@ -1,3 +1,4 @@
+import { textOf } from '../base/scalars';
 import { isCode } from './entries';
 import { type Codes, PENDING } from './session';
 
@@ -15,6 +16,8 @@ export function codesIn(text: string, codes: Codes, separator: string | false): 
 export interface Labelling {
   readonly separator: string | false;
   readonly missing?: 'null' | 'code' | ((code: string) => string | null) | undefined;
+  /** For a code that is repeated in its label, if its field is masked. */
+  readonly mask?: ((code: string) => string) | undefined;
 }
 
 /** The label of a code, of a list of codes, or of several codes in one text. */
@@ -26,19 +29,23 @@ export function labelOf(value: unknown, codes: Codes, labelling: Labelling): unk
 }
 
 function labelsOf(values: unknown, codes: Codes, labelling: Labelling): unknown {
-  if (!Array.isArray(values) && !(values instanceof Set)) return null;
+  if (!Array.isArray(values) && !(values instanceof Set)) {
+    const code = textOf(values);
+    return code === undefined ? null : labelOf(code, codes, labelling);
+  }
   const labels = Array.from(values, (item) => labelOf(item, codes, labelling));
   return labels.includes(PENDING) ? PENDING : labels;
 }
 
 function labelOfUnknown(text: string, codes: Codes, labelling: Labelling): unknown {
-  const { separator, missing } = labelling;
+  const { separator, missing, mask = String } = labelling;
   const parts = codesIn(text, codes, separator);
   if (parts === PENDING) return PENDING;
-  if (parts.length === 1) return typeof missing === 'function' ? missing(text) : missing === 'code' ? text : null;
+  if (parts.length === 1)
+    return typeof missing === 'function' ? missing(mask(text)) : missing === 'code' ? mask(text) : null;
   const labelOfPart = (part: string) => {
     const found = part === '' ? undefined : codes.find(part);
-    return typeof found === 'object' ? found.label : part;
+    return typeof found === 'object' ? found.label : mask(part);
   };
   return parts.map(labelOfPart).join(separator as string);
 }

@@ -3,6 +3,8 @@ import querystring from 'node:querystring';
 import type { RequestHandler } from 'express';
 import { check, checkOptions, DefinitionError, is, within } from '../base/options';
 import { DICTIONARY, type Dictionary, storeOf } from '../dictionary/dictionary';
+import { perspectiveOf } from '../mapper/variant';
+import { filtersPlain } from '../plan/layout';
 import { Exchange } from './exchange';
 import { attempt } from './flow';
 
@@ -31,11 +33,13 @@ export function dictionaryRouter(dictionary: Dictionary, options: DictionaryRout
     if ((req.method !== 'GET' && req.method !== 'HEAD') || !types.includes(name)) return next();
     const audience = Exchange.of(res)?.audience;
     const scope = audience?.scope;
-    const send = (entries: unknown) => {
+    const send = (entries: readonly object[]) => {
       // Made from the entries alone, since an envelope may hold a timestamp or a request id.
       res.set('ETag', `W/"${createHash('sha256').update(JSON.stringify(entries)).digest('base64url').slice(0, 27)}"`);
       res.set('Cache-Control', audience?.settings.scopeOf ? 'private, no-cache' : 'no-cache');
-      res.json(entries);
+      // Under some `transformOptions` plain objects lose their keys, and Maps do not.
+      const isClosed = audience && filtersPlain(perspectiveOf(audience.settings, {}));
+      res.json(isClosed ? entries.map((entry) => new Map(Object.entries(entry))) : entries);
     };
     attempt(() => dictionary.entries(name, { locale: audience?.locale, scope }), send, next);
   };

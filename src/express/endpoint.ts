@@ -3,9 +3,9 @@ import { checkAdvices } from '../advice/chain';
 import type { RequestPart } from '../base/errors';
 import { checkOptions, DefinitionError, expecting, is, within } from '../base/options';
 import { memo } from '../base/values';
-import { type Binder, binderOf } from '../mapper/read/bind';
-import { type Settings, UNKNOWN_FIELDS } from '../mapper/settings';
-import { NAMES, VIEW_OPTIONS } from '../mapper/variant';
+import { NAMING } from '../decorators/naming';
+import { BIND_OPTIONS, type Binder, binderOf } from '../mapper/read/bind';
+import type { Settings } from '../mapper/settings';
 import type { Writer } from '../mapper/write/run';
 import { writerOf } from '../mapper/write/write';
 import type { Shape } from '../plan/model';
@@ -25,9 +25,8 @@ const OPTIONS = {
     'an HTTP status from 200 to 399',
     (value) => Number.isInteger(value) && (value as number) >= 200 && (value as number) < 400,
   ),
-  ...VIEW_OPTIONS,
-  groups: NAMES,
-  unknownFields: UNKNOWN_FIELDS,
+  ...BIND_OPTIONS,
+  rowNaming: NAMING,
   envelope: ENVELOPE,
   use: is.list,
   openApi: expecting('an object or false', (value) => value === false || is.object.test(value)),
@@ -59,8 +58,8 @@ export class Endpoint {
 
   /** Whether the contract says how a response is written. */
   get shapesOutput(): boolean {
-    const { returns, view, version } = this.contract;
-    return (returns ?? view ?? version) !== undefined;
+    const { returns, view, version, transformOptions } = this.contract;
+    return (returns ?? view ?? version ?? transformOptions) !== undefined;
   }
 
   /** The readers and writers under the options of the mount that a request came through. */

@@ -4,6 +4,7 @@ import { checkAdvices } from '../advice/chain';
 import { envelopes } from '../advice/envelopes';
 import { checkOptions, either, expecting, given, is, oneOf, within } from '../base/options';
 import { memo } from '../base/values';
+import { overlay } from '../mapper/library-options';
 import { MAPPER_OPTIONS, type MapperOptions, resolveSettings, type Settings } from '../mapper/settings';
 import type { Writer } from '../mapper/write/run';
 import { writerOf } from '../mapper/write/write';
@@ -57,7 +58,7 @@ export class Mount {
   around(mount: Mount): Mount {
     return memo(this.inner, mount, () => {
       const limits = { ...this.options.limits, ...given(mount.options.limits) };
-      return new Mount({ ...this.options, ...given(mount.options), limits });
+      return new Mount({ ...this.options, ...given(mount.options), limits, ...overlay(this.options, mount.options) });
     });
   }
 }

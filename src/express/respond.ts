@@ -7,6 +7,7 @@ import { Reply, type ReplyOptions } from '../advice/reply';
 import type { Issue } from '../base/errors';
 import { isThenable } from '../base/values';
 import type { Audience } from '../mapper/audience';
+import { ABANDONED } from '../mapper/write/failure';
 import type { Writer } from '../mapper/write/run';
 import { writeTree } from '../mapper/write/write';
 import type { Endpoint } from './endpoint';
@@ -164,6 +165,7 @@ export class Responder {
     const { broken, res } = exchange;
     this.hold?.release();
     exchange.phase = 'open';
+    if (error === ABANDONED) return;
     // A hook may also be to blame for a document that could not be sent.
     if (this.stage === 'hooks' || this.stage === 'send') broken.hooks = true;
     if (this.stage === 'envelope') broken.envelope = true;

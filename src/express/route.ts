@@ -3,7 +3,7 @@ import type { Contract } from '../advice/advice';
 import { type Link, linksOf, runChain } from '../advice/chain';
 import type { Reply } from '../advice/reply';
 import { check, is, within } from '../base/options';
-import type { Infer, WireType, Writable } from '../base/type';
+import type { Infer, Loaded, WireType } from '../base/type';
 import { type Awaitable, andThen } from '../base/values';
 import { bind, type Input } from '../mapper/read/bind';
 import { Endpoint } from './endpoint';
@@ -28,7 +28,7 @@ export type BoundRequest<Params = undefined, Query = undefined, Headers = undefi
   boundHeaders: Bound<Headers, undefined>;
 };
 
-type Result<Returns> = [Returns] extends [undefined] ? unknown : Writable<Infer<Returns>> | null;
+type Result<Returns> = [Returns] extends [undefined] ? unknown : Loaded<Infer<Returns>> | null;
 
 /** A route's handler. It calls `res.json`, or returns the value to send. */
 export type RouteHandler<

@@ -12,9 +12,16 @@ function decode(raw: unknown, fromText: boolean): Buffer {
   return Buffer.from(body, 'base64');
 }
 
+/** BSON's Binary has filled its buffer up to a position. */
+function bytesOf(value: unknown): unknown {
+  const { buffer, position } = value as { buffer?: unknown; position?: unknown };
+  return buffer instanceof Uint8Array && typeof position === 'number' ? buffer.subarray(0, position) : value;
+}
+
 export const bytesKind: Kind = {
   read: (raw, { fromText }) => decode(raw, fromText),
-  write: (value) => decode(value, false).toString('base64'),
+  write: (value) => decode(bytesOf(value), false).toString('base64'),
+  isBinary: true,
   schema: () => ({ type: 'string', contentEncoding: 'base64' }),
 };
 
@@ -33,4 +40,5 @@ export const bufferKind: Kind = {
   write: (value) => toBuffer(value).toJSON(),
   schema: () => ({}),
   keepsBlank: true,
+  isBinary: true,
 };

@@ -33,6 +33,14 @@ export function withExample(refusal: unknown, example: string | number): unknown
   return refusal instanceof Refusal ? new Refusal(refusal.key, { example }) : refusal;
 }
 
+export const NO_DATE = 'it is an invalid date, or a zero date such as 0000-00-00';
+
+/** Whether a stored value is what MySQL and the date libraries have in the place of a date. */
+export function isNoDate(value: unknown): boolean {
+  if (typeof value === 'string') return /^\d{4}-(?:00-\d\d|\d\d-00)(?:[ T]|$)/.test(value);
+  return Number.isNaN(dateOf(value)?.getTime() ?? 0);
+}
+
 export function dateKind(options: DateOptions = {}): Kind {
   checkDateOptions(options);
   const ownFormat = options.format === undefined ? undefined : defineFormat(options.format);
@@ -50,6 +58,7 @@ export function dateKind(options: DateOptions = {}): Kind {
       const format = ownFormat ?? context.dateFormat;
       let instant = value instanceof Date ? value.getTime() : Number.NaN;
       if (Number.isNaN(instant)) {
+        if (isNoDate(value)) return context.lose(NO_DATE, null);
         // Text without an offset means the same instant whoever asks for it, so the request's zone plays no part.
         instant = instantOf(value, format, fromDatabase, ownZone ?? context.audience.homeZone, false);
       }
@@ -67,7 +76,8 @@ export function dateKind(options: DateOptions = {}): Kind {
 
 function instantOf(raw: unknown, format: InstantFormat, acceptance: Acceptance, zone: Zone, fromText: boolean): number {
   try {
-    const instant = typeof raw === 'object' ? timeOf(raw) : parse(raw, format, acceptance, zone, fromText);
+    const instant =
+      typeof raw === 'object' ? (dateOf(raw)?.getTime() ?? Number.NaN) : parse(raw, format, acceptance, zone, fromText);
     if (Math.abs(instant) <= MAX_INSTANT) return instant;
     throw new Refusal('date');
   } catch (refusal) {
@@ -81,10 +91,12 @@ function parse(raw: unknown, format: InstantFormat, acceptance: Acceptance, zone
   return wall.offset === undefined ? instantIn(zone, localMillis(wall)) : localMillis(wall) - wall.offset;
 }
 
-/** The instant of a Date, or of a dayjs or Moment value. */
-function timeOf(value: unknown): number {
-  if (value instanceof Date) return value.getTime();
-  const { toDate } = value as { toDate?: unknown };
-  const date: unknown = typeof toDate === 'function' ? toDate.call(value) : undefined;
-  return date instanceof Date ? date.getTime() : Number.NaN;
+/** A Date, or that of a dayjs, Moment, Luxon or Temporal value that is an instant. */
+export function dateOf(value: unknown): Date | undefined {
+  if (value instanceof Date) return value;
+  if (typeof value !== 'object' || value === null) return undefined;
+  const { toDate, toJSDate = toDate, epochMilliseconds } = value as Record<string, unknown>;
+  if (typeof epochMilliseconds === 'number') return new Date(epochMilliseconds);
+  const date: unknown = typeof toJSDate === 'function' ? toJSDate.call(value) : undefined;
+  return date instanceof Date ? date : undefined;
 }

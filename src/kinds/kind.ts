@@ -33,6 +33,11 @@ export interface KindContext {
   readonly limits: Limits;
 }
 
+export interface WriteContext extends KindContext {
+  /** Gives what to write for a stored value that is none, such as an invalid date, and reports it. */
+  lose(cause: string, replacement: null): unknown;
+}
+
 export interface ReadContext extends KindContext {
   /** Whether the value is from a query, path, header or form, where everything is text. */
   readonly fromText: boolean;
@@ -61,10 +66,12 @@ export type Delegate = (value: unknown, type?: WireType) => unknown;
  */
 export interface Kind {
   read(raw: unknown, context: ReadContext, inner?: Delegate): unknown;
-  write(value: unknown, context: KindContext, inner?: Delegate): unknown;
+  write(value: unknown, context: WriteContext, inner?: Delegate): unknown;
   schema(context: SchemaContext): JsonSchema;
   /** Blank text is a value of this kind, not the lack of one. */
   readonly keepsBlank?: boolean;
+  /** Its text is an encoding, so the text of some other object is no value of it. */
+  readonly isBinary?: boolean;
   /** No value holds a comma, so `1,2` in a query is a list of two. */
   readonly splits?: boolean;
   /** The kind hands over to another type: this one, else the field's own. */

@@ -1,11 +1,13 @@
 import { DefinitionError } from '../base/options';
+import { textOf } from '../base/scalars';
+import { isObject } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import { NAMED_FORMATS, readIso, type WallReader } from '../time/formats';
 import { Pattern } from '../time/pattern';
 import { type Acceptance, readWall } from '../time/reading';
 import { DAY, type Wall, wallAt } from '../time/wall';
 import { defineZone, type Zone } from '../time/zone';
-import { checkDateOptions, type DateOptions, EXAMPLE_INSTANT, withExample } from './date';
+import { checkDateOptions, type DateOptions, dateOf, EXAMPLE_INSTANT, isNoDate, NO_DATE, withExample } from './date';
 import type { Kind } from './kind';
 
 /** Which parts a value without a zone has. */
@@ -56,7 +58,10 @@ export function localKind(parts: LocalParts, options: DateOptions = {}): Kind {
 
   return {
     read: (raw) => iso.write(wallOf(raw, format, fromClient)),
-    write: (value) => format.write(wallOf(value, iso, fromCode)),
+    write(value, context) {
+      if (isNoDate(value)) return context.lose(NO_DATE, null);
+      return format.write(ownWallOf(value, parts) ?? wallOf(dateOf(value) ?? value, iso, fromCode));
+    },
     schema() {
       if (parts === 'date' && format === iso) return { type: 'string', format: 'date' };
       const description = `A ${parts} without a zone, as ${format === iso ? ISO_PATTERNS[parts] : options.format}`;
@@ -96,6 +101,14 @@ function fits(wall: Wall, parts: LocalParts, strict: boolean): boolean {
   if (parts === 'time') return wall.hasTime && !wall.hasDate;
   if (!wall.hasDate || wall.year < 0 || wall.year > 9999) return false;
   return parts === 'date' ? wall.hour + wall.minute + wall.second + wall.nano === 0 : wall.hasTime || !strict;
+}
+
+/** What a Luxon or Temporal value with both a date and a time shows on its own clock. */
+function ownWallOf(value: unknown, parts: LocalParts): Wall | undefined {
+  if (!isObject(value) || typeof value.year !== 'number' || typeof value.hour !== 'number') return undefined;
+  const wall = readIso(textOf(value)?.replace(/(?<=T.*)(?:Z|[+-]\d\d:|\[).*/, '') ?? '');
+  if (wall && parts === 'date') wall.nano = 0;
+  return wall;
 }
 
 /** Drivers hand a zoneless column over as a Date that shows the stored value in UTC (Prisma) or on the host (pg). */

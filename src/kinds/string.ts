@@ -1,4 +1,5 @@
 import { checkOptions, is, oneOf } from '../base/options';
+import { ownText } from '../base/scalars';
 import { Refusal } from '../messages/refusal';
 import type { Kind } from './kind';
 
@@ -33,10 +34,9 @@ export function stringKind(options: StringOptions = {}): Kind {
     write(value) {
       if (typeof value === 'string') return value;
       // An ObjectId or a URL says what its text is. A plain object, a list or a Date does not.
-      const text = String(
-        value instanceof Object && !Array.isArray(value) && !(value instanceof Date) ? value : scalarText(value),
-      );
-      return text.startsWith('[object ') ? scalarText(value) : text;
+      const text =
+        value instanceof Object && !Array.isArray(value) && !(value instanceof Date) ? ownText(value) : undefined;
+      return text ?? scalarText(value);
     },
     schema: () => ({ type: 'string' }),
     keepsBlank: true,

@@ -1,15 +1,16 @@
 import { check, checkOptions, is, within } from '../base/options';
 import type { Infer, WireType } from '../base/type';
+import { NAMING, type NamingStrategy } from '../decorators/naming';
 import { stringifyExactly } from '../json/json-number';
 import { checkDepth, type Parsed, parseJson } from '../json/parse';
 import { Refusal } from '../messages/refusal';
 import { shapeOf } from '../plan/plan';
 import { verifyRules } from '../plan/verify';
 import { Audience, type AudienceOptions } from './audience';
-import { type Binder, type BindOptions, bind, binderOf } from './read/bind';
-import { MAPPER_OPTIONS, type MapperOptions, resolveSettings, UNKNOWN_FIELDS } from './settings';
+import { BIND_OPTIONS, type Binder, type BindOptions, bind, binderOf } from './read/bind';
+import { MAPPER_OPTIONS, type MapperOptions, resolveSettings } from './settings';
 import { TypeCache } from './type-cache';
-import { NAMES, VIEW_OPTIONS, type ViewOptions } from './variant';
+import { VIEW_OPTIONS, type ViewOptions } from './variant';
 import type { Writer } from './write/run';
 import { writerOf, writeTree } from './write/write';
 
@@ -20,6 +21,8 @@ export interface ReadOptions extends BindOptions, AudienceOptions {}
 export interface WriteOptions extends ViewOptions, AudienceOptions {
   /** Write plain rows as this type, with only its declared fields. Default: find class instances at any depth. */
   type?: WireType;
+  /** How the keys of those rows are spelt, in place of the mapper's. */
+  rowNaming?: NamingStrategy;
 }
 
 /** The engine without a server. Bad input rejects with a `BindingError`. */
@@ -35,8 +38,8 @@ export interface Mapper {
 }
 
 const AUDIENCE_OPTIONS = { locale: is.text, timeZone: is.text, scope: is.text };
-const READ_OPTIONS = { ...VIEW_OPTIONS, ...AUDIENCE_OPTIONS, groups: NAMES, unknownFields: UNKNOWN_FIELDS };
-const WRITE_OPTIONS = { ...VIEW_OPTIONS, ...AUDIENCE_OPTIONS, type: is.anything };
+const READ_OPTIONS = { ...BIND_OPTIONS, ...AUDIENCE_OPTIONS };
+const WRITE_OPTIONS = { ...VIEW_OPTIONS, ...AUDIENCE_OPTIONS, type: is.anything, rowNaming: NAMING };
 
 /** Makes a mapper, for tests, queues and scripts. */
 export function createMapper(options: MapperOptions = {}): Mapper {
@@ -49,8 +52,8 @@ export function createMapper(options: MapperOptions = {}): Mapper {
 
   async function bindTo<T>(type: WireType, readOptions: ReadOptions, parse: () => Parsed): Promise<T> {
     checkOptions(readOptions, READ_OPTIONS);
-    const { view, version, groups, unknownFields } = readOptions;
-    const binder = binders.get(type, [view, version, groups, unknownFields], () =>
+    const { view, version, groups, unknownFields, validatorOptions, transformOptions } = readOptions;
+    const binder = binders.get(type, [view, version, groups, unknownFields, validatorOptions, transformOptions], () =>
       binderOf(settings, verifyRules(shapeOf(type)), 'body', readOptions),
     );
     let parsed: Parsed | Refusal;
@@ -66,8 +69,8 @@ export function createMapper(options: MapperOptions = {}): Mapper {
 
   async function write(value: unknown, writeOptions: WriteOptions = {}): Promise<unknown> {
     checkOptions(writeOptions, WRITE_OPTIONS);
-    const { type, view, version } = writeOptions;
-    const writer = writers.get(type, [view, version], () =>
+    const { type, view, version, transformOptions, rowNaming } = writeOptions;
+    const writer = writers.get(type, [view, version, transformOptions, rowNaming], () =>
       writerOf(settings, type === undefined ? undefined : shapeOf(type), writeOptions),
     );
     return writeTree(writer, value, new Audience(settings, undefined, writeOptions));

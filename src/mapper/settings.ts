@@ -13,6 +13,7 @@ import {
   within,
 } from '../base/options';
 import type { Class } from '../base/values';
+import { type Warn, warningOnce } from '../base/warnings';
 import { INCLUSION, type Inclusion, NAMING, type NamingStrategy } from '../decorators/naming';
 import { DICTIONARY, type Dictionary, storeOf } from '../dictionary/dictionary';
 import type { Store } from '../dictionary/store';
@@ -22,12 +23,13 @@ import { negotiating } from '../messages/negotiation';
 import { type Messages, Translator } from '../messages/translator';
 import { type DateFormat, defineFormat, type InstantFormat } from '../time/formats';
 import { defineZone, UTC, type Zone } from '../time/zone';
+import { LIBRARY_OPTIONS, type LibraryOptions, overlay } from './library-options';
 
 /** What happens to input keys that no field declares. */
 export type UnknownFields = 'strip' | 'reject' | 'keep';
 
 /** Options of `createMapper`. `advice` takes them too. */
-export interface MapperOptions {
+export interface MapperOptions extends LibraryOptions {
   /** From `createDictionary`. `@Dict` fields that name a type need it. */
   dictionary?: Dictionary;
   /** An IANA name, `+08:00` or `GMT+8`. Default: `'UTC'`. */
@@ -38,6 +40,8 @@ export interface MapperOptions {
   locales?: readonly string[];
   /** How DTO fields are named on the wire, in both directions. Default: as declared. */
   naming?: NamingStrategy;
+  /** How the keys of plain rows are spelt, where they are written as a type. Default: as the properties. */
+  rowNaming?: NamingStrategy;
   /** Which DTO fields are written. Default: `'always'`. */
   include?: Inclusion;
   /** Default: `'strip'`. */
@@ -50,6 +54,8 @@ export interface MapperOptions {
   messages?: Messages;
   /** How much a client may send. */
   limits?: Partial<Limits>;
+  /** Hears once of each problem that did not fail a request, such as a field that a row lacks. Default: standard error. */
+  onWarning?: (warning: Error) => unknown;
 }
 
 export type PerRequest = (req: Request) => string | undefined;
@@ -57,7 +63,7 @@ export type PerRequest = (req: Request) => string | undefined;
 type EngineOptions = Omit<MapperOptions, 'timeZone'> & { timeZone?: string | PerRequest; scope?: PerRequest };
 
 /** Options, checked and ready for use. */
-export interface Settings {
+export interface Settings extends Required<LibraryOptions> {
   readonly store: Store | undefined;
   readonly zone: Zone;
   readonly zoneOf: PerRequest | undefined;
@@ -66,12 +72,14 @@ export interface Settings {
   readonly locales: readonly string[];
   readonly negotiate: (acceptLanguage: string | undefined) => string;
   readonly naming: NamingStrategy | undefined;
+  readonly rowNaming: NamingStrategy | undefined;
   readonly include: Inclusion;
   readonly unknownFields: UnknownFields;
   readonly types: ReadonlyMap<unknown, Kind>;
   readonly services: Services;
   readonly translator: Translator;
-  readonly limits: Limits;
+  readonly limits: Required<Limits>;
+  readonly warn: Warn;
 }
 
 export const UNKNOWN_FIELDS = oneOf('strip', 'reject', 'keep');
@@ -82,6 +90,7 @@ export const MAPPER_OPTIONS: Record<keyof MapperOptions, Expectation> = {
   dateFormat: is.name,
   locales: expecting("a list of language tags, such as ['en', 'zh-CN']", isLocaleList),
   naming: NAMING,
+  rowNaming: NAMING,
   include: INCLUSION,
   unknownFields: UNKNOWN_FIELDS,
   types: either(
@@ -91,6 +100,8 @@ export const MAPPER_OPTIONS: Record<keyof MapperOptions, Expectation> = {
   services: is.object,
   messages: is.object,
   limits: is.object,
+  onWarning: is.function,
+  ...LIBRARY_OPTIONS,
 };
 
 function isLocaleList(value: unknown): boolean {
@@ -116,12 +127,15 @@ export function resolveSettings(options: EngineOptions): Settings {
     locales,
     negotiate: negotiating(locales),
     naming: options.naming,
+    rowNaming: options.rowNaming,
     include: options.include ?? 'always',
     unknownFields: options.unknownFields ?? 'strip',
     types: new Map(Array.from(options.types ?? [], ([type, codec]) => [type, resolveCodec(type, codec)])),
     services: options.services ?? {},
     translator: new Translator(options.messages ?? {}, locales[0] as string),
     limits: within('limits', () => resolveLimits(options.limits ?? {})),
+    warn: warningOnce(options.onWarning),
+    ...overlay({}, options),
   };
 }
 
@@ -130,7 +144,7 @@ function resolveCodec(type: { name: string }, codec: Codec): Kind {
   return within(`types[${type.name}]`, () => codecKind(codec));
 }
 
-function resolveLimits(limits: Partial<Limits>): Limits {
+function resolveLimits(limits: Partial<Limits>): Required<Limits> {
   const expected = Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, is.positive]));
   checkOptions(limits, expected as Record<keyof Limits, Expectation>);
   if ((limits.depth ?? 0) > MAX_DEPTH) throw new DefinitionError(`depth must be at most ${MAX_DEPTH}`);

@@ -9,7 +9,8 @@ export class TypeCache<T extends object> {
 
   get(type: unknown, variant: readonly unknown[], build: () => T): T {
     const isPlain = variant.every((option) => option === undefined);
-    return memo(this.built, this.spell(type) + (isPlain ? '' : JSON.stringify(variant)), build);
+    const named = (_: string, option: unknown) => (typeof option === 'function' ? this.spell(option) : option);
+    return memo(this.built, this.spell(type) + (isPlain ? '' : JSON.stringify(variant, named)), build);
   }
 
   private spell(type: unknown): string {

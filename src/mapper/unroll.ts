@@ -114,30 +114,43 @@ export interface WriteStep<Run> {
   readonly key: string;
   /** Whether `write` is also called for null and undefined, which otherwise stay as they are. */
   readonly seesNull: boolean;
+  /** The property is read only if it is an own enumerable one. This needs `expected`. */
+  readonly needsOwn?: boolean;
+  /** Where the value is if the property has none. */
+  readonly rowKey?: string | undefined;
   write(value: unknown, run: Run, object: Fields): unknown;
+  /** Called if there is neither a value nor a result. */
+  readonly onAbsent?: ((object: Fields) => void) | undefined;
 }
 
 export interface WriteHooks<Run> {
   /** Gives what to throw in the place of what a step threw. */
   blame(error: unknown, object: Fields, index: number, value: unknown): unknown;
-  /** With these two, `onOthers` gives the result for an object that has keys other than `expected`. */
+  /** Gives the result for an object that has a `toJSON`. */
+  onToJson?(object: Fields, run: Run): unknown;
+  /** With these two, `onOthers` gives the result for an object that had own keys other than `expected`. */
   readonly expected?: readonly string[];
-  onOthers?(object: Fields, written: Fields, run: Run): Fields;
+  onOthers?(object: Fields, keys: string[], written: Fields, run: Run): Fields;
 }
 
 /** The written object has no key for a field that is `undefined`. */
 export function writeLoop<Run extends { enter(object: object): void; leave(): void }>(
   steps: readonly WriteStep<Run>[],
-  { blame, expected, onOthers }: WriteHooks<Run>,
-): (object: Fields, run: Run) => Fields {
-  const writeOne = ({ property, seesNull }: WriteStep<Run>, index: number) => `
+  { blame, onToJson, expected, onOthers }: WriteHooks<Run>,
+): (object: Fields, run: Run) => unknown {
+  const writeOne = ({ property, seesNull, needsOwn, rowKey, onAbsent }: WriteStep<Run>, index: number) => `
     at = ${index};
-    value = object[${quoted(property)}];
-    field${index} = ${seesNull ? '' : 'value === undefined || value === null ? value : '}step${index}(value, run, object);`;
-  const lookForOthers = (keys: readonly string[]) => `
+    value = ${needsOwn ? `!owns${expected?.indexOf(property)} ? undefined : ` : ''}object[${quoted(property)}];
+    ${rowKey && rowKey !== property ? `if (value === undefined) value = object[${quoted(rowKey)}];` : ''}
+    field${index} = ${seesNull ? '' : 'value === undefined || value === null ? value : '}step${index}(value, run, object);
+    ${onAbsent ? `if (value === undefined && field${index} === undefined) steps[${index}].onAbsent(object);` : ''}`;
+  const listKeys = (keys: readonly string[]) => `
+    let hasOthers = false${lines(keys, (_, index) => `, owns${index} = false`, '')};
     for (const key in object) {
-      if (true${lines(keys, (key) => ` && key !== ${quoted(key)}`, '')}) { written = onOthers(object, written, run); break; }
-    }`;
+      if (!Object.prototype.hasOwnProperty.call(object, key)) continue;
+      ${lines(keys, (key, index) => `if (key === ${quoted(key)}) owns${index} = true; else`)} hasOthers = true;
+    }
+    ${onOthers ? 'if (hasOthers) keys = Object.keys(object);' : ''}`;
   const fields = lines(steps, (_, index) => `field${index}`, ', ');
   // A constructor rather than a literal: after one large response V8 would allocate a literal's objects in the old
   // generation for good, which doubles the cost of every later response.
@@ -147,7 +160,9 @@ export function writeLoop<Run extends { enter(object: object): void; leave(): vo
     }
     Written.prototype = Object.prototype;
     return function writeFields(object, run) {
-      let at, value${steps.length > 0 ? `, ${fields}` : ''};
+      ${onToJson ? `if (typeof object.toJSON === 'function') return onToJson(object, run);` : ''}
+      let keys, at, value${steps.length > 0 ? `, ${fields}` : ''};
+      ${expected ? listKeys(expected) : ''}
       run.enter(object);
       try {
         ${lines(steps, writeOne)}
@@ -155,30 +170,34 @@ export function writeLoop<Run extends { enter(object: object): void; leave(): vo
         throw blame(error, object, at, value);
       }
       let written = new Written(${fields});
-      ${expected ? lookForOthers(expected) : ''}
+      if (keys !== undefined) written = onOthers(object, keys, written, run);
       run.leave();
       return written;
     };
   })()`;
 
-  function writeFields(object: Fields, run: Run): Fields {
+  function writeFields(object: Fields, run: Run): unknown {
+    if (onToJson && typeof object.toJSON === 'function') return onToJson(object, run);
+    const keys = expected ? Object.keys(object) : [];
     let written: Fields = {};
     run.enter(object);
-    steps.forEach(({ property, key, seesNull, write }, index) => {
+    steps.forEach(({ property, key, seesNull, needsOwn, rowKey, write, onAbsent }, index) => {
       let value: unknown;
       try {
-        value = object[property];
+        value = needsOwn && !keys.includes(property) ? undefined : object[property];
+        if (value === undefined && rowKey) value = object[rowKey];
         const field = !seesNull && (value === undefined || value === null) ? value : write(value, run, object);
         if (field !== undefined) written[key] = field;
+        else if (value === undefined) onAbsent?.(object);
       } catch (error) {
         throw blame(error, object, index, value);
       }
     });
-    if (onOthers && Object.keys(object).some((key) => !expected?.includes(key)))
-      written = onOthers(object, written, run);
+    if (onOthers && keys.some((key) => !expected?.includes(key))) written = onOthers(object, keys, written, run);
     run.leave();
     return written;
   }
 
-  return generate({ blame, onOthers, ...numbered(steps.map((step) => step.write)) }, template) ?? writeFields;
+  const bindings = { blame, onToJson, onOthers, steps, ...numbered(steps.map((step) => step.write)) };
+  return generate(bindings, template) ?? writeFields;
 }

@@ -4,10 +4,11 @@ import { type Class, lineageOf } from '../base/values';
 import { DEFAULT_SUFFIX } from '../dictionary/options';
 import type { Kind } from '../kinds/kind';
 import type { Perspective } from '../plan/layout';
+import { LIBRARY_OPTIONS, type LibraryOptions, overlay } from './library-options';
 import type { Settings } from './settings';
 
 /** Which of a class's fields travel. */
-export interface ViewOptions {
+export interface ViewOptions extends Pick<LibraryOptions, 'transformOptions'> {
   /** class-transformer's groups: a field with `@Expose({ groups })` travels only in those views. */
   view?: string | readonly string[];
   /** class-transformer's version, for `@Expose({ since, until })`. */
@@ -15,19 +16,31 @@ export interface ViewOptions {
 }
 
 export const NAMES = either(is.name, is.names);
-export const VIEW_OPTIONS: Record<keyof ViewOptions, Expectation> = { view: NAMES, version: is.number };
+export const VIEW_OPTIONS: Record<keyof ViewOptions, Expectation> = {
+  view: NAMES,
+  version: is.number,
+  transformOptions: LIBRARY_OPTIONS.transformOptions,
+};
 
 export function listOf(names: string | readonly string[] | undefined): string[] {
   return [names ?? []].flat();
 }
 
-export function perspectiveOf({ naming, store }: Settings, { view, version }: ViewOptions): Perspective {
-  return { naming, suffix: store?.settings.suffix ?? DEFAULT_SUFFIX, view: listOf(view), version };
+export function perspectiveOf(settings: Settings, options: ViewOptions): Perspective {
+  const { naming, store } = settings;
+  const { groups, version, ...transform } = overlay(settings, options).transformOptions;
+  return {
+    naming,
+    suffix: store?.settings.suffix ?? DEFAULT_SUFFIX,
+    view: listOf(options.view ?? groups),
+    version: options.version ?? version,
+    transform,
+  };
 }
 
 /** The options that a `@Transform` function is shown. */
-export function transformOptions({ view, version }: Perspective): ClassTransformOptions {
-  return { groups: view.length > 0 ? [...view] : undefined, version };
+export function transformOptions({ view, version, transform }: Perspective): ClassTransformOptions {
+  return { ...transform, groups: view.length > 0 ? [...view] : undefined, version };
 }
 
 /** The codec of the `types` option for a class or its nearest base class. */

@@ -7,8 +7,8 @@ import type { Fields } from '../base/values';
 import type { Endpoint } from '../express/endpoint';
 import type { Mount } from '../express/mount';
 import type { JsonSchema } from '../kinds/kind';
+import { readVariantOf } from '../mapper/read/bind';
 import { spellingsOf } from '../mapper/read/keys';
-import { listOf, perspectiveOf } from '../mapper/variant';
 import { layoutOf } from '../plan/layout';
 import type { ClassPlan, Direction } from '../plan/model';
 import type { Components } from './components';
@@ -62,15 +62,12 @@ class Operation {
   }
 
   private variant(contract: Contract, direction: Direction, fromText: boolean): SchemaVariant {
-    const { settings } = this.mount;
-    const isInput = direction === 'input';
-    const unknownFields = isInput ? (contract.unknownFields ?? settings.unknownFields) : 'strip';
+    const { part: _, ...variant } = readVariantOf(this.mount.settings, 'body', contract);
     return {
-      ...perspectiveOf(settings, contract),
+      ...variant,
       direction,
       fromText,
-      unknownFields,
-      groups: isInput ? listOf(contract.groups) : [],
+      ...(direction === 'output' && { validator: {}, unknownFields: 'strip' }),
     };
   }
 

@@ -1,20 +1,20 @@
 import { memo } from '../base/values';
 import { renaming } from '../decorators/naming';
 import type { JsonSchema, Kind } from '../kinds/kind';
-import type { Settings, UnknownFields } from '../mapper/settings';
+import { isBound } from '../mapper/read/keys';
+import type { ReadVariant } from '../mapper/read/readers';
+import type { Settings } from '../mapper/settings';
 import { codecFor } from '../mapper/variant';
 import { defaultOf, inputShapeOf } from '../plan/instances';
-import { inclusionOf, type Layout, layoutOf, type Member, type Perspective } from '../plan/layout';
+import { inclusionOf, type Layout, layoutOf, type Member } from '../plan/layout';
 import type { ClassPlan, Direction, Shape } from '../plan/model';
 import { shapeOf } from '../plan/plan';
 import { excusesOf, rulesOf, suggestsList } from '../plan/rules';
 import type { Components } from './components';
 import { constrain, demandsValue, typeFromRules } from './constraints';
 
-export interface SchemaVariant extends Perspective {
+export interface SchemaVariant extends Omit<ReadVariant, 'part'> {
   readonly direction: Direction;
-  readonly groups: readonly string[];
-  readonly unknownFields: UnknownFields;
   readonly fromText: boolean;
 }
 
@@ -71,14 +71,14 @@ export class Schemas {
 
   /** The keys of an object, each with its schema. */
   propertiesOf(layout: Layout): Property[] {
-    const { direction, groups } = this.variant;
+    const { direction, validator } = this.variant;
     const isInput = direction === 'input';
     return layout.members
-      .filter((member) => member.travels[direction])
+      .filter((member) => (isInput ? isBound(member, validator) : member.travels.output))
       .flatMap((member): Property[] => {
         const { field, name, labelName, unwrapped } = member;
-        const rules = rulesOf(field, isInput ? groups : []);
-        const excuses = isInput && field.demanded ? excusesOf(field, groups) : rules;
+        const rules = rulesOf(field, validator);
+        const excuses = isInput && field.demanded ? excusesOf(field, validator) : rules;
         const isOptional = excuses.optional || excuses.conditions.length > 0;
         if (unwrapped)
           return this.propertiesOf(unwrapped).map((child) => ({ ...child, required: child.required && !isOptional }));
@@ -86,8 +86,11 @@ export class Schemas {
         const schema = this.ofMember(layout.plan, member);
         if (isInput) {
           const initial = defaultOf(layout.plan, field);
-          const required = !isOptional && initial === undefined && (field.demanded || demandsValue(rules.constraints));
-          const takesNull = (isOptional || initial === null) && !this.variant.fromText;
+          const isDefined = rules.constraints.some(({ name }) => name === 'isDefined');
+          const isWanted = isDefined || (!excuses.skips.absent && (field.demanded || demandsValue(rules.constraints)));
+          const required = !isOptional && initial === undefined && isWanted;
+          const takesNull =
+            (isOptional || initial === null || (excuses.skips.null && !isDefined)) && !this.variant.fromText;
           const shown = this.showsDefault(member, initial) && { default: initial };
           return [{ member, name, required, schema: { ...(takesNull ? orNull(schema) : schema), ...shown } }];
         }
@@ -119,8 +122,8 @@ export class Schemas {
 
   private ofMember(plan: ClassPlan, { field, transforms }: Member): JsonSchema {
     const isInput = this.variant.direction === 'input';
-    const shape = isInput ? inputShapeOf(plan, field) : field.shape;
-    const { constraints } = rulesOf(field, isInput ? this.variant.groups : []);
+    const shape = isInput ? inputShapeOf(plan, field, this.variant) : field.shape;
+    const { constraints } = rulesOf(field, this.variant.validator);
     const [ofItems, ofWhole] = [constraints.filter((rule) => rule.each), constraints.filter((rule) => !rule.each)];
     let schema = this.of(shape);
     if (shape.is === 'any' && (isInput || transforms.output.length === 0)) {
@@ -151,7 +154,8 @@ export class Schemas {
   }
 
   private ofPlan(plan: ClassPlan, tag: Record<string, JsonSchema> = {}): JsonSchema {
-    const { direction, view, groups, unknownFields } = this.variant;
+    const { direction, view, validator, unknownFields } = this.variant;
+    const isStrict = unknownFields === 'reject' || (validator.whitelist && validator.forbidNonWhitelisted);
     const build = (): JsonSchema => {
       const layout = layoutOf(plan, this.variant);
       if (layout.value) return this.ofMember(plan, layout.value);
@@ -165,13 +169,13 @@ export class Schemas {
         type: 'object',
         properties: { ...tag, ...Object.fromEntries(properties.map(({ name, schema }) => [name, schema])) },
         ...(required.length > 0 && { required }),
-        ...(direction === 'input' && unknownFields === 'reject' && { additionalProperties: false }),
+        ...(isStrict && { additionalProperties: false }),
       };
     };
     if (!plan.type) return build();
 
     const suffix = direction === 'input' ? 'Input' : '';
-    const qualifier = [...view, ...(direction === 'input' ? groups : [])].map(renaming('PascalCase')).join('');
+    const qualifier = [...view, ...(validator.groups ?? [])].map(renaming('PascalCase')).join('');
     const key = JSON.stringify([this.variant, tag, memo(settingsIds, this.settings, () => nextSettingsId++)]);
     return this.components.refer(plan, key, [plan.name + suffix, plan.name + qualifier + suffix], build);
   }

@@ -1,5 +1,7 @@
 import { type Fields, memo } from '../base/values';
+import type { Perspective } from './layout';
 import type { ClassPlan, FieldPlan, Shape } from './model';
+import { impliedShapeOf } from './plan';
 
 export interface Maker {
   create(): Fields;
@@ -43,8 +45,8 @@ export function defaultOf(plan: ClassPlan, { property }: FieldPlan): unknown {
 }
 
 /** A field's shape, with what its default value adds: `= new Map()`, `= new Set()` and `= []` name the container. */
-export function inputShapeOf(plan: ClassPlan, field: FieldPlan): Shape {
-  const { shape } = field;
+export function inputShapeOf(plan: ClassPlan, field: FieldPlan, { transform }: Perspective): Shape {
+  const shape = transform.enableImplicitConversion ? impliedShapeOf(field) : field.shape;
   const initial = defaultOf(plan, field);
   const loose = !field.conversion;
   const item = shape.is === 'either' || (shape.is === 'list' && !shape.set) ? shape.item : shape;

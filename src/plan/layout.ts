@@ -1,4 +1,4 @@
-import type { TransformMetadata } from 'class-transformer';
+import type { ClassTransformOptions, TransformMetadata } from 'class-transformer';
 import { DefinitionError } from '../base/options';
 import { type Inclusion, type NamingStrategy, renaming } from '../decorators/naming';
 import type { ClassPlan, Direction, FieldPlan } from './model';
@@ -11,6 +11,8 @@ export interface Perspective {
   /** class-transformer's groups. */
   readonly view: readonly string[];
   readonly version: number | undefined;
+  /** class-transformer's other options. */
+  readonly transform: Readonly<ClassTransformOptions>;
 }
 
 /** A field as it travels. */
@@ -28,8 +30,11 @@ export interface Member {
 export interface Layout {
   readonly plan: ClassPlan;
   readonly members: readonly Member[];
+  readonly byProperty: ReadonlyMap<string, Member>;
   /** The member that the whole class travels as. */
   readonly value: Member | undefined;
+  /** Only what is exposed travels, by the class's `@Exclude()` or by an option. */
+  readonly closed: boolean;
   readonly prefix: string;
   readonly rename: (property: string) => string;
 }
@@ -40,31 +45,67 @@ export function unwrappedPlan({ shape }: FieldPlan): ClassPlan | undefined {
 
 export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = ''): Layout {
   const rename = renaming(plan.naming ?? perspective.naming);
+  const closed = isClosed(plan, perspective);
   const members = plan.fields.map((field): Member => {
-    const { property, expose, excluded, access, dict, unwrapped } = field;
+    const spell = field.naming ? renaming(field.naming) : rename;
+    const { property, expose, exposed, excluded, access, dict, unwrapped } = field;
     const isShown = isInView(expose, perspective);
-    const label = dict && (dict.as ?? (perspective.suffix && rename((expose?.name ?? property) + perspective.suffix)));
+    const label = dict && (dict.as ?? (perspective.suffix && spell((expose?.name ?? property) + perspective.suffix)));
     const inView = (transform: TransformMetadata) => isInView(transform.options, perspective);
+    const passes = (direction: Direction, key: string) =>
+      isShown &&
+      !excluded[direction] &&
+      (!closed || exposed[direction]) &&
+      !(plan.type && hasExcludedPrefix(key, perspective));
+    const [passesIn, passesOut] = [passes('input', expose?.name ?? property), passes('output', property)];
     return {
       field,
-      name: prefix + (expose?.name ?? rename(property)),
+      name: prefix + (expose?.name ?? spell(property)),
       labelName: label && prefix + label,
       travels: {
-        input: isShown && !excluded.input && !field.injected && (access === 'field' || access === 'setter'),
-        output: isShown && !excluded.output && access !== 'setter',
+        input: passesIn && !field.injected && (access === 'field' || access === 'setter'),
+        output: passesOut && access !== 'setter',
       },
       transforms: { input: field.transforms.input.filter(inView), output: field.transforms.output.filter(inView) },
-      secret: Boolean(field.mask || field.injected || excluded.input || excluded.output || !isShown),
+      secret: Boolean(field.mask || field.injected || !passesIn || !passesOut),
       unwrapped: unwrapped && layoutOf(unwrappedPlan(field) as ClassPlan, perspective, prefix + unwrapped.prefix),
     };
   });
-  const layout = { plan, members, value: members.find(({ field }) => field.jsonValue), prefix, rename };
+  const byProperty = new Map(members.map((member) => [member.field.property, member]));
+  const layout = {
+    plan,
+    members,
+    byProperty,
+    value: members.find(({ field }) => field.jsonValue),
+    closed,
+    prefix,
+    rename,
+  };
   refuseCollisions(layout, 'input');
   refuseCollisions(layout, 'output');
   return layout;
 }
 
-function isInView(
+export function isClosed({ closed, opened, type }: ClassPlan, { transform }: Perspective): boolean {
+  if (closed || (transform.excludeExtraneousValues && type)) return true;
+  return transform.strategy === 'excludeAll' && !opened;
+}
+
+export function hasExcludedPrefix(key: string, { transform }: Perspective): boolean {
+  return transform.excludePrefixes?.some((prefix) => key.startsWith(prefix)) ?? false;
+}
+
+/** Whether class-transformer's options drop keys even of plain objects. */
+export function filtersPlain({ transform }: Perspective): boolean {
+  return transform.strategy === 'excludeAll' || Boolean(transform.excludePrefixes?.length);
+}
+
+/** The property that a key such as `_name`, or TypeORM's `__name__` and `__has_name__`, may hold the data of. */
+export function backedProperty(key: string): string | undefined {
+  return key.startsWith('_') ? /^_+(?:has_|promise_)?(.*[^_])/s.exec(key)?.[1] : undefined;
+}
+
+export function isInView(
   options: { groups?: string[]; since?: number; until?: number } | undefined,
   { view, version }: Perspective,
 ): boolean {

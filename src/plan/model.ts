@@ -39,6 +39,12 @@ export interface FieldPlan extends Readonly<FieldFacts> {
   readonly property: string;
   readonly shape: Shape;
   readonly access: 'field' | 'getter' | 'setter' | 'method';
+  /** The class that has the getter or the method. */
+  readonly owner: Class | undefined;
+  /** The `@Naming` of the class that a mapped type took the field from. */
+  readonly naming: NamingStrategy | undefined;
+  /** What TypeScript recorded as its type, with `emitDecoratorMetadata`. */
+  readonly emitted: unknown;
   readonly expose: ExposeOptions | undefined;
   /** Whether `@Expose` names it for a direction, in which case its transforms also run on a missing value. */
   readonly exposed: Readonly<Record<Direction, boolean>>;
@@ -62,6 +68,8 @@ export interface ClassPlan {
   readonly include: Inclusion | undefined;
   /** The class has `@Exclude()`, so only what is exposed travels. */
   readonly closed: boolean;
+  /** The class has `@Expose()`, which outweighs the `strategy` option. */
+  readonly opened: boolean;
 }
 
 export const ANY: Shape = { is: 'any' };
@@ -73,10 +81,33 @@ export function innerShapeOf(shape: Shape): Shape | undefined {
   return 'item' in shape ? shape.item : undefined;
 }
 
+/** What is left of a shape inside all its containers and wrapping kinds. */
+export function leafOf(shape: Shape): Shape {
+  const inner = innerShapeOf(shape);
+  return inner ? leafOf(inner) : shape;
+}
+
+/** The same containers around another leaf. */
+export function withLeaf(shape: Shape, leaf: Shape): Shape {
+  const inner = innerShapeOf(shape);
+  if (!inner) return leaf;
+  return { ...shape, [shape.is === 'map' ? 'value' : shape.is === 'kind' ? 'inner' : 'item']: withLeaf(inner, leaf) };
+}
+
+/** The classes that a shape names. */
+export function plansIn(shape: Shape): ClassPlan[] {
+  const leaf = leafOf(shape);
+  return leaf.is === 'class' ? [leaf.plan] : leaf.is === 'subtypes' ? [...leaf.subtypes.values()] : [];
+}
+
+/** Whether a class has any decorator. */
+export function isDecorated(plan: ClassPlan): boolean {
+  return plan.fields.length > 0 || plan.closed || plan.naming !== undefined || plan.include !== undefined;
+}
+
 /** Whether a `@Type` function in the shape chooses by the object that holds the field. */
 export function choosesType(shape: Shape): boolean {
-  const inner = innerShapeOf(shape);
-  return shape.is === 'chosen' || (inner !== undefined && choosesType(inner));
+  return leafOf(shape).is === 'chosen';
 }
 
 /** The `@JsonValue` field that a class travels as, if it has one. */

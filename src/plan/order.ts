@@ -1,12 +1,22 @@
-import type { Class } from '../base/values';
+import { type Class, lineageOf } from '../base/values';
+import { carriersOn } from '../decorators/carriers';
 import { ownFacts } from '../decorators/facts';
 import { foreignProperties } from '../decorators/foreign';
 
-/**
- * The decorated properties of one class, in the order of declaration. Each library knows the order of its own fields
- * only, and our decorators note which came before them; this merges those partial orders.
- */
+/** The decorated properties of one class, in the order of declaration: for a mapped type, that of its origins. */
 export function declaredProperties(type: Class): string[] {
+  const carriers = carriersOn(type);
+  const properties = new Set([...ownProperties(type), ...carriers.map(({ propertyName }) => propertyName)]);
+  const origins = new Set(carriers.flatMap(({ origin }) => lineageOf(origin).toReversed()));
+  const derived = [...origins].flatMap(declaredProperties).filter((property) => properties.has(property));
+  return [...new Set([...derived, ...properties])];
+}
+
+/**
+ * Each library knows the order of its own fields only, and our decorators note which came before them. This merges
+ * those partial orders.
+ */
+function ownProperties(type: Class): string[] {
   const ours = ownFacts(type)?.earlier ?? new Map<string, readonly string[]>();
   const sequences = [[...ours.keys()], ...foreignProperties(type)];
   const before = new Map(sequences.flat().map((property) => [property, new Set<string>()]));

@@ -1,8 +1,9 @@
 import { TransformationType, type TypeMetadata } from 'class-transformer';
+import { ValidationTypes } from 'class-validator';
 import { DefinitionError, within } from '../base/options';
 import { type Class, isPlainObject, lineageOf } from '../base/values';
-import { type FieldFacts, ownFacts, seal } from '../decorators/facts';
-import { ownExclusion, ownRules, transformerStorage } from '../decorators/foreign';
+import { type FieldFacts, seal } from '../decorators/facts';
+import { emittedType, isTransform, ownExclusion, transformerStorage } from '../decorators/foreign';
 import { booleanKind } from '../kinds/boolean';
 import { bufferKind } from '../kinds/bytes';
 import { dateKind } from '../kinds/date';
@@ -12,7 +13,8 @@ import { numberKind } from '../kinds/number';
 import { stringKind } from '../kinds/string';
 import { ANY, type ClassPlan, type Direction, type FieldPlan, type Shape } from './model';
 import { declaredProperties } from './order';
-import { suggestsList } from './rules';
+import { hasRule, suggestsList } from './rules';
+import { accessOf, classFact, factsOf, originsOf, ruleLevelsOf } from './sources';
 import { verifyField, verifyPlan } from './verify';
 
 const BUILT_IN = new Map<unknown, Kind>([
@@ -24,6 +26,7 @@ const BUILT_IN = new Map<unknown, Kind>([
   [Buffer, bufferKind],
 ]);
 const UNTYPED = new Set<unknown>([Object, Array, Map, Set]);
+const SAYS_NOTHING = new Set<unknown>([...UNTYPED, Promise, Function, Symbol]);
 const COERCED_STRING: Shape = { is: 'kind', kind: stringKind({ coerce: true }), type: String };
 const UNDEFINED_TYPE = 'the type is undefined; look for an import cycle, or a class that is used before it is defined';
 
@@ -73,24 +76,25 @@ function buildPlan(type: Class, batch: Map<Class, ClassPlan>): ClassPlan {
     name: type.name || 'Anonymous',
     type,
     fields,
-    naming: lineage.map((link) => ownFacts(link)?.naming).find(Boolean),
-    include: lineage.map((link) => ownFacts(link)?.include).find(Boolean),
+    naming: classFact(type, 'naming'),
+    include: classFact(type, 'include'),
     closed: transformerStorage.getStrategy(type) === 'excludeAll',
+    opened: transformerStorage.getStrategy(type) === 'exposeAll',
   };
   batch.set(type, plan);
   for (const property of new Set(lineage.toReversed().flatMap(declaredProperties))) {
-    fields.push(within(`${plan.name}.${property}`, () => planField(lineage, property, plan.closed)));
+    fields.push(within(`${plan.name}.${property}`, () => planField(plan, lineage, property)));
   }
   return plan;
 }
 
-function planField(lineage: readonly Class[], property: string, closed: boolean): FieldPlan {
+function planField(plan: ClassPlan, lineage: readonly Class[], property: string): FieldPlan {
   const type = lineage[0] as Class;
-  const facts: FieldFacts = Object.assign(
-    {},
-    ...lineage.toReversed().map((link) => ownFacts(link)?.fields.get(property)),
-  );
-  const rules = lineage.map((link) => ownRules(link).filter((rule) => rule.propertyName === property));
+  const facts = factsOf(lineage, property);
+  const rules = ruleLevelsOf(lineage, property);
+  const origins = originsOf(lineage, property).toReversed();
+  const inherited = <Key extends 'naming' | 'include'>(key: Key) =>
+    plan[key] ? undefined : origins.map((origin) => classFact(origin, key)).find(Boolean);
   const expose = transformerStorage.findExposeMetadata(type, property)?.options;
   const exclusions = lineage.flatMap((link) => ownExclusion(link, property)?.options ?? []);
   const exposed = byDirection((direction) => expose !== undefined && holdsFor(expose, direction));
@@ -98,21 +102,32 @@ function planField(lineage: readonly Class[], property: string, closed: boolean)
     ...facts,
     property,
     shape: fieldShape(facts, transformerStorage.findTypeMetadata(type, property), rules),
-    access: accessOf(lineage, property),
+    ...accessOf([...lineage, ...origins.flatMap(lineageOf)], property),
+    naming: inherited('naming'),
+    include: facts.include ?? inherited('include'),
+    emitted: [type, ...origins].map((link) => emittedType(link, property)).find(Boolean),
     expose,
     exposed,
     excluded: byDirection(
-      (direction) => (closed && !exposed[direction]) || exclusions.some((options) => holdsFor(options, direction)),
+      (direction) => (plan.closed && !exposed[direction]) || exclusions.some((options) => holdsFor(options, direction)),
     ),
     transforms: byDirection((direction) =>
-      transformerStorage.findTransformMetadatas(type, property, TRANSFORMATIONS[direction]),
+      transformerStorage.findTransformMetadatas(type, property, TRANSFORMATIONS[direction]).filter(isTransform),
     ),
     rules,
     isOurs: Object.keys(facts).length > 0,
     demanded: Boolean(facts.conversion ?? facts.container ?? facts.jsonValue),
   };
   verifyField(field);
-  return field;
+  // A child that is to be validated must have a class, and TypeScript may have named it.
+  const needsClass = hasRule(rules, ValidationTypes.NESTED_VALIDATION) && field.transforms.input.length === 0;
+  return needsClass && !field.injected ? { ...field, shape: impliedShapeOf(field) } : field;
+}
+
+/** A field's shape, or if it has none, the one that its emitted type gives. */
+export function impliedShapeOf({ shape, emitted, rules }: FieldPlan): Shape {
+  if (shape.is !== 'any' || typeof emitted !== 'function' || SAYS_NOTHING.has(emitted)) return shape;
+  return { is: 'either', item: transformerShape(emitted), many: suggestsList(rules) };
 }
 
 export const TRANSFORMATIONS = { input: TransformationType.PLAIN_TO_CLASS, output: TransformationType.CLASS_TO_PLAIN };
@@ -126,13 +141,6 @@ function holdsFor(
   direction: Direction,
 ): boolean {
   return !toClassOnly === !toPlainOnly || (direction === 'input') === Boolean(toClassOnly);
-}
-
-function accessOf(lineage: readonly Class[], property: string): FieldPlan['access'] {
-  const descriptor = lineage.map((link) => Object.getOwnPropertyDescriptor(link.prototype, property)).find(Boolean);
-  if (typeof descriptor?.value === 'function') return 'method';
-  if (!descriptor?.get === !descriptor?.set) return 'field';
-  return descriptor?.get ? 'getter' : 'setter';
 }
 
 function fieldShape(
@@ -192,20 +200,39 @@ function resolve(thunk: () => unknown): unknown {
 
 /** `{ key: type }` is planned like a class whose fields are all required. */
 function recordPlan(types: Record<string, unknown>): ClassPlan {
-  const never = byDirection(() => false);
   const fields = Object.entries(types).map(
     ([property, type]): FieldPlan => ({
       property,
       shape: within(property, () => shapeOf(type)),
       access: 'field',
+      owner: undefined,
+      naming: undefined,
+      emitted: undefined,
       expose: { name: property },
-      exposed: never,
-      excluded: never,
+      exposed: byDirection(() => true),
+      excluded: byDirection(() => false),
       transforms: byDirection(() => []),
       rules: [],
       isOurs: true,
       demanded: true,
     }),
   );
-  return { name: '{…}', type: undefined, fields, naming: undefined, include: 'always', closed: false };
+  return { name: '{…}', type: undefined, fields, naming: undefined, include: 'always', closed: false, opened: true };
+}
+
+/** Stands for the class of a plain object. */
+export const PLAIN: ClassPlan = {
+  name: 'Object',
+  type: undefined,
+  fields: [],
+  naming: undefined,
+  include: undefined,
+  closed: false,
+  opened: false,
+};
+
+/** The plan of an object's own class. */
+export function planOfInstance(object: object): ClassPlan {
+  const type: unknown = isPlainObject(object) ? undefined : Object.getPrototypeOf(object).constructor;
+  return typeof type === 'function' && type.prototype && type !== Object ? planOf(type as Class) : PLAIN;
 }

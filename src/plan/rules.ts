@@ -1,4 +1,4 @@
-import { getMetadataStorage, ValidationTypes } from 'class-validator';
+import { getMetadataStorage, ValidationTypes, type ValidatorOptions } from 'class-validator';
 import { DefinitionError } from '../base/options';
 import type { ValidationMetadata } from '../decorators/foreign';
 import { booleanKind } from '../kinds/boolean';
@@ -9,9 +9,12 @@ import type { FieldPlan } from './model';
 
 export type Condition = (object: object, value: unknown) => unknown;
 
-/** The class-validator decorators of a field that are in force for some groups. */
+/** The class-validator decorators of a field that are in force under some options. */
 export interface Rules {
+  /** It has `@IsOptional()`. */
   readonly optional: boolean;
+  /** By the `skip…` options, only `@IsDefined()` looks at such a value. */
+  readonly skips: { readonly absent: boolean; readonly null: boolean };
   readonly conditions: readonly Condition[];
   readonly constraints: readonly ValidationMetadata[];
   readonly nested: ValidationMetadata | undefined;
@@ -45,14 +48,31 @@ function inherit(levels: FieldPlan['rules']): ValidationMetadata[] {
   return rules;
 }
 
-export function rulesOf(field: FieldPlan, groups: readonly string[]): Rules {
-  const applies = (rule: ValidationMetadata) =>
-    rule.always || groups.length === 0 || rule.groups?.some((group) => groups.includes(group));
-  const rules = inherit(field.rules.map((level) => level.filter(applies)));
+function inForce(field: FieldPlan, { groups = [], always, strictGroups }: ValidatorOptions): ValidationMetadata[] {
+  function applies({ always: isAlways, groups: own = [] }: ValidationMetadata): boolean {
+    if (isAlways ?? (always && own.length === 0)) return true;
+    return groups.length === 0 ? !strictGroups || own.length === 0 : own.some((group) => groups.includes(group));
+  }
+  return inherit(field.rules.map((level) => level.filter(applies)));
+}
+
+/** Whether `whitelist` lets a field in. Our decorators that check a value count as rules. */
+export function isWhitelisted(field: FieldPlan, options: ValidatorOptions): boolean {
+  const isChecked = field.demanded || field.unwrapped || field.dict?.validate;
+  return Boolean(!options.whitelist || isChecked || inForce(field, options).length > 0);
+}
+
+export function rulesOf(field: FieldPlan, options: ValidatorOptions = {}): Rules {
+  const rules = inForce(field, options);
+  const { skipMissingProperties, skipUndefinedProperties, skipNullProperties } = options;
   const ofType = (type: string) => rules.filter((rule) => rule.type === type);
   const conditional = ofType(ValidationTypes.CONDITIONAL_VALIDATION);
   return {
     optional: conditional.some(isOptionalRule),
+    skips: {
+      absent: Boolean(skipMissingProperties || skipUndefinedProperties),
+      null: Boolean(skipMissingProperties || skipNullProperties),
+    },
     conditions: conditional.filter((rule) => !isOptionalRule(rule)).map((rule) => rule.constraints[0]),
     constraints: [...ofType(ValidationTypes.IS_DEFINED), ...ofType(ValidationTypes.CUSTOM_VALIDATION)],
     nested: ofType(ValidationTypes.NESTED_VALIDATION)[0],
@@ -60,14 +80,26 @@ export function rulesOf(field: FieldPlan, groups: readonly string[]): Rules {
   };
 }
 
+/** A child is validated under `@ValidateNested`, as in class-validator, and always where its nesting is ours. */
+export function isDescendedInto(field: FieldPlan, options: ValidatorOptions): boolean {
+  return Boolean(field.unwrapped ?? field.conversion?.kind.wraps?.type ?? rulesOf(field, options).nested);
+}
+
 function isOptionalRule(rule: ValidationMetadata): boolean {
   return rule.name === 'isOptional';
 }
 
 /** What can excuse a missing `@As…` field. That demand is in no group, so a condition in no group always counts. */
-export function excusesOf(field: FieldPlan, groups: readonly string[]): Pick<Rules, 'optional' | 'conditions'> {
+export function excusesOf(
+  field: FieldPlan,
+  options: ValidatorOptions,
+): Pick<Rules, 'optional' | 'skips' | 'conditions'> {
   const always = (rule: ValidationMetadata) => (rule.groups?.length ? rule : { ...rule, always: true });
-  return rulesOf({ ...field, rules: field.rules.map((level) => level.map(always)) }, groups);
+  // A key of a `{ key: type }` has no rules at all, and no option of class-validator's speaks of it.
+  return rulesOf(
+    { ...field, rules: field.rules.map((level) => level.map(always)) },
+    field.rules.length > 0 ? options : {},
+  );
 }
 
 export function hasRule(rules: FieldPlan['rules'], type: string): boolean {

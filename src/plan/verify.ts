@@ -1,7 +1,7 @@
 import { ValidationTypes } from 'class-validator';
 import { DefinitionError, within } from '../base/options';
 import { layoutOf, unwrappedPlan } from './layout';
-import { type ClassPlan, type FieldPlan, innerShapeOf, type Shape } from './model';
+import { type ClassPlan, type FieldPlan, plansIn, type Shape } from './model';
 import { constraintOf, hasRule } from './rules';
 
 /** Refuses decorators that contradict each other, or that could never do what they say. */
@@ -23,7 +23,7 @@ export function verifyPlan(plan: ClassPlan): void {
   }
   verifyUnwrapping(plan, [plan]);
   // Names that collide only under the app's naming or label suffix are found when the class first meets those.
-  layoutOf(plan, { naming: undefined, suffix: undefined, view: [], version: undefined });
+  layoutOf(plan, { naming: undefined, suffix: undefined, view: [], version: undefined, transform: {} });
 }
 
 function verifyUnwrapping(plan: ClassPlan, parents: readonly ClassPlan[]): void {
@@ -43,10 +43,7 @@ function verifyUnwrapping(plan: ClassPlan, parents: readonly ClassPlan[]): void 
  * merely turns up in a response is not validated, and must still be written.
  */
 export function verifyRules(shape: Shape, seen = new Set<ClassPlan>()): Shape {
-  const inner = innerShapeOf(shape);
-  if (inner) verifyRules(inner, seen);
-  const plans = shape.is === 'class' ? [shape.plan] : shape.is === 'subtypes' ? shape.subtypes.values() : [];
-  for (const plan of plans) {
+  for (const plan of plansIn(shape)) {
     if (seen.has(plan)) continue;
     seen.add(plan);
     for (const field of plan.fields) {

@@ -183,7 +183,9 @@ describe('writing a date', () => {
     ).toBe('10000-01-01');
   });
 
-  test('an invalid Date is an error that names the field', async () => {
-    await expect(inShanghai.write(new Date(Number.NaN))).rejects.toThrow(/Cannot write value: it must be a date/);
+  test.for([new Date(Number.NaN), '0000-00-00 00:00:00', '2024-00-00'])('%s is null, and reported', async (stored) => {
+    const warnings = [];
+    expect(await field(AsDate(), { onWarning: ({ message }) => warnings.push(message) }).write(stored)).toBe(null);
+    expect(warnings).toEqual([expect.stringMatching(/^value is written as null: it is an invalid date/)]);
   });
 });

@@ -104,6 +104,8 @@ function fieldSpecs(depth) {
     ),
     nested: fc.option(fc.record({ groups: seldom(groups) }), { freq: 4 }),
     inBase: fc.boolean(),
+    isAllowed: fc.constantFrom(true, true, false),
+    emitted: seldom(fc.constantFrom(...CONVERTED.keys())),
   });
 }
 
@@ -111,6 +113,7 @@ function classSpecs(depth) {
   return fc.record({
     fields: fc.array(fieldSpecs(depth), { minLength: 1, maxLength: 4 }),
     closed: seldom(fc.constant(true), 5),
+    opened: seldom(fc.constant(true), 6),
     baseClosed: seldom(fc.constant(true), 8),
   });
 }
@@ -127,9 +130,14 @@ function define(spec) {
     const subTypes = type?.subtypes?.map((subtype, name) => ({ name: `t${name}`, value: define(subtype) }));
     const target = type?.builtIn ?? (type?.child ? define(type.child) : Base);
     const tag = ({ value, key, type: way }, order) =>
-      typeof value === 'string' && (!type || type.builtIn === String) ? `${value}${order}${key}${way}` : value;
+      typeof value === 'string' && (type?.builtIn ?? (type || field.emitted || String)) === String
+        ? `${value}${order}${key}${way}`
+        : value;
+    const emitting = (prototype, property) => Reflect.defineMetadata('design:type', field.emitted, prototype, property);
     return [
-      rules.Allow(),
+      field.emitted && emitting,
+      // A field with no decorator at all would be undeclared.
+      (field.isAllowed || !(expose || type || field.rules.length > 0)) && rules.Allow(),
       ...field.rules.map(([name, options]) => RULES[name](options)),
       ...field.transforms.map(([way, shown], order) => Transform((params) => tag(params, order), { ...way, ...shown })),
       expose && Expose({ ...(isRenamed(field) && { name: wireName(field, index) }), ...expose[1], ...expose[2] }),
@@ -147,13 +155,13 @@ function define(spec) {
       decorators.flatMap((list, index) => (spec.fields[index].inBase === inBase ? [[`f${index}`, list]] : [])),
     );
   annotate(Base, fieldsIn(true), spec.baseClosed ? [Exclude()] : []);
-  return annotate(Dto, fieldsIn(false), spec.closed ? [Exclude()] : []);
+  return annotate(Dto, fieldsIn(false), spec.closed ? [Exclude()] : spec.opened ? [Expose()] : []);
 }
 
 function inputs(spec) {
   const oneOrMany = (values) => fc.oneof(values, values, fc.array(values, { maxLength: 3 }));
   const entries = spec.fields.map((field, index) => {
-    const { builtIn, child, subtypes } = field.type ?? {};
+    const { builtIn, child, subtypes } = field.type ?? { builtIn: field.emitted };
     const tagged = subtypes?.map((subtype, name) => inputs(subtype).map((input) => ({ ...input, tag: `t${name}` })));
     const values = builtIn
       ? CONVERTED.get(builtIn)
@@ -161,7 +169,7 @@ function inputs(spec) {
         ? fc.option(inputs(child))
         : tagged
           ? fc.oneof(...tagged)
-          : fc.oneof(scalars, scalars, fc.constant({ free: 1 }));
+          : fc.oneof(scalars, scalars, fc.constant({ free: 1, f1: 2 }));
     return [wireName(field, index), oneOrMany(values)];
   });
   return fc.record(Object.fromEntries(entries), { requiredKeys: [], noNullPrototype: true });
@@ -171,7 +179,11 @@ function flatten(errors, parent = '') {
   return errors.flatMap(({ property, constraints = {}, children = [] }) => {
     const path = /^\d/.test(property) ? `${parent}[${property}]` : `${parent}${parent && '.'}${property}`;
     return [
-      ...Object.entries(constraints).map(([code, message]) => ({ path, code, message })),
+      ...Object.entries(constraints).map(([code, message]) => ({
+        path,
+        code: code.replace('whitelistValidation', 'unknownField'),
+        message,
+      })),
       ...flatten(children, path),
     ];
   });
@@ -184,7 +196,9 @@ function flatten(errors, parent = '') {
 function comparable(issues, ours) {
   const placeOf = ({ path, code }) => `${path.replaceAll('wire', 'f')} ${code}`;
   const unworded = new Set(
-    ours.filter(({ code, message }) => code === 'nestedValidation' || message.includes('***')).map(placeOf),
+    ours
+      .filter(({ code, message }) => /nestedValidation|unknownField/.test(code) || message.includes('***'))
+      .map(placeOf),
   );
   return issues.map((issue) => `${placeOf(issue)} ${unworded.has(placeOf(issue)) ? '' : issue.message}`).sort();
 }
@@ -197,6 +211,35 @@ function outline(value) {
   return { is: value.constructor, ...Object.fromEntries(defined.map(([key, member]) => [key, outline(member)])) };
 }
 
+/** class-transformer sets a missing exposed field to undefined, which `forbidNonWhitelisted` would then refuse. */
+function forgetUnset(value) {
+  for (const [key, member] of typeof value === 'object' && value !== null ? Object.entries(value) : []) {
+    if (member === undefined) delete value[key];
+    else forgetUnset(member);
+  }
+}
+
+const flags = (...names) => Object.fromEntries(names.map((name) => [name, seldom(fc.boolean(), 1)]));
+
+const validatorOptions = fc.record(
+  flags(
+    'whitelist',
+    'forbidNonWhitelisted',
+    'skipMissingProperties',
+    'skipNullProperties',
+    'skipUndefinedProperties',
+    'stopAtFirstError',
+    'always',
+    'strictGroups',
+  ),
+);
+
+const transformOptions = fc.record({
+  ...flags('excludeExtraneousValues', 'enableCircularCheck', 'exposeDefaultValues', 'enableImplicitConversion'),
+  strategy: seldom(fc.constantFrom('excludeAll', 'exposeAll')),
+  excludePrefixes: seldom(fc.constantFrom(['f1'], ['f2', 'fr'])),
+});
+
 const cases = classSpecs(2).chain((spec) =>
   fc.record({
     spec: fc.constant(spec),
@@ -204,6 +247,7 @@ const cases = classSpecs(2).chain((spec) =>
     view: seldom(groups, 1),
     checked: seldom(groups, 1),
     version: seldom(fc.integer({ min: 1, max: 3 }), 1),
+    options: seldom(fc.record({ validatorOptions, transformOptions }), 1),
   }),
 );
 
@@ -211,13 +255,22 @@ test('we bind, validate and write as plainToInstance, validate and instanceToPla
   const mapper = createMapper();
   const seen = { valid: 0, invalid: 0 };
   await fc.assert(
-    fc.asyncProperty(cases, async ({ spec, plains, view, checked, version }) => {
+    fc.asyncProperty(cases, async ({ spec, plains, view, checked, version, options }) => {
       const type = define(spec);
+      // They treat a discriminator as any other key, and drop or refuse it.
+      const text = JSON.stringify(spec);
+      const opening = text.includes('subtypes') && { strategy: undefined, excludeExtraneousValues: undefined };
+      const allowing = text.includes('"keep":true') && { forbidNonWhitelisted: undefined };
+      const transforming = { ...options?.transformOptions, ...opening, groups: view, version };
+      const validating = { ...options?.validatorOptions, ...allowing, groups: checked, forbidUnknownValues: false };
+      const forWriting = options ? { transformOptions: transforming } : { view, version };
+      const forReading = { ...forWriting, ...(options ? { validatorOptions: validating } : { groups: checked }) };
       for (const plain of plains) {
-        const theirs = plainToInstance(type, JSON.parse(JSON.stringify(plain)), { groups: view, version });
-        const errors = await rules.validate(theirs, { groups: checked, forbidUnknownValues: false });
+        const theirs = plainToInstance(type, JSON.parse(JSON.stringify(plain)), transforming);
+        forgetUnset(theirs);
+        const errors = await rules.validate(theirs, validating);
         const ours = await mapper
-          .read(plain, type, { view, version, groups: checked })
+          .read(plain, type, forReading)
           .catch((error) => (error instanceof BindingError ? error : Promise.reject(error)));
         const isInvalid = ours instanceof BindingError;
         seen[isInvalid ? 'invalid' : 'valid']++;
@@ -225,13 +278,11 @@ test('we bind, validate and write as plainToInstance, validate and instanceToPla
         expect(comparable(issues, issues)).toEqual(comparable(flatten(errors), issues));
         if (!isInvalid) expect(outline(ours)).toEqual(outline(theirs));
 
-        const written = await mapper.stringify(theirs, { view, version });
-        expect(JSON.parse(written)).toEqual(
-          JSON.parse(JSON.stringify(instanceToPlain(theirs, { groups: view, version }))),
-        );
+        const written = await mapper.stringify(theirs, forWriting);
+        expect(JSON.parse(written)).toEqual(JSON.parse(JSON.stringify(instanceToPlain(theirs, transforming))));
       }
     }),
-    { seed: Number(process.env.SEED ?? 3), numRuns: 1000 },
+    { seed: Number(process.env.SEED ?? 3), numRuns: Number(process.env.RUNS ?? 2000) },
   );
   expect(Math.min(seen.valid, seen.invalid)).toBeGreaterThan(500);
 });

@@ -46,6 +46,9 @@ route({ returns: Order }, async () => row);
 route({ returns: Order }, () => reply(row, { message: 'Saved' }));
 route({ returns: Order }, (_req, res) => res.json(order));
 route({ returns: { total: Number, rows: [Order] } }, async () => ({ total: 1, rows: [row, order] }));
+declare const collection: Iterable<Item> & { length: number; map(): void };
+route({ returns: Order }, () => ({ ...row, dueAt: { toJSDate: () => new Date() }, items: collection }));
+route({ returns: Order }, () => ({ ...row, items: Promise.resolve(row.items) }));
 // @ts-expect-error: fields are missing
 route({ returns: Order }, () => ({ id: 1n }));
 // @ts-expect-error: a field has the wrong type

@@ -1,8 +1,9 @@
+import { ValidationTypes } from 'class-validator';
 import { within } from '../../base/options';
 import { type Class, type Fields, isPlainObject, memo } from '../../base/values';
 import { type Layout, layoutOf, type Member } from '../../plan/layout';
 import { planOf } from '../../plan/plan';
-import { rulesOf } from '../../plan/rules';
+import { isDescendedInto, type Rules, rulesOf } from '../../plan/rules';
 import type { ReadVariant } from '../read/readers';
 import type { ReadRun } from '../read/run';
 import { type CheckStep, checkLoop } from '../unroll';
@@ -72,11 +73,18 @@ export class Checkers {
   private stepOf(layout: Layout, member: Member, position: number): CheckStep<ReadRun> | undefined {
     const { field, name, secret } = member;
     const { property } = field;
-    const { optional, conditions, constraints, awaits } = rulesOf(field, this.variant.groups);
+    const { validator } = this.variant;
+    const { optional, skips, conditions, constraints, awaits } = rulesOf(field, validator);
     const subject = { targetName: layout.plan.name, property: layout.rename(property) };
     const descent = this.descentOf(member, subject);
-    const tests = [...constraints.map((rule) => testOf(rule, subject)), ...(descent ? [descent] : [])];
-    if (tests.length === 0) return undefined;
+    const each = [
+      ...constraints.map((rule) =>
+        skipping(testOf(rule, subject), rule.type === ValidationTypes.IS_DEFINED ? undefined : skips),
+      ),
+      ...(descent ? [descent] : []),
+    ];
+    if (each.length === 0) return undefined;
+    const tests = validator.stopAtFirstError ? [untilFirstIssue(each)] : each;
     const hasKey = !member.unwrapped && layout.value !== member;
 
     function holds(value: unknown, object: Fields, run: ReadRun): boolean {
@@ -113,7 +121,6 @@ export class Checkers {
     };
   }
 
-  /** A child is validated under `@ValidateNested`, as in class-validator, and always where its nesting is ours. */
   private descentOf(
     { field, unwrapped }: Member,
     { targetName, property }: { targetName: string; property: string },
@@ -122,11 +129,27 @@ export class Checkers {
       const checker = this.checkerOf(unwrapped);
       return (value, _, run) => value && checker(value as Fields, run);
     }
-    const rule = rulesOf(field, this.variant.groups).nested;
-    if (!rule) return field.conversion?.kind.wraps?.type ? this.walker() : undefined;
+    const { nested: rule, skips } = rulesOf(field, this.variant.validator);
+    if (!rule) return isDescendedInto(field, this.variant.validator) ? this.walker() : undefined;
     return this.walker((value, object, run) => {
+      if (value === null && skips.null) return;
       const args = { targetName, property: field.property, object, value, constraints: rule.constraints };
       noteBroken(run, { rule, code: rule.type, args, property, defaultMessage: () => undefined });
     });
   }
+}
+
+function skipping(test: Test, skips: Rules['skips'] | undefined): Test {
+  if (!skips?.absent && !skips?.null) return test;
+  return (value, object, run) => {
+    if (value === undefined ? !skips.absent : value !== null || !skips.null) test(value, object, run);
+  };
+}
+
+/** As in class-validator, a rule that is still awaited stops nothing. */
+function untilFirstIssue(tests: readonly Test[]): Test {
+  return (value, object, run) => {
+    const { count } = run;
+    for (const test of tests) if (run.count === count) test(value, object, run);
+  };
 }

@@ -6,19 +6,22 @@ import type { Shape } from '../../plan/model';
 import type { Audience } from '../audience';
 import { Checkers } from '../check/checkers';
 import type { Test } from '../check/constraint';
-import type { Settings, UnknownFields } from '../settings';
-import { listOf, perspectiveOf, type ViewOptions } from '../variant';
+import { LIBRARY_OPTIONS, type LibraryOptions, overlay } from '../library-options';
+import { type Settings, UNKNOWN_FIELDS, type UnknownFields } from '../settings';
+import { listOf, NAMES, perspectiveOf, VIEW_OPTIONS, type ViewOptions } from '../variant';
 import type { Reader } from './containers';
 import { Readers, type ReadVariant } from './readers';
 import { ReadRun } from './run';
 
 /** How input is bound. */
-export interface BindOptions extends ViewOptions {
+export interface BindOptions extends ViewOptions, LibraryOptions {
   /** class-validator's groups. */
   groups?: string | readonly string[];
   /** In place of the app's. */
   unknownFields?: UnknownFields;
 }
+
+export const BIND_OPTIONS = { ...VIEW_OPTIONS, ...LIBRARY_OPTIONS, groups: NAMES, unknownFields: UNKNOWN_FIELDS };
 
 /** All that it takes to bind one part to one type. */
 export interface Binder {
@@ -36,19 +39,27 @@ export interface Input {
 
 const variants = new WeakMap<Settings, Map<string, { readers: Readers; checkers: Checkers }>>();
 
-export function binderOf(settings: Settings, shape: Shape, part: RequestPart, options: BindOptions): Binder {
+export function readVariantOf(settings: Settings, part: RequestPart, options: BindOptions): ReadVariant {
+  const { groups, ...validator } = overlay(settings, options).validatorOptions;
   // Every request has headers and path parameters that its DTO does not declare.
-  const unknownFields =
-    part === 'headers' || part === 'params' ? 'strip' : (options.unknownFields ?? settings.unknownFields);
-  const variant: ReadVariant = {
+  const isChosenByClient = part === 'body' || part === 'query';
+  return {
     ...perspectiveOf(settings, options),
     part,
-    groups: listOf(options.groups),
-    unknownFields,
+    validator: {
+      ...validator,
+      groups: listOf(options.groups ?? groups),
+      forbidNonWhitelisted: isChosenByClient && validator.forbidNonWhitelisted,
+    },
+    unknownFields: isChosenByClient ? (options.unknownFields ?? settings.unknownFields) : 'strip',
   };
+}
+
+export function binderOf(settings: Settings, shape: Shape, part: RequestPart, options: BindOptions): Binder {
+  const variant = readVariantOf(settings, part, options);
   const { readers, checkers } = memo(
     memo(variants, settings, () => new Map()),
-    JSON.stringify([part, unknownFields, variant.view, variant.version, variant.groups]),
+    JSON.stringify(variant),
     () => ({ readers: new Readers(settings, variant), checkers: new Checkers(variant) }),
   );
   return { part, read: readers.of(shape), check: checkers.walker() };

@@ -1,5 +1,6 @@
 import { type Fields, isObject, isPlainObject, setOwn } from '../../base/values';
 import { Refusal } from '../../messages/refusal';
+import { hasExcludedPrefix, type Perspective } from '../../plan/layout';
 import type { MapShape } from '../../plan/model';
 import type { ReadRun } from './run';
 
@@ -109,4 +110,18 @@ export function mapReader(read: Reader, habits: TextHabits, { keys, plain, loose
     for (const [key, value] of map) setOwn(record, String(key), value);
     return record;
   };
+}
+
+/** Reads a value of no type under the options with which class-transformer drops keys of plain objects too. */
+export function plainFilter(perspective: Perspective): Reader {
+  const stays = ([key]: [string, unknown]) =>
+    perspective.transform.strategy !== 'excludeAll' && !hasExcludedPrefix(key, perspective);
+  function filter(raw: unknown): unknown {
+    if (Array.isArray(raw)) return raw.map(filter);
+    if (!isPlainObject(raw)) return raw;
+    const kept: Fields = {};
+    for (const [key, value] of Object.entries(raw).filter(stays)) setOwn(kept, key, filter(value));
+    return kept;
+  }
+  return filter;
 }

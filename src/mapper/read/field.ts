@@ -3,12 +3,13 @@ import { within } from '../../base/options';
 import { type Fields, isPlainObject, isThenable } from '../../base/values';
 import { blameless, Fatal, Refusal } from '../../messages/refusal';
 import { defaultOf, inputShapeOf } from '../../plan/instances';
-import type { Layout, Member } from '../../plan/layout';
+import { filtersPlain, type Layout, type Member } from '../../plan/layout';
 import { choosesType } from '../../plan/model';
 import { TRANSFORMATIONS } from '../../plan/plan';
 import { hasRule, kindForText, rulesOf, suggestsList } from '../../plan/rules';
 import type { ReadStep } from '../unroll';
 import { transformOptions } from '../variant';
+import { Adoption } from './adoption';
 import { codeStages } from './codes';
 import { isBlank, listFromText, onlyItem } from './containers';
 import { findValue, spellingsOf } from './keys';
@@ -18,16 +19,16 @@ import type { ReadRun } from './run';
 /** One step from a field's raw value to its bound one. It may return a promise. */
 export type Stage = (value: unknown, run: ReadRun, source: Fields, target: Fields) => unknown;
 
-type FieldReader = ReadStep<ReadRun>['read'];
+export type FieldReader = ReadStep<ReadRun>['read'];
 
 export function fieldReader(layout: Layout, member: Member, position: number, readers: Readers): FieldReader {
   const { field, name, secret } = member;
   const { property } = field;
   const transforms = member.transforms.input;
-  const shape = inputShapeOf(layout.plan, field);
+  const shape = inputShapeOf(layout.plan, field, readers.variant);
   const lenient = transforms.length > 0 || hasRule(field.rules, ValidationTypes.NESTED_VALIDATION);
   const place = `${layout.plan.name}.${property}`;
-  const read = within(place, () => readers.of(shape, lenient));
+  const read = within(place, () => readers.below(field).of(shape, lenient));
   const fromText = shape.is === 'any' ? textConverter(layout, member, readers) : undefined;
   const keepsBlank = fromText ? fromText.keepsBlank : readers.habitsOf(shape).keepsBlank;
   const { acceptLabel, validate } = within(place, () => codeStages(field, readers.settings));
@@ -39,20 +40,22 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
         run.parent = { source, target };
         return read(raw, run);
       };
+  const convertAny: Stage = (value, run, source, target) =>
+    value === null || value === undefined ? value : convert(value, run, source, target);
+  const transformStages = transforms.map(
+    ({ transformFn }): Stage =>
+      (value, _, obj) =>
+        transformFn({ value, key: property, obj, type: TRANSFORMATIONS.input, options }),
+  );
+  const adoption = transforms.length > 0 ? Adoption.of(layout, member, readers) : undefined;
   const everyStage: (Stage | undefined)[] = [
     acceptLabel,
-    (value, run, source, target) =>
-      value === null || value === undefined ? value : convert(value, run, source, target),
-    ...transforms.map(
-      ({ transformFn }): Stage =>
-        (value, _, obj) =>
-          transformFn({ value, key: property, obj, type: TRANSFORMATIONS.input, options }),
-    ),
+    ...(adoption?.around(convertAny, transformStages) ?? [convertAny, ...transformStages]),
     fromText?.convert,
     validate,
   ];
   const stages = everyStage.filter((stage) => stage !== undefined);
-  const readsAbsent = transforms.length > 0 && field.exposed.input;
+  const readsAbsent = transforms.length > 0 && field.exposed.input && !readers.variant.transform.exposeDefaultValues;
   const isWhole = layout.value === member;
 
   function fail(error: unknown, raw: unknown, run: ReadRun, target: Fields): undefined {
@@ -83,7 +86,7 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
     };
     if (transforms.length > 0 || acceptLabel || validate) return readStaged;
     // In JSON, most fields have no stage but their conversion, and many not even that.
-    if (shape.is === 'any')
+    if (shape.is === 'any' && !filtersPlain(readers.variant))
       return (raw, run, source, target) => (run.fromText ? readStaged(raw, run, source, target) : raw);
     return (raw, run, source, target) => {
       if (run.fromText || raw === undefined || raw === null) return readStaged(raw, run, source, target);
@@ -173,7 +176,7 @@ function textConverter({ plan }: Layout, { field }: Member, readers: Readers): {
   const isSingle =
     !many &&
     field.transforms.input.length === 0 &&
-    rulesOf(field, []).constraints.some((rule) => rule.name !== 'isDefined');
+    rulesOf(field).constraints.some((rule) => rule.name !== 'isDefined');
 
   function convertOne(value: unknown, run: ReadRun): unknown {
     try {

@@ -1,12 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { ValidatorOptions } from 'class-validator';
 import type { RequestPart } from '../../base/errors';
 import { type Fields, isObject, setOwn } from '../../base/values';
 import { renaming } from '../../decorators/naming';
 import { Refusal } from '../../messages/refusal';
-import { flatMembers, type Layout, type Member, namesOf } from '../../plan/layout';
+import { makerOf } from '../../plan/instances';
+import { backedProperty, flatMembers, hasExcludedPrefix, type Layout, type Member, namesOf } from '../../plan/layout';
+import { isWhitelisted } from '../../plan/rules';
 import type { Tag } from './object';
 import type { ReadVariant } from './readers';
 import type { ReadRun } from './run';
+
+/** Whether a member takes the client's value. */
+export function isBound({ field, travels }: Member, validator: ValidatorOptions): boolean {
+  return travels.input && isWhitelisted(field, validator);
+}
 
 /** Every key or dotted path under which a member is looked for, its own name first. */
 export function spellingsOf(member: Member, part: RequestPart): string[] {
@@ -67,26 +75,56 @@ export function knownKeys(layout: Layout, part: RequestPart): Set<string> {
   ]);
 }
 
+type StrayFinder = (source: Fields, target: Fields, run: ReadRun) => void;
+
 /** Rejects or keeps the keys that no field declares. Stripping them takes no work. */
-export function strayFinder(layout: Layout, { part, unknownFields }: ReadVariant, tag: Tag | undefined) {
-  if (unknownFields === 'strip' || (unknownFields === 'keep' && layout.plan.closed)) return undefined;
+export function strayFinder(layout: Layout, variant: ReadVariant, tag: Tag | undefined): StrayFinder | undefined {
+  const { part, unknownFields, validator } = variant;
   const known = knownKeys(layout, part);
   if (tag) known.add(tag.key);
-  // Keeping must not be a way around @Exclude, a view or a conversion, nor replace a method.
-  const reserved = new Set(layout.members.flatMap((member) => [member.field.property, ...namesOf(member, 'output')]));
-  const prototype: object = layout.plan.type?.prototype ?? Object.prototype;
+  const isDropped = (key: string) => layout.closed || hasExcludedPrefix(key, variant);
+  const isForbidding = validator.whitelist && validator.forbidNonWhitelisted;
 
-  return (source: Fields, target: Fields, run: ReadRun): void => {
-    for (const key of Object.keys(source)) {
-      if (known.has(key) || source[key] === undefined) continue;
-      if (unknownFields === 'keep') {
-        if (!reserved.has(key) && !(key in prototype) && typeof target[key] !== 'function')
-          setOwn(target, key, source[key]);
-      } else if (!run.isFull) {
-        const mark = run.notes.length;
-        run.refuse(new Refusal('unknownField'));
-        run.place(mark, key, layout.members.length);
-      }
+  if (isForbidding || unknownFields === 'reject') {
+    const unlisted = new Set(
+      flatMembers(layout, 'input')
+        .filter((member) => isForbidding && !isBound(member, validator))
+        .flatMap((member) => spellingsOf(member, part)),
+    );
+    // class-validator never sees what class-transformer has dropped.
+    const declared = new Set(layout.members.flatMap(({ name, field }) => [name, field.property]));
+    const isUnseen = (key: string) => unknownFields !== 'reject' && (isDropped(key) || declared.has(key));
+    return rejecting((key) => unlisted.has(key) || !(known.has(key) || isUnseen(key)), layout.members.length);
+  }
+  if (unknownFields === 'strip' || validator.whitelist) return undefined;
+  const isReserved = reservedKeys(layout);
+  return (source, target) => {
+    for (const [key, value] of Object.entries(source)) {
+      if (value !== undefined && !known.has(key) && !isDropped(key) && !isReserved(key)) setOwn(target, key, value);
     }
+  };
+}
+
+function rejecting(isStray: (key: string) => boolean, position: number): StrayFinder {
+  return (source, _, run) => {
+    for (const key of Object.keys(source)) {
+      if (run.isFull || source[key] === undefined || !isStray(key)) continue;
+      const mark = run.notes.length;
+      run.refuse(new Refusal('unknownField'));
+      run.place(mark, key, position);
+    }
+  };
+}
+
+/** Keeping must not be a way around @Exclude, a view or a conversion, nor replace a method or where a model keeps its data. */
+function reservedKeys({ plan, members }: Layout): (key: string) => boolean {
+  const names = new Set(members.flatMap((member) => [member.field.property, ...namesOf(member, 'output')]));
+  const prototype: object = plan.type?.prototype ?? Object.prototype;
+  const { blank } = makerOf(plan);
+  const isModel = 'toJSON' in prototype;
+  return (key) => {
+    const backed = backedProperty(key);
+    if (names.has(key) || key in prototype || (backed && names.has(backed) && backed in prototype)) return true;
+    return typeof blank[key] === 'function' || (isModel && isObject(blank[key]));
   };
 }

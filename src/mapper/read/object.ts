@@ -6,9 +6,9 @@ import type { Layout, Member } from '../../plan/layout';
 import { excusesOf } from '../../plan/rules';
 import { type ReadStep, readLoop } from '../unroll';
 import type { Reader } from './containers';
-import { fieldReader, injector } from './field';
+import { type FieldReader, fieldReader, injector } from './field';
 import { gapFinder } from './gaps';
-import { keysOf, strayFinder } from './keys';
+import { isBound, keysOf, strayFinder } from './keys';
 import type { Readers } from './readers';
 import type { ReadRun } from './run';
 
@@ -18,11 +18,18 @@ export interface Tag {
   readonly keep: boolean;
 }
 
-export function objectReader(layout: Layout, readers: Readers, tag?: Tag): Reader {
+/** Puts another reader in the place of a member's own. */
+type Revision = (member: Member, read: FieldReader) => FieldReader;
+
+export function objectReader(layout: Layout, readers: Readers, tag?: Tag, revise?: Revision): Reader {
   if (layout.value) return wrapperReader(layout, layout.value, readers);
-  const readFields = fieldsReader(layout, readers, tag);
+  const readFields = fieldsReader(layout, readers, tag, revise);
   const findStrays = strayFinder(layout, readers.variant, tag);
-  const keepsTag = tag?.keep && !layout.plan.closed && !layout.members.some(({ name }) => name === tag.key);
+  const keepsTag =
+    tag?.keep &&
+    !layout.closed &&
+    !readers.variant.validator.whitelist &&
+    !layout.members.some(({ name }) => name === tag.key);
 
   return (raw, run) => {
     if (typeof raw !== 'object' || Array.isArray(raw)) throw notAnObject(raw, run);
@@ -38,26 +45,31 @@ function notAnObject(raw: unknown, run: ReadRun): Refusal {
   return new Refusal(typeof raw === 'string' && !run.fromText && holdsJson(raw) ? 'json.twice' : 'type.object');
 }
 
-function fieldsReader(layout: Layout, readers: Readers, tag?: Tag): (source: Fields, run: ReadRun) => Fields {
+function fieldsReader(
+  layout: Layout,
+  readers: Readers,
+  tag?: Tag,
+  revise?: Revision,
+): (source: Fields, run: ReadRun) => Fields {
   const steps = layout.members.flatMap((member, position): ReadStep<ReadRun>[] => {
-    const { field, name, travels, unwrapped } = member;
+    const { field, name, unwrapped } = member;
     const { property } = field;
     if (field.injected) return [{ key: name, property, read: injector(member) }];
     // class-transformer drops the discriminator unless told to keep it. A field that we convert is wanted, though.
-    if (!travels.input || (name === tag?.key && !tag.keep && !field.isOurs)) return [];
+    if (!isBound(member, readers.variant.validator) || (name === tag?.key && !tag.keep && !field.isOurs)) return [];
     const read = unwrapped
       ? unwrapper(member, unwrapped, position, readers)
       : fieldReader(layout, member, position, readers);
-    return [{ key: name, property, read }];
+    return [{ key: name, property, read: revise?.(member, read) ?? read }];
   });
   return readLoop(steps, { create: makerOf(layout.plan).create, onGaps: gapFinder(layout, readers.variant) });
 }
 
-function unwrapper({ field }: Member, child: Layout, position: number, readers: Readers): ReadStep<ReadRun>['read'] {
+function unwrapper({ field }: Member, child: Layout, position: number, readers: Readers): FieldReader {
   const readFields = fieldsReader(child, readers);
   const keys = keysOf(child, readers.variant.part);
-  const { optional, conditions } = excusesOf(field, readers.variant.groups);
-  const mayBeAbsent = optional || conditions.length > 0;
+  const { optional, skips, conditions } = excusesOf(field, readers.variant.validator);
+  const mayBeAbsent = optional || skips.absent || conditions.length > 0;
   return (_, run, source) => {
     if (mayBeAbsent && !keys.some((key) => Object.hasOwn(source, key))) return undefined;
     const mark = run.notes.length;

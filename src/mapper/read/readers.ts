@@ -1,20 +1,22 @@
+import type { ValidatorOptions } from 'class-validator';
 import type { RequestPart } from '../../base/errors';
 import { type Class, isObject, memo } from '../../base/values';
 import type { Kind } from '../../kinds/kind';
 import { Refusal } from '../../messages/refusal';
-import { layoutOf, type Perspective } from '../../plan/layout';
-import { type ClassPlan, type Shape, type SubtypesShape, valueFieldOf } from '../../plan/model';
+import { filtersPlain, layoutOf, type Perspective } from '../../plan/layout';
+import { type ClassPlan, type FieldPlan, type Shape, type SubtypesShape, valueFieldOf } from '../../plan/model';
 import { shapeOf, transformerShape } from '../../plan/plan';
+import { isDescendedInto } from '../../plan/rules';
 import { ClassCache } from '../class-cache';
 import type { Settings, UnknownFields } from '../settings';
 import { codecFor } from '../variant';
-import { eitherReader, listReader, mapReader, onlyItem, type Reader, type TextHabits } from './containers';
+import { eitherReader, listReader, mapReader, onlyItem, plainFilter, type Reader, type TextHabits } from './containers';
 import { objectReader, type Tag } from './object';
 import type { ReadRun } from './run';
 
 export interface ReadVariant extends Perspective {
   readonly part: RequestPart;
-  readonly groups: readonly string[];
+  readonly validator: Readonly<ValidatorOptions>;
   readonly unknownFields: UnknownFields;
 }
 
@@ -23,17 +25,29 @@ const asIs: Reader = (raw) => raw;
 /** The readers of one variant. Each class's is built once. */
 export class Readers {
   private readonly classes = new ClassCache<ReadRun>((plan) => objectReader(layoutOf(plan, this.variant), this));
+  private withoutWhitelist: Readers | undefined;
 
   constructor(
     readonly settings: Settings,
     readonly variant: ReadVariant,
   ) {}
 
+  /** The readers of a field's children. `whitelist` goes only as far as validation does. */
+  below(field: FieldPlan): Readers {
+    const { settings, variant } = this;
+    if (!variant.validator.whitelist || isDescendedInto(field, variant.validator)) return this;
+    this.withoutWhitelist ??= new Readers(settings, {
+      ...variant,
+      validator: { ...variant.validator, whitelist: false },
+    });
+    return this.withoutWhitelist;
+  }
+
   /** With `lenient`, what is no object passes where a class is wanted, to a `@Transform` or to `@ValidateNested`. */
   of(shape: Shape, lenient = false): Reader {
     switch (shape.is) {
       case 'any':
-        return asIs;
+        return filtersPlain(this.variant) ? plainFilter(this.variant) : asIs;
       case 'kind':
         return this.withCodec(shape.type, this.kindReader(shape.kind, shape.inner && this.of(shape.inner)));
       case 'class':

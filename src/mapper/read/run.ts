@@ -37,6 +37,8 @@ class Withdrawn {
 /** One binding of a request's parts. */
 export class ReadRun extends Run implements ReadContext {
   readonly notes: Note[] = [];
+  /** How many of the notes are issues. */
+  count = 0;
   fromText = false;
   digits: Digits | undefined = undefined;
   /** Whether there are more issues than will be shown, so that looking for more is wasted. */
@@ -45,7 +47,6 @@ export class ReadRun extends Run implements ReadContext {
   parent: { source: object; target: object } | undefined = undefined;
   private holder: object | undefined = undefined;
   private key: string | number = '';
-  private count = 0;
   private readonly faults: unknown[] = [];
   private pending: Promise<void>[] = [];
   private loading: Promise<void> | undefined = undefined;

@@ -1,12 +1,14 @@
 import { type Fields, setOwn } from '../../base/values';
 import { blame } from './failure';
+import { isListLike } from './holders';
 import type { WriteRun, Writer } from './run';
 
-export function writeItems(items: readonly unknown[] | ReadonlySet<unknown>, write: Writer, run: WriteRun): unknown[] {
+export function writeItems(items: Iterable<unknown> & object, write: Writer, run: WriteRun): unknown[] {
   // A copy has no holes, unlike `new Array(length)`, and JSON.stringify is faster without them.
-  const written: unknown[] = Array.from(items);
+  let written: unknown[] = Array.from(items);
   let index = 0;
   run.enter(items);
+  if (run.skipsCycles) written = written.filter((item) => !run.isSkipped(item));
   try {
     for (; index < written.length; index++) {
       const item = written[index];
@@ -19,9 +21,9 @@ export function writeItems(items: readonly unknown[] | ReadonlySet<unknown>, wri
   return written;
 }
 
-/** Writes the members of a list, a Set or a Map. Gives `undefined` for anything else. */
+/** Writes the members of a list, a Set, a Map or another collection. Gives `undefined` for anything else. */
 export function writeContainer(value: unknown, write: Writer, run: WriteRun): object | undefined {
-  if (isCollection(value)) return writeItems(value, write, run);
+  if (Array.isArray(value) || isListLike(value)) return writeItems(value, write, run);
   return value instanceof Map ? writeEntries(value, write, run) : undefined;
 }
 
@@ -30,12 +32,12 @@ export function writeEntries(
   source: object,
   write: Writer,
   run: WriteRun,
-  writeKey: (key: unknown) => string = String,
+  { keys, writeKey = String }: { keys?: readonly string[]; writeKey?: ((key: unknown) => string) | undefined } = {},
 ): Fields {
   const written: Fields = {};
   const isMap = source instanceof Map;
   run.enter(source);
-  for (const key of isMap ? source.keys() : Object.keys(source)) {
+  for (const key of keys ?? (isMap ? source.keys() : Object.keys(source))) {
     let value: unknown;
     try {
       value = isMap ? source.get(key) : (source as Fields)[key];

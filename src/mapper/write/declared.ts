@@ -1,8 +1,11 @@
-import { type Class, type Fields, isObject, memo } from '../../base/values';
+import { textOf } from '../../base/scalars';
+import { type Class, type Fields, isObject, isPlainObject, memo } from '../../base/values';
 import { Refusal } from '../../messages/refusal';
-import { type ClassPlan, valueFieldOf } from '../../plan/model';
+import { type ClassPlan, isDecorated, type Shape, valueFieldOf } from '../../plan/model';
+import { planOfInstance } from '../../plan/plan';
 import { codecFor } from '../variant';
 import { writeContainer, writeItems } from './containers';
+import { isListLike, NOT_HELD, writeHeld } from './holders';
 import type { Writer } from './run';
 import type { Writers } from './writers';
 
@@ -13,14 +16,17 @@ export interface Place {
   readonly takesLists: boolean;
 }
 
-/** Writes what stands where a class is declared: an instance, a row, a subclass's instance, or a stand-in for one. */
+const UNPOPULATED = 'it holds an id in the place of the object; populate it, or declare the field as text';
+
+/** Writes what stands where a class is declared: an instance, a row, an instance of another class, or a holder of one. */
 export function declaredWriter(writers: Writers, plan: ClassPlan, { lenient, takesLists }: Place): Writer {
-  const { settings, untyped, declaredOnly } = writers;
+  const { settings, untyped, declaredOnly, governors } = writers;
   const { type } = plan;
   const write = writers.ofPlan(plan);
   const isWrapper = valueFieldOf(plan) !== undefined;
   const ownCodec = codecFor(settings, type);
   const byClass = new WeakMap<object, Writer>();
+  const many: Shape = { is: 'either', item: { is: 'class', plan }, many: true };
 
   const writeDeclared: Writer = (value, run) => {
     const actual = (value as Fields).constructor;
@@ -29,29 +35,53 @@ export function declaredWriter(writers: Writers, plan: ClassPlan, { lenient, tak
   };
 
   const writeOther: Writer = (value, run) => {
-    if (value instanceof Promise) {
-      return run.afterPromise(value, (settled) =>
-        settled === null || settled === undefined ? settled : writeDeclared(settled, run),
-      );
+    if (isPlainObject(value)) return write(value, run);
+    const codec = typeof value === 'object' && codecFor(settings, value?.constructor);
+    const held = codec && !(value instanceof Promise) ? NOT_HELD : writeHeld(value, writeDeclared, run);
+    if (held !== NOT_HELD) return held;
+    if (takesLists && isContainer(value, Boolean(codec))) {
+      if (!declaredOnly && 'toJSON' in value) return writers.copies.ofJson(value, many, run);
+      return writeContainer(value, writeDeclared, run);
     }
-    const container = takesLists ? writeContainer(value, writeDeclared, run) : undefined;
-    if (container) return container;
-    const actual = typeof value === 'object' && Object.getPrototypeOf(value)?.constructor;
-    return (typeof actual === 'function' ? memo(byClass, actual, () => writerFor(actual)) : writeAnything)(value, run);
+    if (!isObject(value) || value instanceof Date) return writeScalar(value, run);
+    return memo(byClass, Object.getPrototypeOf(value), () => writerFor(value))(value, run);
   };
 
-  const writeAnything: Writer = (value, run) => {
-    if (isWrapper || (isObject(value) && !(value instanceof Date))) return write(value, run);
+  function isContainer(value: unknown, hasCodec: boolean): value is object {
+    if (Array.isArray(value) || value instanceof Set || value instanceof Map) return true;
+    return !hasCodec && isListLike(value) && !(type && value instanceof type) && !isDecorated(planOfInstance(value));
+  }
+
+  const writeScalar: Writer = (value, run) => {
+    if (isWrapper) return write(value, run);
     if (lenient || !declaredOnly) return untyped.write(value, run);
     throw new Refusal('type.object');
   };
 
-  function writerFor(actual: Class): Writer {
-    // A subclass may hide or mask more than its base does.
-    if (type && actual.prototype instanceof type && (!declaredOnly || isWrapper)) return untyped.defaultFor(actual);
+  /** By an object's class, of which this is the first instance. */
+  function writerFor(sample: Fields): Writer {
+    const actual = Object.getPrototypeOf(sample).constructor as Class;
+    const isSubclass = type !== undefined && sample instanceof type;
+    if (isWrapper) return isSubclass ? untyped.defaultFor(actual) : write;
     const codec = codecFor(settings, actual);
     // What a proxy's codec unwraps is still written as the declared class.
-    return codec && codec !== ownCodec && !isWrapper ? writers.wrapping(codec, writeAnything) : writeAnything;
+    if (codec && codec !== ownCodec && !isSubclass)
+      return writers.wrapping(codec, (value, run) =>
+        (value instanceof actual ? writeAs(sample) : writeDeclared)(value, run),
+      );
+    return isSubclass || !standsForId(sample) ? writeAs(sample) : writeId;
+  }
+
+  const writeAs = (sample: object) => writers.ofPlan(governors.planFor(sample, plan));
+
+  const writeId: Writer = (value, run) =>
+    lenient || !declaredOnly || plan.fields.length === 0 ? untyped.write(value, run) : run.lose(UNPOPULATED, undefined);
+
+  /** As an ObjectId does: it is one value, and offers no field of the class but an id. */
+  function standsForId(sample: Fields): boolean {
+    if (!('toJSON' in sample) || isDecorated(planOfInstance(sample))) return false;
+    const hasField = plan.fields.some(({ property }) => !/^_?id$/.test(property) && property in sample);
+    return !hasField && textOf(sample) !== undefined;
   }
 
   return writeDeclared;

@@ -1,9 +1,12 @@
 import { ApiError } from '../../base/errors';
-import { formatPath, quote } from '../../base/text';
+import { formatPath, HIDDEN, quote } from '../../base/text';
 import { Fatal, Refusal } from '../../messages/refusal';
 import { inEnglish } from '../../messages/translator';
 
 export const CYCLE = new Error('the value contains itself');
+
+/** The client has left, so the rest of a response was not waited for. It is nobody's fault. */
+export const ABANDONED = new Error('the client has left');
 
 /** Travels up from a value that cannot be written, and gains a key from each container on its way. */
 class Trail {
@@ -11,7 +14,7 @@ class Trail {
 
   constructor(
     readonly cause: unknown,
-    readonly value: unknown,
+    public value: unknown,
   ) {}
 }
 
@@ -20,13 +23,14 @@ export function blame(error: unknown, holder: object, key: string | number, valu
   if (error instanceof Fatal) return blame(error.error, holder, key, value);
   if (error instanceof ApiError) return error;
   const trail = error instanceof Trail ? error : new Trail(error, value);
+  if (value === HIDDEN) trail.value = value;
   trail.steps.push({ holder, key });
   return trail;
 }
 
 /** The error that the app is given, which names the path. */
 export function writeError(error: unknown, root: unknown): unknown {
-  if (error instanceof ApiError) return error;
+  if (error instanceof ApiError || error === ABANDONED) return error;
   const { cause, value, steps } = error instanceof Trail ? error : new Trail(error, root);
   const trail = steps.toReversed();
   // A cycle is noticed only after some turns. The path ends where it first closes.

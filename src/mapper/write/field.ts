@@ -13,7 +13,10 @@ import { codesFinder } from '../run';
 import type { Settings } from '../settings';
 import type { WriteStep } from '../unroll';
 import { transformOptions } from '../variant';
+import type { Mask } from './backing';
 import { isCollection } from './containers';
+import { NOT_HELD, writeHeld } from './holders';
+import { lend } from './rows';
 import { Later, type WriteRun } from './run';
 import type { Writers } from './writers';
 
@@ -29,13 +32,13 @@ export function stepsOf(layout: Layout, member: Member, writers: Writers): Write
     property,
     key,
     seesNull,
-    write: seesNull ? including(inclusion, computing(layout, member, write)) : write,
+    write: seesNull ? including(inclusion, computing(layout, member, writers, write)) : write,
   });
   return within(`${layout.plan.name}.${property}`, () => {
     const writeValue = valueWriter(member, writers);
     const steps = [step(name, seesNull ? transforming(writeValue, member, writers) : writeValue)];
     if (!dict || !labelName) return steps;
-    const writeLabel = labelWriter(dict, writers.settings);
+    const writeLabel = labelWriter(dict, field.mask, writers.settings);
     return [...steps, step(labelName, seesNull ? passingNull(writeLabel) : writeLabel)];
   });
 }
@@ -44,15 +47,14 @@ function passingNull(write: FieldWriter): FieldWriter {
   return (value, run, object) => (value === null || value === undefined ? value : write(value, run, object));
 }
 
-/** Calls an exposed method, and lends a plain row the getter or method that its class has. */
-export function computing({ plan }: Layout, { field: { access, property } }: Member, write: FieldWriter): FieldWriter {
-  if (access === 'field' || !plan.type) return write;
-  const { type } = plan;
+/** Calls an exposed method, and lends a row the getter or method that its class has. */
+export function computing({ plan }: Layout, { field }: Member, { rowKeyOf }: Writers, write: FieldWriter): FieldWriter {
+  const { owner, property } = field;
+  if (!owner) return write;
+  // A mapped type has its origin's getter, but is no subclass of it.
+  const type = plan.type && property in plan.type.prototype ? plan.type : owner;
   return (given, run, object) => {
-    const self: Fields =
-      given !== undefined || object instanceof type
-        ? object
-        : Object.create(type.prototype, Object.getOwnPropertyDescriptors(object));
+    const self = given !== undefined || object instanceof owner ? object : lend(type, object, rowKeyOf);
     const value = self === object ? given : self[property];
     return write(typeof value === 'function' ? value.call(self) : value, run, object);
   };
@@ -64,7 +66,11 @@ export function valueWriter({ field, transforms }: Member, writers: Writers): Fi
   let write: FieldWriter = writers.of(shape, transforms.output.length > 0);
   if (choosesType(shape)) write = withParent(write);
   if (i18n) write = rewording(write, (key, run) => run.audience.custom(key) ?? key);
-  return mask ? rewording(write, mask) : write;
+  return mask ? masking(mask, write) : write;
+}
+
+export function masking(mask: Mask, write: FieldWriter): FieldWriter {
+  return rewording(write, (text) => mask(text));
 }
 
 /** Puts a member's transforms in front of `write`. The result takes any value. */
@@ -91,7 +97,14 @@ export function transforming(
     return finish(value, run, obj);
   }
   return (value, run, object) =>
-    value === undefined && !field.exposed.output ? undefined : transform(0, value, run, object);
+    value === undefined && !field.exposed.output
+      ? undefined
+      : transform(
+          0,
+          value,
+          run,
+          writers.rowKeyOf && isPlainObject(object) ? lend(undefined, object, writers.rowKeyOf) : object,
+        );
 }
 
 function withParent(write: FieldWriter): FieldWriter {
@@ -113,14 +126,17 @@ function rewording(write: FieldWriter, reword: (text: string, run: WriteRun) => 
   return (value, run, object) => apply(write(value, run, object), run);
 }
 
-function labelWriter(dict: DictFacts, settings: Settings): FieldWriter {
+function labelWriter(dict: DictFacts, mask: Mask | undefined, settings: Settings): FieldWriter {
   const findCodes = codesFinder(dict, settings);
-  const labelling = { separator: dict.separator, missing: dict.missing };
-  return (value, run) => {
+  const labelling = { separator: dict.separator, missing: dict.missing, mask };
+  const write = (value: unknown, run: WriteRun): unknown => {
+    const held = typeof value === 'object' ? writeHeld(value, write, run) : NOT_HELD;
+    if (held !== NOT_HELD) return held;
     const codes = findCodes(run);
     const label = labelOf(value, codes, labelling);
     return label === PENDING ? labelLater(copyOf(value), codes, run) : label;
   };
+  return write;
 
   // Apart from the above, so that only a label that must wait pays for a closure.
   function labelLater(value: unknown, codes: Codes, run: WriteRun): Later {

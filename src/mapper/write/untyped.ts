@@ -1,10 +1,13 @@
 import { types } from 'node:util';
-import type { Class, Fields } from '../../base/values';
+import { type Class, type Fields, memo } from '../../base/values';
 import { JsonNumber } from '../../json/json-number';
 import { dateKind } from '../../kinds/date';
-import { planOf } from '../../plan/plan';
+import { hasExcludedPrefix, isClosed } from '../../plan/layout';
+import { ANY, isDecorated } from '../../plan/model';
+import { planOf, planOfInstance } from '../../plan/plan';
 import { codecFor } from '../variant';
 import { writeEntries, writeItems } from './containers';
+import { NOT_HELD, writeHeld } from './holders';
 import { Later, type WriteRun, type Writer } from './run';
 import type { Writers } from './writers';
 
@@ -20,7 +23,11 @@ export class Untyped {
   private lastPrototype: object | undefined = undefined;
   private lastWriter = asIs;
 
-  constructor(private readonly writers: Writers) {
+  /** With `filters`, class-transformer's options may drop keys of objects that have no decorators. */
+  constructor(
+    private readonly writers: Writers,
+    private readonly filters: boolean,
+  ) {
     const codec = codecFor(writers.settings, BigInt);
     this.writeBigInt = codec ? writers.wrapping(codec, String, BigInt as unknown as Class) : String;
   }
@@ -39,8 +46,7 @@ export class Untyped {
     if (prototype === this.lastPrototype) return this.lastWriter(value, run);
     if (prototype === Array.prototype && !('toJSON' in value)) return writeItems(value as unknown[], this.write, run);
     if (prototype === Object.prototype || prototype === null) return this.writePlain(value, run);
-    this.lastWriter = this.byPrototype.get(prototype) ?? this.writerFor(prototype.constructor);
-    this.byPrototype.set(prototype, this.lastWriter);
+    this.lastWriter = memo(this.byPrototype, prototype, () => this.writerFor(prototype.constructor));
     this.lastPrototype = prototype;
     return this.lastWriter(value, run);
   }
@@ -50,37 +56,37 @@ export class Untyped {
     const is = (base: Class<unknown>) => type === base || type.prototype instanceof base;
     if (is(Later) || is(JsonNumber)) return asIs;
     if (is(Date)) return writeDate;
-    if (is(Promise))
-      return (value, run) => run.afterPromise(value as Promise<unknown>, (settled) => this.write(settled, run));
     const plan = planOf(type);
-    return plan.fields.length > 0 || plan.closed || plan.naming || plan.include
-      ? this.writers.ofPlan(plan)
-      : this.writePlain;
+    return isDecorated(plan) ? this.writers.ofPlan(plan) : this.writeInstance;
   }
 
-  /** Writes an object by its `toJSON`, else by its contents. */
-  readonly writePlain: Writer = (value, run) => {
-    const { toJSON } = value as Fields;
-    if (typeof toJSON !== 'function') return this.writeContents(value as object, run);
-    const replacement: unknown = types.isDate(value) ? new Date(value) : toJSON.call(value, '');
-    if (replacement === value) return this.writeContents(value as object, run);
-    run.enter(value as object);
-    const written = this.write(replacement, run);
-    run.leave();
-    return written;
+  private readonly writeInstance: Writer = (value, run) => {
+    const held = writeHeld(value, this.write, run);
+    return held === NOT_HELD ? this.writePlain(value, run) : held;
   };
 
-  private writeContents(value: object, run: WriteRun): unknown {
+  /** Writes an object that has no decorators: by its `toJSON`, else by its contents. */
+  private readonly writePlain: Writer = (value, run) => {
+    if (run.isSkipped(value)) return undefined;
+    if (typeof (value as Fields).toJSON !== 'function') return this.writeContents(value as object, run);
+    if (types.isDate(value)) return this.write(new Date(value), run);
+    return this.writers.copies.ofJson(value as object, ANY, run);
+  };
+
+  writeContents(value: object, run: WriteRun): unknown {
     if (value.constructor !== Object) {
       if (Array.isArray(value) || value instanceof Set) return writeItems(value, this.write, run);
       if (types.isBoxedPrimitive(value)) return this.write(value.valueOf(), run);
       if (isRawJSON?.(value)) return value;
     }
-    return writeEntries(value, this.write, run);
+    if (!this.filters || value instanceof Map) return writeEntries(value, this.write, run);
+    const { perspective } = this.writers;
+    const keys = isClosed(planOfInstance(value), perspective) ? [] : Object.keys(value);
+    return writeEntries(value, this.write, run, { keys: keys.filter((key) => !hasExcludedPrefix(key, perspective)) });
   }
 
   private writerFor(type: Class | undefined): Writer {
-    if (typeof type !== 'function' || type === Object) return this.writePlain;
+    if (typeof type !== 'function' || type === Object || !type.prototype) return this.writePlain;
     const codec = codecFor(this.writers.settings, type);
     return codec ? this.writers.wrapping(codec, this.defaultFor(type), type) : this.defaultFor(type);
   }

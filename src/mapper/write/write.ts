@@ -1,27 +1,64 @@
+import { LRUCache } from 'lru-cache';
 import { OUTPUT_LIMITS } from '../../base/limits';
 import { type Awaitable, andThen, memo, rethrowing } from '../../base/values';
-import type { Shape } from '../../plan/model';
+import type { NamingStrategy } from '../../decorators/naming';
+import { type ClassPlan, leafOf, type Shape } from '../../plan/model';
 import type { Audience } from '../audience';
 import type { Settings } from '../settings';
-import { perspectiveOf, type ViewOptions } from '../variant';
+import { codecFor, perspectiveOf, type ViewOptions } from '../variant';
 import { writeError } from './failure';
 import { WriteRun, type Writer } from './run';
 import { Writers } from './writers';
 
-const views = new WeakMap<Settings, Map<string, { open: Writers; declaredOnly: Writers }>>();
+interface View {
+  readonly open: Writers;
+  readonly declaredOnly: LRUCache<NonNullable<unknown>, Writers>;
+}
+
+const views = new WeakMap<Settings, Map<string, View>>();
 
 /** The writer of a type, or with none, of whatever it is given. */
-export function writerOf(settings: Settings, shape: Shape | undefined, options: ViewOptions): Writer {
+export function writerOf(
+  settings: Settings,
+  shape: Shape | undefined,
+  options: ViewOptions & { rowNaming?: NamingStrategy },
+): Writer {
   const perspective = perspectiveOf(settings, options);
+  const { rowNaming = settings.rowNaming } = options;
   const { open, declaredOnly } = memo(
     memo(views, settings, () => new Map()),
-    JSON.stringify([perspective.view, perspective.version]),
-    () => {
-      const writers = new Writers(settings, perspective);
-      return { open: writers, declaredOnly: new Writers(settings, perspective, writers) };
-    },
+    JSON.stringify(perspective),
+    // A mapper's caller may spell a rowNaming function anew in each call.
+    (): View => ({ open: new Writers(settings, perspective), declaredOnly: new LRUCache({ max: 20 }) }),
   );
-  return shape ? declaredOnly.of(shape) : open.untyped.write;
+  let write = open.untyped.write;
+  if (shape) {
+    const writers = memo(declaredOnly, rowNaming ?? '', () => new Writers(settings, perspective, open, rowNaming));
+    write = writers.of(shape);
+    reportEmpty(shape, writers);
+  }
+  if (!perspective.transform.enableCircularCheck) return write;
+  return (value, run) => {
+    run.skipCycles();
+    return write(value, run);
+  };
+}
+
+/** A class without decorators is most often an entity or a DTO whose fields only TypeScript knows. */
+function reportEmpty(shape: Shape, writers: Writers, seen = new Set<ClassPlan>()): void {
+  const leaf = leafOf(shape);
+  if (leaf.is !== 'class' || seen.has(leaf.plan) || codecFor(writers.settings, leaf.plan.type)) return;
+  const { name, type, fields } = leaf.plan;
+  const isChild = [...seen].some((plan) => plan.type);
+  seen.add(leaf.plan);
+  const hasToJson = type !== undefined && 'toJSON' in type.prototype;
+  // As a field's type, a class with toJSON is a value, such as an ObjectId.
+  if (type && fields.length === 0 && !(hasToJson && isChild)) {
+    const result = hasToJson ? 'all that its toJSON gives is sent' : 'it is written as {}';
+    writers.settings.warn(`${name} declares no field, so ${result}; give each field a decorator, such as @Expose()`);
+  }
+  for (const { field, travels } of writers.layoutOf(leaf.plan).members)
+    if (travels.output) reportEmpty(field.shape, writers, seen);
 }
 
 /** A value as a plain, labelled tree. It is a promise only if labels or promises must be waited for. */
@@ -29,7 +66,7 @@ export function writeTree(writer: Writer, value: unknown, audience: Audience): A
   if (value === null || value === undefined) return null;
   const run = new WriteRun(audience, OUTPUT_LIMITS);
   return rethrowing(
-    () => andThen(run.finish(writer(value, run)), (tree) => tree ?? null),
+    () => andThen(run.complete(writer, value), (tree) => tree ?? null),
     (error) => {
       throw writeError(error, value);
     },

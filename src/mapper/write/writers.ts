@@ -1,35 +1,58 @@
 import { type Class, isObject, isPlainObject, memo } from '../../base/values';
+import { type NamingStrategy, renaming } from '../../decorators/naming';
 import type { Kind } from '../../kinds/kind';
 import { Refusal } from '../../messages/refusal';
-import { layoutOf, type Perspective } from '../../plan/layout';
-import type { ClassPlan, MapShape, Shape, SubtypesShape } from '../../plan/model';
-import { shapeOf, transformerShape } from '../../plan/plan';
+import { filtersPlain, type Layout, layoutOf, type Perspective } from '../../plan/layout';
+import { type ClassPlan, isDecorated, type MapShape, type Shape } from '../../plan/model';
+import { planOfInstance, shapeOf, transformerShape } from '../../plan/plan';
 import { ClassCache } from '../class-cache';
 import type { Settings } from '../settings';
 import { codecFor } from '../variant';
 import { writeContainer, writeEntries } from './containers';
+import { Copies } from './copies';
 import { declaredWriter } from './declared';
+import { Governors } from './governors';
+import { isListLike, NOT_HELD, writeHeld } from './holders';
 import { objectWriter } from './object';
 import type { WriteRun, Writer } from './run';
+import { subtypesWriter } from './subtypes';
 import { Untyped } from './untyped';
+import { kindWriter } from './values';
 
 /**
- * The writers of one view. `declaredOnly` ones serve a `returns` type, and write only declared fields; the others write
- * instances as class-transformer would. Each class's writer is built once. No writer is given null or undefined.
+ * The writers of one view. `declaredOnly` ones serve a `returns` type, and read the declared fields from any object; the
+ * others start from what `JSON.stringify` would see. Each class's writer is built once, and is given no null or undefined.
  */
 export class Writers {
-  readonly untyped: Untyped;
-  private readonly classes = new ClassCache<WriteRun>((plan) => objectWriter(layoutOf(plan, this.perspective), this));
   readonly declaredOnly: boolean;
+  readonly governors: Governors;
+  readonly untyped: Untyped;
+  /** For what is no DTO's data but a value's written form, which no option filters. */
+  readonly unfiltered: Untyped;
+  readonly copies: Copies;
+  /** A property's key in a row. */
+  readonly rowKeyOf: ((property: string) => string) | undefined;
+  private readonly layouts = new WeakMap<ClassPlan, Layout>();
+  private readonly classes = new ClassCache<WriteRun>((plan) => objectWriter(this.layoutOf(plan), this));
 
   /** Pass the open writers of the same view to make the `declaredOnly` ones. */
   constructor(
     readonly settings: Settings,
     readonly perspective: Perspective,
     open?: Writers,
+    rowNaming?: NamingStrategy,
   ) {
+    const filters = filtersPlain(perspective) || Boolean(perspective.transform.excludeExtraneousValues);
     this.declaredOnly = open !== undefined;
-    this.untyped = open?.untyped ?? new Untyped(this);
+    this.governors = new Governors(perspective, this.declaredOnly, settings.warn);
+    this.unfiltered = open?.unfiltered ?? new Untyped(this, false);
+    this.untyped = open?.untyped ?? (filters ? new Untyped(this, true) : this.unfiltered);
+    this.copies = open?.copies ?? new Copies(this);
+    this.rowKeyOf = rowNaming && renaming(rowNaming);
+  }
+
+  layoutOf(plan: ClassPlan): Layout {
+    return memo(this.layouts, plan, () => layoutOf(plan, this.perspective));
   }
 
   /** With `lenient`, what is no object may stand where a class is declared, as after a `@Transform`. */
@@ -40,18 +63,18 @@ export class Writers {
       case 'kind':
         return this.withCodec(
           shape.type,
-          shape.inner ? this.wrapping(shape.kind, this.of(shape.inner)) : (shape.kind.write as Writer),
+          shape.inner ? this.wrapping(shape.kind, this.of(shape.inner)) : kindWriter(shape.kind, this.settings),
         );
       case 'class':
         return this.withCodec(shape.plan.type, declaredWriter(this, shape.plan, { lenient, takesLists: false }));
       case 'subtypes':
-        return this.subtypesWriter(shape);
+        return subtypesWriter(shape, this);
       case 'chosen':
         return this.chosenWriter(shape, lenient);
       case 'map':
         return mapWriter(this.of(shape.value, lenient), shape);
       case 'list':
-        return listWriter(this.of(shape.item, lenient));
+        return this.listWriter(this.of(shape.item, lenient));
       case 'either':
         return this.eitherOf(shape.item, lenient);
     }
@@ -77,7 +100,7 @@ export class Writers {
       });
       if (typeof written !== 'object' || written === null)
         return typeof written === 'bigint' ? String(written) : written;
-      return isOwn(written) ? inner(written, run) : this.untyped.write(written, run);
+      return isOwn(written) ? inner(written, run) : this.unfiltered.write(written, run);
     };
   }
 
@@ -85,7 +108,13 @@ export class Writers {
     if (item.is === 'class' && !codecFor(this.settings, item.plan.type))
       return declaredWriter(this, item.plan, { lenient, takesLists: true });
     const write = this.of(item, lenient);
-    const writeEither: Writer = (value, run) => writeContainer(value, writeEither, run) ?? write(value, run);
+    // A class's codec may be for a class that is itself a collection.
+    const isOne = (value: unknown) => isListLike(value) && codecFor(this.settings, value.constructor) !== undefined;
+    const writeEither: Writer = (value, run) => {
+      if (typeof value !== 'object' || isOne(value)) return write(value, run);
+      const held = writeHeld(value, writeEither, run);
+      return held === NOT_HELD ? (writeContainer(value, writeEither, run) ?? write(value, run)) : held;
+    };
     return writeEither;
   }
 
@@ -99,24 +128,18 @@ export class Writers {
     return codec ? this.wrapping(codec, write, type as Class) : write;
   }
 
-  private subtypesWriter({ tag, subtypes }: SubtypesShape): Writer {
-    const entries = [...subtypes].map(([name, plan]) => ({ name, plan, write: this.of({ is: 'class', plan }) }));
-    const choices = entries.map(({ name }) => name).join(', ');
-    return (value, run) => {
-      if (!isObject(value)) throw new Refusal('type.object');
-      const named = entries.find(({ name }) => String(name) === String(value[tag]));
-      const exact = entries.filter(({ plan }) => plan.type === value.constructor);
-      const subtype =
-        exact.find((entry) => entry === named) ??
-        exact[0] ??
-        named ??
-        entries.find(({ plan }) => value instanceof (plan.type as Class));
-      if (!subtype) throw new TypeError(`its ${tag} must be one of ${choices}`);
-      const written = subtype.write(value, run);
-      return isPlainObject(written)
-        ? Object.assign({ [tag]: subtype.name }, written, { [tag]: subtype.name })
-        : written;
+  private listWriter(writeItem: Writer): Writer {
+    const write: Writer = (value, run) => {
+      const held = Array.isArray(value) ? NOT_HELD : writeHeld(value, write, run);
+      if (held !== NOT_HELD) return held;
+      const written = writeContainer(value, writeItem, run);
+      if (written) return written;
+      const decoded = codecFor(this.settings, (value as object).constructor)?.write(value, run, (given) => given);
+      const items = writeContainer(decoded, writeItem, run);
+      if (!items) throw new Refusal('type.list');
+      return items;
     };
+    return write;
   }
 
   private chosenWriter({ choose, property }: Shape & { is: 'chosen' }, lenient: boolean): Writer {
@@ -134,17 +157,15 @@ export class Writers {
   }
 }
 
-function listWriter(write: Writer): Writer {
-  return (value, run) => {
-    const written = writeContainer(value, write, run);
-    if (!written) throw new Refusal('type.list');
-    return written;
-  };
-}
-
-function mapWriter(write: Writer, { keys }: MapShape): Writer {
-  return (value, run) => {
+function mapWriter(writeValue: Writer, { keys }: MapShape): Writer {
+  const write: Writer = (value, run) => {
+    const held = writeHeld(value, write, run);
+    if (held !== NOT_HELD) return held;
     if (!isObject(value)) throw new Refusal('type.object');
-    return writeEntries(value, write, run, keys && ((key) => String(keys.write(key, run))));
+    // A model's own properties are its machinery.
+    const entries = !(value instanceof Map) && typeof value.toJSON === 'function' ? value.toJSON('') : value;
+    if (!isObject(entries) || isDecorated(planOfInstance(value))) throw new Refusal('type.object');
+    return writeEntries(entries, writeValue, run, { writeKey: keys && ((key) => String(keys.write(key, run))) });
   };
+  return write;
 }

@@ -1,0 +1,59 @@
+import { foldKey, quote } from '../../base/text';
+import { type Class, type Fields, isThenable } from '../../base/values';
+import type { Warn } from '../../base/warnings';
+import type { Layout, Member } from '../../plan/layout';
+import { rulesOf } from '../../plan/rules';
+
+// What it takes to write a row or a model as a class that it is no instance of.
+
+type Rename = (property: string) => string;
+
+/**
+ * A row as a class's getters, methods and transforms expect it: their class's own members work on it, and every other
+ * property comes from the row, even through its accessors, or under its `rowNaming`.
+ */
+export function lend(type: Class | undefined, row: Fields, rename: Rename | undefined): Fields {
+  const prototype: object = type?.prototype ?? Object.prototype;
+  return new Proxy(Object.create(prototype, configurable(row)) as Fields, {
+    get(own, key, lent) {
+      if (typeof key !== 'string' || Object.hasOwn(row, key)) return Reflect.get(row, key);
+      const isOfClass = key in prototype && (key === 'constructor' || !(key in Object.prototype));
+      const value = isOfClass ? Reflect.get(own, key, lent) : undefined;
+      if (value !== undefined) return value;
+      const stored = Object.hasOwn(own, key) ? own[key] : row[key];
+      if (typeof stored === 'function' && !(key in Object.prototype)) return stored.bind(row);
+      return stored === undefined && rename ? row[rename(key)] : stored;
+    },
+  });
+}
+
+function configurable(row: Fields): PropertyDescriptorMap {
+  const descriptors = Object.getOwnPropertyDescriptors(row);
+  for (const descriptor of Object.values(descriptors)) descriptor.configurable = true;
+  return descriptors;
+}
+
+/** An optional field is often absent, so only the first few rows are searched for a key that was meant for it. */
+const SEARCHES = 20;
+
+/** Makes the function that hears of each row that lacks a field. */
+export function lackReporter({ plan }: Layout, { field }: Member, warn: Warn): (row: Fields) => void {
+  const { optional, conditions, constraints } = rulesOf(field);
+  const isRequired = !optional && conditions.length === 0 && (field.demanded || constraints.length > 0);
+  const folded = foldKey(field.property);
+  let searches = field.access === 'field' ? SEARCHES : 0;
+
+  function causeFor(row: Fields): string | undefined {
+    if (isThenable(row)) return 'the row is a query that was not awaited';
+    const meant = Object.keys(row).find((key) => key !== field.property && foldKey(key) === folded);
+    if (meant) return `the row has ${quote(meant)} instead; set rowNaming, or rename the column in the query`;
+    return isRequired ? 'the row lacks it; select or load it, or give the field @IsOptional()' : undefined;
+  }
+
+  return (row) => {
+    const cause = searches-- > 0 && causeFor(row);
+    if (!cause) return;
+    searches = 0;
+    warn(`${plan.name}.${field.property} is not written: ${cause}`);
+  };
+}
