@@ -1,0 +1,3 @@
+import { canarySuite } from '../support/canary/suite';
+
+canarySuite('canaries');

@@ -1,0 +1,83 @@
+import { expect } from 'vitest';
+import { ROLES } from './classes';
+
+let serial = 0;
+
+/** The values of one case, each of them unique: those that must arrive, and those that must be nowhere. */
+export class Canaries {
+  wanted = [];
+  secret = [];
+
+  /** `fate` is true for a value that must arrive, false for a secret, and undefined for one that may do either. */
+  make(fate) {
+    const value = `<${fate === false ? 'secret' : 'open'}-${serial++}>`;
+    if (fate !== undefined) (fate ? this.wanted : this.secret).push(value);
+    return value;
+  }
+
+  expectNoSecretIn(text, hint) {
+    expect(
+      this.secret.filter((value) => text.includes(value)),
+      `${text.slice(0, 3000)}\n${hint}`,
+    ).toEqual([]);
+  }
+
+  expectIn(text, hint) {
+    this.expectNoSecretIn(text, hint);
+    expect(
+      this.wanted.filter((value) => !text.includes(value)),
+      `${text.slice(0, 3000)}\n${hint}`,
+    ).toEqual([]);
+  }
+}
+
+const CONTAINERS = {
+  one: (make) => make(),
+  list: (make) => [make(), make()],
+  set: (make) => new Set([make()]),
+  map: (make) => new Map([['key', make()]]),
+};
+
+const both = (outer, own) => (outer === false || own === false ? false : outer && own);
+
+/**
+ * An object of a generated class, or where the class is declared, perhaps a plain row of it. `isTyped` says that it is
+ * written under `returns`, and `isDeclared` that something names its class.
+ */
+export function generateData(random, spec, canaries, place) {
+  const { view, isTyped, isDeclared } = place;
+  const object = isDeclared && random.chance(0.3) ? {} : new spec.type();
+  const asksToJson = !isTyped && object.toJSON;
+  const isMoved = place.isMoved || (asksToJson && !spec.keepsKeys);
+  // A closed class writes no key that toJSON has made up.
+  const fate = both(place.fate, isMoved && spec.closed ? undefined : true);
+  for (const field of spec.fields) {
+    const own = both(fate, !field.isShut && ROLES[field.role].leaves(view));
+    if (!field.child) {
+      object[field.name] = canaries.make(own);
+      continue;
+    }
+    const below = {
+      view,
+      // What instanceToPlain makes of a child is its own affair.
+      fate: both(own, asksToJson && spec.style === 'delegating' ? undefined : true),
+      isTyped: isTyped && field.isTyped,
+      isDeclared: field.isTyped,
+      isMoved,
+    };
+    object[field.name] = CONTAINERS[field.container](() => generateData(random, field.child, canaries, below));
+  }
+  if (spec.storage === 'own' || !(object instanceof spec.type))
+    object.undeclared = canaries.make(isTyped || spec.closed ? false : fate);
+  return object;
+}
+
+/** What a client sends for a generated class. Its secrets are the values that must not be bound. */
+export function generateInput(random, spec, canaries, { view, fate = true }) {
+  const entries = spec.fields.map((field) => {
+    const own = both(fate, !field.isShut && ROLES[field.role].binds(view));
+    const child = () => generateInput(random, field.child, canaries, { view, fate: own });
+    return [field.name, field.child ? CONTAINERS[field.container](child) : canaries.make(own)];
+  });
+  return { ...Object.fromEntries(entries), undeclared: canaries.make(false) };
+}
