@@ -6,6 +6,17 @@ const source = (name: string) => fileURLToPath(new URL(`src/${name}.ts`, import.
 const HOST_ZONES = ['Europe/London', 'America/Sao_Paulo', 'Asia/Shanghai', 'Pacific/Kiritimati'];
 const DATE_TESTS = ['test/kinds/{date,local}.test.ts', 'test/time/*.test.ts'];
 
+const project = (name: string, test: object) => ({ extends: true as const, test: { name, ...test } });
+
+const PROJECTS: Record<string, ReturnType<typeof project>[]> = {
+  test: [
+    project('UTC', { include: ['test/**/*.test.ts'], exclude: ['test/stack/**'], env: { TZ: 'UTC' } }),
+    ...HOST_ZONES.map((TZ) => project(TZ, { include: DATE_TESTS, env: { TZ } })),
+  ],
+  installs: [project('installs', { include: ['test/**/*.check.ts'] })],
+  stack: [project('stack', { include: ['test/stack/**/*.test.ts'], env: { TZ: 'UTC' } })],
+};
+
 export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
@@ -21,12 +32,6 @@ export default defineConfig(({ mode }) => ({
       execArgv: ['--disallow-code-generation-from-strings'],
       setupFiles: ['test/support/no-codegen.ts'],
     }),
-    projects:
-      mode === 'installs'
-        ? [{ extends: true, test: { name: 'installs', include: ['test/**/*.check.ts'] } }]
-        : [
-            { extends: true, test: { name: 'UTC', include: ['test/**/*.test.ts'], env: { TZ: 'UTC' } } },
-            ...HOST_ZONES.map((TZ) => ({ extends: true, test: { name: TZ, include: DATE_TESTS, env: { TZ } } })),
-          ],
+    projects: PROJECTS[mode] ?? PROJECTS.test,
   },
 }));

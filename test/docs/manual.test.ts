@@ -6,12 +6,12 @@ import { annotate, createDictionary, createMapper, Dict } from 'express-advice';
 import { Pool } from 'pg';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { listen } from '../support/http';
-import { compileExamples, examplesOf, moduleOf, PAGES } from '../support/manual';
+import { compileExamples, examplesOf, expectExchanges, moduleOf, PAGES, STACK_PAGES } from '../support/manual';
 import { codesOf } from '../support/mapping';
 import { initdb, startPostgres } from '../support/postgres';
 import { redisServer, startRedis } from '../support/redis';
 
-const pages = PAGES.filter((page) => examplesOf(page).program);
+const pages = PAGES.filter((page) => examplesOf(page).program && !STACK_PAGES.includes(page));
 let folder;
 let complaints;
 
@@ -37,21 +37,23 @@ test.for(pages)('the examples of %s give what it says', async (page, { skip }) =
     vi.stubEnv('REDIS_URL', redis.url);
   }
   expect(exchanges.length > 0 || program.includes('// =>')).toBe(true);
-  const names = await load(page);
-  for (const { app, request, response } of exchanges) {
-    const { text, json } = await (await listen(names[app])).send(...request);
-    if (response.language === 'json') expect(json).toEqual(JSON.parse(response.text));
-    else expect(text).toBe(response.text.trim());
-  }
+  await expectExchanges(page, await load(page));
 });
+
+const anchorsOf = (file) =>
+  Array.from(readFileSync(file, 'utf8').matchAll(/^#+ (.+)$/gm), ([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
 
 test('every link leads to a file, and to a heading in it', () => {
   for (const page of PAGES) {
     for (const [link, file, anchor] of readFileSync(page, 'utf8').matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
       const target = file ? resolve(dirname(page), file) : page;
       expect(existsSync(target), link).toBe(true);
-      if (anchor)
-        expect(readFileSync(target, 'utf8'), link).toMatch(new RegExp(`^#+ ${anchor.replaceAll('-', '[ -]')}$`, 'im'));
+      if (anchor) expect(anchorsOf(target), link).toContain(anchor);
     }
   }
 });

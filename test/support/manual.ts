@@ -1,6 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { expect } from 'vitest';
+import { listen } from './http';
 
 export const PAGES = [
   'README.md',
@@ -8,6 +10,9 @@ export const PAGES = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
+
+/** These need the packages of test/stack, and are run there. */
+export const STACK_PAGES = ['docs/orm.md'];
 
 /**
  * A page's `ts` blocks are one program, in which `expression; // => value` is an assertion. An `http` block is a request
@@ -33,6 +38,15 @@ export function examplesOf(page) {
     });
   });
   return { program, exchanges };
+}
+
+/** Sends a page's requests to the apps of its program, which exports `names`. */
+export async function expectExchanges(page, names) {
+  for (const { app, request, response } of examplesOf(page).exchanges) {
+    const { text, json } = await (await listen(names[app])).send(...request);
+    if (response.language === 'json') expect(json).toEqual(JSON.parse(response.text));
+    else expect(text).toBe(response.text.trim());
+  }
 }
 
 export function moduleOf(folder, page, extension) {
