@@ -12,7 +12,7 @@ export interface RedisCacheOptions {
 }
 
 /**
- * A dictionary cache on your ioredis or node-redis client, single or cluster. The dictionary opens one more connection
+ * A dictionary cache on your ioredis or node-redis client: single, cluster, sentinel or pool. The dictionary opens one more connection
  * to hear of invalidations, which `dictionary.close()` closes.
  */
 export function redisCache(client: RedisClient, options: RedisCacheOptions = {}): DictionaryCache {
@@ -24,7 +24,12 @@ export function redisCache(client: RedisClient, options: RedisCacheOptions = {})
   const channel = `${prefix}invalidations`;
   return {
     get: (key) => driver.get(prefix + key),
-    set: (key, value, ttlMs) => driver.set(prefix + key, value, ttlMs),
+    set: (key, value, ttlMs) =>
+      driver.set(prefix + key, value, ttlMs).catch(async (error) => {
+        // A Redis that is full still deletes, and what could not be replaced must not be read back.
+        if (/\bOOM\b/.test(String(error))) await driver.delete(prefix + key);
+        throw error;
+      }),
     publish: (message) => driver.publish(channel, message),
     subscribe: (listener) => keepSubscribed(driver, channel, listener),
   };

@@ -1,5 +1,6 @@
 import { DefinitionError } from '../base/options';
-import { isObject } from '../base/values';
+import { textOf } from '../base/scalars';
+import { type Fields, isObject } from '../base/values';
 
 /** A dictionary code. Codes match as text, so `0` and `"0"` are the same one. */
 export type Code = string | number | boolean | bigint;
@@ -24,17 +25,30 @@ export function isCode(value: unknown): value is Code {
   );
 }
 
-/** Copies and checks entries. A row whose label is null has no label, so it is left out. */
-export function toTable(entries: unknown): Table {
+const BAD_ENTRY = 'each entry must be { code, label }';
+
+/**
+ * Copies and checks entries. A row whose label is null has no label, so it is left out. With `onBadRows`, so are rows that
+ * are no entries, unless all are.
+ */
+export function toTable(entries: unknown, onBadRows?: (error: Error) => void): Table {
   const table = new Map<string, Entry>();
-  for (const row of rowsOf(entries)) {
-    const { code, label, disabled } = isObject(row) ? row : ({} as Partial<Entry>);
-    if (label === null) continue;
-    if (!isCode(code) || !isCode(label)) throw new DefinitionError('each entry must be { code, label }');
-    // JSON, and so the cache, has no bigint.
-    const entry = { code: typeof code === 'bigint' ? String(code) : code, label: String(label) };
-    if (!table.has(String(code))) table.set(String(code), disabled ? { ...entry, disabled: true } : entry);
-  }
+  const rows = rowsOf(entries);
+  const bad: number[] = [];
+  rows.forEach((row, index) => {
+    const { code: given, label, disabled } = isObject(row) ? row : ({} as Fields);
+    if (label === null) return;
+    // JSON, and so the cache, has neither a bigint nor an ObjectId.
+    const code = isCode(given) && typeof given !== 'bigint' ? given : textOf(given);
+    if (code === undefined || !isCode(label)) bad.push(index);
+    else if (!table.has(String(code)))
+      table.set(String(code), { code, label: String(label), ...(Boolean(disabled) && { disabled: true }) });
+  });
+  if (bad.length === 0) return table;
+  if (!onBadRows || bad.length === rows.length) throw new DefinitionError(BAD_ENTRY);
+  onBadRows(
+    new TypeError(`${bad.length} of ${rows.length} rows are left out, the first at index ${bad[0]}: ${BAD_ENTRY}`),
+  );
   return table;
 }
 

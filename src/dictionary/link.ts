@@ -8,6 +8,9 @@ export const CACHE_WAIT_MS = 100;
 const SUBSCRIPTION_WAIT_MS = 25;
 const PROBE_MS = 100;
 const PROBE_WAIT_MS = 2000;
+const LONGEST_PROBE_MS = 2000;
+/** A cache that fails again this soon after it came back is in the same outage, as one that is all but full. */
+const RELAPSE_MS = 5000;
 const MAX_UNSENT = 1000;
 
 export interface LinkEvents {
@@ -25,6 +28,8 @@ export class Link {
   private readonly id = randomUUID();
   /** Invalidations that the cache has not confirmed. Until it has, its copies of those types are not to be trusted. */
   private readonly unsent = new Set<Invalidation>();
+  /** Those of them that the other instances have heard of all the same. */
+  private readonly announced = new WeakSet<Invalidation>();
   private readonly unsubscribe: (() => Awaitable<unknown>) | undefined;
   /** Each command has its own deadline. With one for several, a busy process would take itself for a dead cache. */
   private readonly timed: DictionaryCache;
@@ -32,6 +37,7 @@ export class Link {
   private probe: NodeJS.Timeout | undefined;
   private state: 'up' | 'down' | 'closed' = 'up';
   private subscribed = true;
+  private lastOutage: { cause: string; endedAt: number } | undefined;
 
   constructor(
     private readonly cache: DictionaryCache,
@@ -110,8 +116,9 @@ export class Link {
     if (this.state === 'closed') return;
     if (this.unsent.size >= MAX_UNSENT) this.widenUnsent();
     this.unsent.add(invalidation);
-    if (!this.isUp) return;
-    await this.send(invalidation).catch((error) => this.goDown(error));
+    if (this.isUp) await this.send(invalidation).catch((error) => this.goDown(error));
+    // A cache that is full or read-only still carries messages. One that is dead is not waited for.
+    if (this.unsent.has(invalidation)) this.announce(invalidation).catch(() => {});
   }
 
   async close(): Promise<void> {
@@ -123,8 +130,13 @@ export class Link {
 
   private async send(invalidation: Invalidation): Promise<void> {
     await this.events.revoke(this.timed, invalidation);
-    await this.timed.publish?.(JSON.stringify({ ...invalidation, from: this.id }));
+    await this.announce(invalidation);
     this.unsent.delete(invalidation);
+  }
+
+  private async announce(invalidation: Invalidation): Promise<void> {
+    await this.timed.publish?.(JSON.stringify({ ...invalidation, from: this.id }));
+    this.announced.add(invalidation);
   }
 
   private widenUnsent(): void {
@@ -146,21 +158,37 @@ export class Link {
   private goDown(error: unknown): void {
     if (!this.isUp) return;
     this.state = 'down';
-    this.events.failed(error);
-    this.scheduleProbe();
+    const { cause, endedAt = 0 } = this.lastOutage ?? {};
+    if (cause !== String(error) || performance.now() - endedAt > RELAPSE_MS) this.events.failed(error);
+    this.lastOutage = { cause: String(error), endedAt: 0 };
+    this.scheduleProbe(PROBE_MS);
   }
 
-  private scheduleProbe(): void {
+  private scheduleProbe(waitMs: number): void {
     if (this.state !== 'down') return;
-    this.probe = setTimeout(() => this.recover().catch(() => this.scheduleProbe()), PROBE_MS).unref();
+    const probe = async () => {
+      let nextWaitMs = PROBE_MS;
+      try {
+        await withDeadline(this.cache.get('probe'), PROBE_WAIT_MS, 'The cache', { unref: true });
+        // One that answers and still refuses will need somebody's attention first.
+        nextWaitMs = Math.min(2 * waitMs, LONGEST_PROBE_MS);
+        await this.recover();
+      } catch {
+        this.scheduleProbe(nextWaitMs);
+      }
+    };
+    this.probe = setTimeout(probe, waitMs).unref();
   }
 
   private async recover(): Promise<void> {
-    await withDeadline(this.cache.get('probe'), PROBE_WAIT_MS, 'The cache', { unref: true });
-    // A cache that answers, but slowly, would only cost the next request its wait again.
-    await this.timed.get('probe');
+    const unheard = [...this.unsent].filter((invalidation) => !this.announced.has(invalidation));
+    await Promise.all(unheard.map((invalidation) => this.announce(invalidation)));
+    // A cache that takes no writes, or takes them slowly, would only fail the next request again.
+    await this.timed.set('probe', '', PROBE_MS);
     while (this.unsent.size > 0 && this.state === 'down')
       await Promise.all([...this.unsent].map((next) => this.send(next)));
-    if (this.state === 'down') this.state = 'up';
+    if (this.state !== 'down') return;
+    this.state = 'up';
+    if (this.lastOutage) this.lastOutage.endedAt = performance.now();
   }
 }

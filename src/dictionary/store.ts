@@ -1,4 +1,5 @@
 import { Backoff } from './backoff';
+import { Changes } from './changes';
 import { rejectOnAbort, withDeadline } from './deadline';
 import { type Entry, type Table, toTable } from './entries';
 import { CACHE_WAIT_MS, Link } from './link';
@@ -25,6 +26,7 @@ export class Store {
   readonly link: Link | undefined;
   private readonly flights = new Map<string, Flight>();
   private readonly backoff = new Backoff();
+  private readonly changes = new Changes();
   private readonly asking = new Set<AbortController>();
   /** Grows with everything that could make a load in progress outdated. */
   private generation = 0;
@@ -90,6 +92,7 @@ export class Store {
     this.counts.invalidations++;
     this.generation++;
     this.memory.drop(invalidation);
+    this.changes.note(invalidation);
     this.backoff.forget(invalidation.type);
     const isCovered = covers(invalidation);
     for (const [key, { address, slot }] of this.flights) if (isCovered(address, slot)) this.flights.delete(key);
@@ -134,6 +137,7 @@ export class Store {
       cacheWait,
     );
     const found = shared?.found ?? new Map<Slot, Loaded>();
+    for (const [slot, { loadedAt }] of found) if (loadedAt <= this.changes.lastOf(address)) found.delete(slot);
     this.counts.cacheHits += found.size;
     const missing = slots.filter((slot) => !found.has(slot));
     if (missing.length === 0 || this.backoff.isPaused(address)) return found;
@@ -190,19 +194,24 @@ export class Store {
     const { source, lookups } = this.settings;
     const context = { locale, scope, signal };
     const loadedAt = Date.now();
+    const tableOf = (rows: unknown) => toTable(rows, (error) => this.tell(error, { origin: 'source', type }));
     this.counts.sourceLoads++;
     if (!this.isLookup(type)) {
       if (!source) throw new Error(`The dictionary has no source and no lookup for "${type}"`);
-      return new Map([[undefined, { table: toTable(await source(type, context)), loadedAt }]]);
+      return new Map([[undefined, { table: tableOf(await source(type, context)), loadedAt }]]);
     }
     const codes = slots as string[];
-    const table = toTable(await lookups[type]?.([...codes], context));
+    const table = tableOf(await lookups[type]?.([...codes], context));
     const only = (code: string): Table => new Map(table.has(code) ? [[code, table.get(code) as Entry]] : []);
     return new Map(codes.map((code) => [code, { table: only(code), loadedAt }]));
   }
 
   private report(error: unknown, fault: DictionaryFault): void {
     this.counts[fault.origin === 'cache' ? 'cacheErrors' : 'sourceErrors']++;
+    this.tell(error, fault);
+  }
+
+  private tell(error: unknown, fault: DictionaryFault): void {
     // A broken handler, sync or async, must not cost a request either.
     new Promise((resolve) => resolve(this.settings.onError(error, fault))).catch(() => {});
   }

@@ -2,7 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { findProgram, freePort, start } from './processes';
+import { Client } from 'pg';
+import { findProgram, freePort, start, until } from './processes';
 
 // Debian keeps the server's programs off the PATH.
 const DEBIAN = '/usr/lib/postgresql';
@@ -29,4 +30,19 @@ export async function startPostgres() {
       rmSync(dir, { recursive: true, force: true });
     },
   };
+}
+
+/** Ends the connection of a transaction that `save` starts in the sample, as it inserts an order's items. */
+export async function droppingTransaction(url, save) {
+  const client = new Client(url);
+  await client.connect();
+  try {
+    await client.query('BEGIN; LOCK TABLE order_items IN SHARE MODE');
+    const saved = save();
+    const waiting = `SELECT pg_terminate_backend(pid) FROM pg_locks WHERE relation = 'order_items'::regclass AND NOT granted`;
+    await until(async () => (await client.query(waiting)).rowCount > 0);
+    return await saved;
+  } finally {
+    await client.end();
+  }
 }

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
@@ -36,6 +36,36 @@ export async function startRedis(extraArguments = []) {
       rmSync(dir, { recursive: true, force: true });
     },
   };
+}
+
+/** A sentinel that watches one Redis. */
+export async function startSentinel(primary) {
+  const port = await freePort();
+  const dir = mkdtempSync(join(tmpdir(), 'advice-sentinel-'));
+  const file = join(dir, 'sentinel.conf');
+  writeFileSync(file, `port ${port}\nbind 127.0.0.1\ndir ${dir}\nsentinel monitor main 127.0.0.1 ${primary.port} 1\n`);
+  const server = await start(redisServer, [file, '--sentinel'], /\+monitor/);
+  return { port, stop: () => server.stop().then(() => rmSync(dir, { recursive: true, force: true })) };
+}
+
+/** A cluster of one primary and its replica. */
+export async function startReplicatedCluster() {
+  const busPorts = [await freePort(), await freePort()];
+  const options = ['--cluster-enabled', 'yes', '--repl-diskless-sync-delay', 0, '--cluster-port'];
+  const [primary, replica] = [await startRedis([...options, busPorts[0]]), await startRedis([...options, busPorts[1]])];
+  await primary.call('CLUSTER', 'ADDSLOTSRANGE', 0, 16_383);
+  await replica.call('CLUSTER', 'MEET', '127.0.0.1', primary.port, busPorts[0]);
+  const id = await primary.call('CLUSTER', 'MYID');
+  await until(() => replica.call('CLUSTER', 'REPLICATE', id).catch(() => false));
+  // A replica is listed once it has replicated something.
+  await until(async () => {
+    await primary.call('SET', 'any', 'thing').catch(() => {});
+    return (
+      (await primary.call('CLUSTER', 'SLOTS'))[0].length === 4 &&
+      /cluster_state:ok/.test(await replica.call('CLUSTER', 'INFO'))
+    );
+  });
+  return { primary, replica, stop: () => Promise.all([primary.stop(), replica.stop()]) };
 }
 
 export async function startCluster() {

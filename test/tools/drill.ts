@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startPostgres } from '../support/postgres';
+import { droppingTransaction, startPostgres } from '../support/postgres';
 import { until } from '../support/processes';
 import { startRedis } from '../support/redis';
 import { NEW_ORDER, startSample } from '../support/sample';
 
 /*
- * Steady load on two instances of the sample while a label is edited and Redis is killed, frozen and restored. Each edit
+ * Steady load on two instances of the sample while a label is edited and Redis is killed, frozen, filled and restored, and PostgreSQL drops a connection. Each edit
  * numbers the label, so an answer shows which edit it has seen. It is wrong if it lacks one that was acknowledged more
  * than SPREAD_MS before the request began.
  */
@@ -15,14 +15,15 @@ const PHASE_MS = 4000;
 const EDIT_EVERY_MS = 400;
 const READERS = 4;
 
+const json = (body) => ({ headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) });
+
 async function call(url, method = 'GET', body = undefined) {
-  const headers = { 'content-type': 'application/json' };
-  const response = await fetch(url, { method, headers, body: JSON.stringify(body), signal: AbortSignal.timeout(5000) });
+  const response = await fetch(url, { method, ...json(body), signal: AbortSignal.timeout(5000) });
   if (!response.ok) throw new Error(`${method} ${url}: ${response.status}`);
   return response.status === 204 ? undefined : response.json();
 }
 
-async function drill(redis, urls) {
+async function drill(redis, databaseUrl, urls) {
   const stats = () => Promise.all(urls.map(async (url) => (await call(`${url}/health`)).dictionary));
   const loads = async () => (await stats()).reduce((sum, { sourceLoads }) => sum + sourceLoads, 0);
   const connected = () => until(async () => (await stats()).every(({ cache }) => cache === 'up'));
@@ -76,6 +77,15 @@ async function drill(redis, urls) {
     return row;
   }
 
+  /** Ends the connection of an order that is being saved. That one request must be a 500, and nothing else may fail. */
+  async function dropConnection() {
+    const status = await droppingTransaction(databaseUrl, () =>
+      fetch(`${urls[0]}/api/orders`, { ...json(NEW_ORDER), method: 'POST' }).then((response) => response.status),
+    );
+    if (status !== 500) throw new Error(`The request whose connection was dropped got ${status}`);
+  }
+
+  const limitMemory = (bytes) => redis.call('CONFIG', 'SET', 'maxmemory', bytes);
   const steady = () => sleep(PHASE_MS);
   await connected();
   await edit();
@@ -88,6 +98,9 @@ async function drill(redis, urls) {
     thawing: await phase(() => connected(redis.thaw())),
     'healthy after thaw': await phase(steady),
     'healthy, flushed': await phase(() => redis.call('FLUSHALL').then(steady)),
+    full: await phase(() => limitMemory(1).then(steady)),
+    emptying: await phase(() => limitMemory(0).then(connected)),
+    'healthy, PostgreSQL drops a connection': await phase(() => dropConnection().then(steady)),
   };
 }
 
@@ -99,11 +112,12 @@ async function main() {
   try {
     const rows = await drill(
       redis,
+      postgres.url,
       samples.map(({ url }) => url),
     );
     console.table(rows);
     const missed = Object.entries(rows).filter(
-      ([name, row]) => row.failures > 0 || (name.startsWith('healthy') && row['wrong labels'] > 0),
+      ([name, row]) => row.failures > 0 || (/^(?:healthy|full)/.test(name) && row['wrong labels'] > 0),
     );
     console.log(
       missed.length === 0

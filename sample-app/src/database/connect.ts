@@ -32,16 +32,24 @@ function postgres(connectionString: string): Database {
     ...queriesOf(pool),
     async transaction(work) {
       const client = await pool.connect();
+      // The pool listens only to idle connections, and an error that nobody listens to ends the process.
+      let failure: Error | undefined;
+      const onError = (error: Error) => {
+        failure = error;
+      };
+      client.on('error', onError);
       try {
         await client.query('BEGIN');
         const result = await work(queriesOf(client));
         await client.query('COMMIT');
         return result;
       } catch (error) {
-        await client.query('ROLLBACK');
+        await client.query('ROLLBACK').catch(onError);
         throw error;
       } finally {
-        client.release();
+        // A connection that has failed is dropped, and keeps its listener for what it may still emit.
+        if (!failure) client.off('error', onError);
+        client.release(failure);
       }
     },
     close: () => pool.end(),

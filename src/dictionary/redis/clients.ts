@@ -1,11 +1,11 @@
 import { DefinitionError } from '../../base/options';
 
-/** An ioredis or node-redis client, single or cluster. Described loosely, so that neither package is needed to compile. */
+/** An ioredis or node-redis client, of any layout. Described loosely, so that neither package is needed to compile. */
 export interface RedisClient {
   get(...args: never[]): unknown;
   set(...args: never[]): unknown;
   publish(...args: never[]): unknown;
-  duplicate(...args: never[]): unknown;
+  duplicate?(...args: never[]): unknown;
 }
 
 /** A connection of our own that never reconnects by itself, so that no gap in it can go unseen. It keeps no process alive. */
@@ -18,6 +18,7 @@ export interface Subscriber {
 export interface Driver {
   get(key: string): Promise<string | null>;
   set(key: string, value: string, ttlMs: number): Promise<unknown>;
+  delete(key: string): Promise<unknown>;
   publish(channel: string, message: string): Promise<unknown>;
   /** In a cluster a message reaches every node, so any one will do. Each attempt takes the next. */
   subscriber(attempt: number): Promise<Subscriber>;
@@ -25,6 +26,7 @@ export interface Driver {
 
 interface Common {
   get(key: string): Promise<string | null>;
+  del(key: string): Promise<unknown>;
   publish(channel: string, message: string): Promise<unknown>;
   ping(): Promise<unknown>;
   connect(): Promise<unknown>;
@@ -34,6 +36,8 @@ interface Common {
 interface IoRedis extends Common {
   status: string;
   stream: { unref(): void };
+  options: { scaleReads?: unknown };
+  eval(script: string, count: 1, key: string): Promise<string | null>;
   set(key: string, value: string, unit: 'PX', ttlMs: number): Promise<unknown>;
   duplicate(options: object): IoRedis;
   subscribe(channel: string): Promise<unknown>;
@@ -44,19 +48,31 @@ interface IoRedis extends Common {
 interface NodeRedis extends Common {
   isOpen: boolean;
   unref(): void;
-  options?: { socket?: object };
+  options?: { socket?: object; legacyMode?: boolean };
+  /** In version 4's `legacyMode`, the commands that return promises. */
+  v4: NodeRedis;
+  eval(script: string, options: { keys: string[] }): Promise<string | null>;
   pSetEx(key: string, ttlMs: number, value: string): Promise<unknown>;
   duplicate(options: object): NodeRedis;
   subscribe(channel: string, listener: (text: string) => void): Promise<unknown>;
   destroy?(): void;
   disconnect(): Promise<unknown>;
   masters?: unknown[];
+  replicas?: unknown[];
   nodeClient(node: unknown): Promise<NodeRedis>;
+  /** Of a pool. */
+  execute?<T>(use: (client: NodeRedis) => T): Promise<T>;
+  /** Of a sentinel. */
+  getReplicaNodes?(): Map<unknown, unknown>;
+  _execute<T>(isReadonly: false, use: (client: NodeRedis) => T): Promise<T>;
 }
 
 export function driverFor(client: RedisClient): Driver {
   const members = (client ?? {}) as unknown as Record<string, unknown>;
-  if (typeof members.pSetEx === 'function') return nodeRedisDriver(client as unknown as NodeRedis);
+  const isNodeRedis = typeof members.pSetEx === 'function';
+  if (isNodeRedis && typeof members.connect !== 'function')
+    throw new DefinitionError('what client.legacy() gives cannot subscribe; pass the client itself');
+  if (isNodeRedis) return nodeRedisDriver(client as unknown as NodeRedis);
   if (typeof members.psetex === 'function') return ioRedisDriver(client as unknown as IoRedis);
   throw new DefinitionError('pass an ioredis or node-redis client');
 }
@@ -66,15 +82,24 @@ function pick<T>(nodes: readonly T[], attempt: number): T {
   return nodes[attempt % nodes.length] as T;
 }
 
+/** A client sends a script to a primary. A replica may lag, and would then vouch for what was invalidated. */
+const GET = "return redis.call('GET', KEYS[1])";
+
+function fromPrimary(byScript: Promise<string | null>, plainly: () => Promise<string | null>): Promise<string | null> {
+  return byScript.catch((error) => (/NOPERM|unknown command/.test(String(error)) ? plainly() : Promise.reject(error)));
+}
+
 function watch(connection: Common, onEnd: (cause: unknown) => void): void {
   connection.on('error', onEnd);
   connection.on('end', () => onEnd(new Error('The connection to Redis was closed')));
 }
 
 function ioRedisDriver(client: IoRedis): Driver {
+  const readsReplicas = client.nodes && client.options.scaleReads !== 'master';
   return {
-    get: (key) => client.get(key),
+    get: (key) => (readsReplicas ? fromPrimary(client.eval(GET, 1, key), () => client.get(key)) : client.get(key)),
     set: (key, value, ttlMs) => client.set(key, value, 'PX', ttlMs),
+    delete: (key) => client.del(key),
     publish: (channel, message) => client.publish(channel, message),
     async subscriber(attempt) {
       // A cluster knows its nodes once it has answered something.
@@ -102,13 +127,25 @@ function ioRedisDriver(client: IoRedis): Driver {
 }
 
 function nodeRedisDriver(client: NodeRedis): Driver {
+  const commands = client.options?.legacyMode ? client.v4 : client;
+  const readsReplicas = () => Boolean(client.replicas?.length ?? client.getReplicaNodes?.().size);
+  const copyOf = (model: NodeRedis) =>
+    model.duplicate({ legacyMode: false, socket: { ...model.options?.socket, reconnectStrategy: false } });
+
+  async function newConnection(attempt: number): Promise<NodeRedis> {
+    if (client.masters) return copyOf(await client.nodeClient(pick(client.masters, attempt)));
+    if (client.getReplicaNodes) return client._execute(false, copyOf);
+    return client.execute ? client.execute(copyOf) : copyOf(client);
+  }
+
   return {
-    get: (key) => client.get(key),
-    set: (key, value, ttlMs) => client.pSetEx(key, ttlMs, value),
-    publish: (channel, message) => client.publish(channel, message),
+    get: (key) =>
+      readsReplicas() ? fromPrimary(client.eval(GET, { keys: [key] }), () => client.get(key)) : commands.get(key),
+    set: (key, value, ttlMs) => commands.pSetEx(key, ttlMs, value),
+    delete: (key) => commands.del(key),
+    publish: (channel, message) => commands.publish(channel, message),
     async subscriber(attempt) {
-      const model = client.masters ? await client.nodeClient(pick(client.masters, attempt)) : client;
-      const connection = model.duplicate({ socket: { ...model.options?.socket, reconnectStrategy: false } });
+      const connection = await newConnection(attempt);
       let isDestroyed = false;
       function destroy(): void {
         isDestroyed = true;

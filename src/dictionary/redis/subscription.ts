@@ -7,6 +7,9 @@ const CONNECT_WAIT_MS = 2000;
 const PING_EVERY_MS = 500;
 const PING_WAIT_MS = 1000;
 const RETRY_MS = 200;
+const LONGEST_RETRY_MS = 30_000;
+/** What Redis says when asking again will not help until somebody changes its settings. */
+const REFUSAL = /\b(?:NOPERM|NOAUTH|WRONGPASS|ERR)\b/;
 
 /**
  * Keeps a subscription alive, and returns the function that ends it. A frozen server or a cut cable closes nothing, so
@@ -43,11 +46,15 @@ export function keepSubscribed(driver: Driver, channel: string, listener: CacheL
   }
 
   async function supervise(): Promise<void> {
+    let retryMs = RETRY_MS;
     for (let attempt = 0; !closing.signal.aborted; attempt++) {
       const cause = await listen(attempt).catch((error: unknown) => error);
       if (closing.signal.aborted) return;
-      listener.disconnected(cause);
-      await sleep(RETRY_MS, undefined, { signal: closing.signal, ref: false }).catch(() => {});
+      const isRefused = REFUSAL.test(String(cause));
+      const refusal = `Redis refuses the subscription to ${channel}; check the user's password and channel permissions`;
+      listener.disconnected(isRefused ? new Error(`${refusal} (${String(cause)})`, { cause }) : cause);
+      retryMs = isRefused ? Math.min(2 * retryMs, LONGEST_RETRY_MS) : RETRY_MS;
+      await sleep(retryMs, undefined, { signal: closing.signal, ref: false }).catch(() => {});
     }
   }
 
