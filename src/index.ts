@@ -47,8 +47,8 @@ export {
 export type { Code, Entries, Entry } from './dictionary/entries';
 export type { DictionaryFault, DictionaryOptions, SourceContext } from './dictionary/options';
 export { advice } from './express/advice';
+export { type AdviceErrorsOptions, adviceErrors } from './express/advice-errors';
 export { type DictionaryRouterOptions, dictionaryRouter } from './express/dictionary-router';
-export { type AdviceErrorsOptions, adviceErrors } from './express/errors';
 export type { AdviceOptions } from './express/mount';
 export { type BoundRequest, type RouteHandler, route } from './express/route';
 export type { BooleanOptions } from './kinds/boolean';

@@ -41,17 +41,24 @@ export function openApi(app: Application | Router, options: OpenApiOptions): Ope
     const components = new Components();
     const paths: OpenApiDocument['paths'] = {};
     for (const found of findRoutes(app)) {
-      const operations = paths[found.path] ?? {};
-      paths[found.path] = operations;
+      const operations = paths[found.template] ?? {};
+      paths[found.template] = operations;
       // Of two routes for the same method and path, Express runs the first.
       operations[found.method] ??= within(`${found.method.toUpperCase()} ${found.path}`, () =>
-        describeOperation(found, components),
+        describeOperation(found, components, options.security !== undefined),
       );
     }
     const schemas = { ...components.schemas, ...options.components?.schemas };
+    const given = options.components?.securitySchemes;
+    const securitySchemes = components.securitySchemes ? { ...components.securitySchemes, ...given } : given;
     // A copy, without undefined values, that shares nothing with our own constants.
     return JSON.parse(
-      JSON.stringify({ openapi: '3.1.0', ...options, paths, components: { ...options.components, schemas } }),
+      JSON.stringify({
+        openapi: '3.1.0',
+        ...options,
+        paths,
+        components: { ...options.components, schemas, securitySchemes },
+      }),
     );
   });
 }

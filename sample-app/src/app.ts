@@ -18,6 +18,7 @@ export function createApp(db: Database, dictionary: Dictionary): Express {
       locales: LOCALES,
       messages,
       timeZone: (req) => req.get('X-Time-Zone'),
+      vary: 'X-Time-Zone',
       use: [requestId],
       skip: (req) => req.path === '/openapi.json' || req.path === '/health',
     }),

@@ -77,3 +77,18 @@ export class BindingError extends ApiError {
     this.faults = faults;
   }
 }
+
+const syntaxErrors = new WeakSet<object>();
+
+/** Makes an error pass `instanceof SyntaxError` as well, by which handlers know body-parser's error for broken JSON. */
+export function alsoSyntaxError<T extends BindingError>(error: T): T {
+  syntaxErrors.add(error);
+  return Object.setPrototypeOf(error, SyntaxError.prototype);
+}
+
+Object.defineProperty(ApiError, Symbol.hasInstance, {
+  value(this: typeof ApiError, value: unknown): boolean {
+    const isOurs = this === ApiError || (this as unknown) === BindingError;
+    return (isOurs && syntaxErrors.has(value as object)) || Function.prototype[Symbol.hasInstance].call(this, value);
+  },
+});

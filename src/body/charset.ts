@@ -47,7 +47,9 @@ function legacy(label: string, name: string): Charset {
     throw new Refusal('charset', { sent: quote(label) }, 415);
   return strictly(label, /^(?:utf32|ucs4)/.test(encoding), (bytes) => {
     const text = iconv.decode(bytes, encoding);
-    return text.includes('\ufffd') && !iconv.encode(text, encoding).equals(bytes) ? undefined : text;
+    // Only a form of Unicode has U+FFFD. Elsewhere iconv-lite maps it to and from a byte that means nothing.
+    const isSent = () => /^(?:gb18030|utf32|ucs4)/.test(encoding) && iconv.encode(text, encoding).equals(bytes);
+    return text.includes('\ufffd') && !isSent() ? undefined : text;
   });
 }
 

@@ -18,28 +18,52 @@ export interface FormSyntax {
  */
 const MARK = '~';
 
-/** Parses a query string or a form, given with one character for each byte. */
-export function parseForm(bytes: string, { charset, limits, keyLimit, dots }: FormSyntax): Fields {
+/** Parses a query string or a form, given with one character for each byte, and keeps every index. */
+export function parseForm(bytes: string, syntax: FormSyntax): Fields {
+  function markKey(decoded: string): string {
+    const key = syntax.dots || decoded.includes('].') ? bracketed(decoded) : decoded;
+    return key.replace(/\[(?=\d+\]|~)|^(?=~)/g, `$&${MARK}`);
+  }
+  return unmarkMembers(parseWithQs(bytes, syntax, markKey, { arrayLimit: syntax.limits[syntax.keyLimit] }));
+}
+
+/** For `a[999]` qs sets aside a thousand slots. A form that would take more than this keeps its indexes as keys. */
+const MAX_SLOTS = 2_000_000;
+
+/** Parses a form into the shape that `express.urlencoded()` gives it. */
+export function parseLikeExpress(bytes: string, syntax: FormSyntax, extended: boolean): Fields {
+  const arrayLimit = Math.max(100, bytes.split('&', syntax.limits[syntax.keyLimit]).length);
+  if (!extended) return parseWithQs(bytes, syntax, (key) => key, { arrayLimit, depth: 0 });
+  const indexes = unescapeToBytes(bytes).matchAll(/\[(\d+)\]/g);
+  let slots = 0;
+  for (const [, index] of indexes) if (Number(index) <= arrayLimit) slots += Number(index);
+  return slots > MAX_SLOTS ? parseForm(bytes, syntax) : parseWithQs(bytes, syntax, (key) => key, { arrayLimit });
+}
+
+function parseWithQs(
+  bytes: string,
+  { charset, limits, keyLimit }: FormSyntax,
+  readKey: (key: string) => string,
+  options: qs.IParseOptions,
+): Fields {
   const limit = limits[keyLimit];
   if (bytes.split('&', limit + 1).length > limit) throw new Refusal(`limit.${keyLimit}`, { limit });
 
   function decoder(text: string, _: unknown, __: unknown, type: 'key' | 'value'): string {
     const decoded = unescapeBytes(text, charset);
-    if (type === 'value') return decoded;
-    const key = dots || decoded.includes('].') ? bracketed(decoded) : decoded;
-    return key.replace(/\[(?=\d+\]|~)|^(?=~)/g, `$&${MARK}`);
+    return type === 'value' ? decoded : readKey(decoded);
   }
 
   try {
-    const options = {
+    const depth = limits.depth - 1;
+    return qs.parse(bytes, {
       decoder,
       allowPrototypes: true,
-      depth: limits.depth - 1,
+      depth,
       strictDepth: true,
       parameterLimit: limit,
-      arrayLimit: limit,
-    };
-    return unmarkMembers(qs.parse(bytes, options));
+      ...options,
+    });
   } catch (error) {
     throw error instanceof RangeError ? new Refusal('limit.depth', { limit: limits.depth }) : error;
   }
@@ -69,8 +93,12 @@ export function nestKeys(fields: unknown, limits: Limits, keyLimit: FormSyntax['
 function unescapeBytes(text: string, charset: Charset): string {
   const spaced = text.replaceAll('+', ' ');
   if (!/[%\x80-\xff]/.test(spaced)) return spaced;
-  const bytes = spaced.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
-  return charset.decode(Buffer.from(bytes, 'latin1'));
+  return charset.decode(Buffer.from(unescapeToBytes(spaced), 'latin1'));
+}
+
+/** Gives one character for each escaped byte. */
+function unescapeToBytes(text: string): string {
+  return text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
 }
 
 function bracketed(key: string): string {

@@ -7,11 +7,11 @@ import { isObject } from '../base/values';
 import { diagnose } from '../json/diagnose';
 import { Refusal } from '../messages/refusal';
 import { fill } from '../messages/translator';
+import { attempt } from './attempt';
 import { Exchange } from './exchange';
-import { attempt } from './flow';
+import { rolesIn, stopsAround, untilAnswered, withRole } from './layers';
+import type { Moment } from './moment';
 import { combine, Mount } from './mount';
-import { Responder } from './respond';
-import { hasRouteFor, rolesFor } from './stack';
 
 /** Options of `adviceErrors`. */
 export interface AdviceErrorsOptions {
@@ -40,6 +40,7 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
   const { onError = (error, req) => console.error('%s %s failed:', req.method, req.baseUrl + req.path, error) } =
     options;
   const defaults = new Mount({});
+  const role = {};
 
   function report(error: unknown, req: Request): void {
     new Promise((resolve) => resolve(onError(error, req))).catch((failure) =>
@@ -49,9 +50,10 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
 
   /** An error may come from before `advice()`, which Express then passes over. Its options still hold. */
   function exchangeOf(req: Request, res: Response): Exchange {
+    const passed = () => rolesIn(untilAnswered(stopsAround(req, role)?.before ?? []));
     return (
       Exchange.of(res) ??
-      Exchange.enter(req, res, combine(rolesFor(req).filter((role) => role instanceof Mount)) ?? defaults)
+      Exchange.enter(req, res, combine(passed().filter((each) => each instanceof Mount)) ?? defaults)
     );
   }
 
@@ -65,20 +67,26 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
     }
     for (const name of STALE_HEADERS) res.removeHeader(name);
     if (error instanceof BindingError) for (const fault of error.faults) report(fault, req);
+    const moment = exchange.now();
+    moment.audience.pin({ forgivesZone: true });
     const answer = ({ value }: { value: unknown }) => {
-      const shown = showable(value, exchange);
+      const shown = showable(value, moment);
       if (!shown) report(value, req);
-      if (!res.headersSent) send(shown ?? new ApiError(500, STATUS_CODES[500] as string), exchange);
+      if (!res.headersSent) send(shown ?? new ApiError(500, STATUS_CODES[500] as string), exchange, moment);
     };
     const hookFailed = (thrown: unknown) => {
-      if (thrown !== error && !showable(thrown, exchange) && !showable(error, exchange)) report(error, req);
+      if (thrown !== error && !showable(thrown, moment) && !showable(error, moment)) report(error, req);
       answer({ value: thrown });
     };
-    attempt(() => runChain(linksOf(exchange.advices, 'handleError'), error, exchange.context), answer, hookFailed);
+    attempt(
+      () => runChain(linksOf(moment.passage.advices, 'handleError'), error, moment.context()),
+      answer,
+      hookFailed,
+    );
   }
 
-  function send(error: ApiError, exchange: Exchange): void {
-    const { res, audience } = exchange;
+  function send(error: ApiError, exchange: Exchange, moment: Moment): void {
+    const { res, audience } = moment;
     const errors =
       error instanceof BindingError
         ? error.issues.map((issue) => ({ ...issue, message: audience.custom(issue.message) ?? issue.message }))
@@ -86,34 +94,34 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
     const message = fill(audience.sentence(error.message), error.params);
     res.status(error.status);
     const failure = { code: error.code ?? error.status, message, errors };
-    new Responder(exchange, exchange.sendJson ?? res.json, (cause) => handle(cause, exchange), failure).respond(
-      error.data,
-    );
+    exchange.outlet.sendFailure(moment, failure, error.data, (cause) => handle(cause, exchange));
+  }
+
+  /** Express itself answers OPTIONS for a path that has routes. If we cannot see them, that is left to it. */
+  function isForExpress(req: Request): boolean {
+    const stops = req.method === 'OPTIONS' && stopsAround(req, role);
+    return stops !== false && (!stops || [...stops.before, ...stops.after].some((stop) => stop.is === 'route'));
   }
 
   function notFound(req: Request, res: Response, next: NextFunction): void {
     const exchange = exchangeOf(req, res);
-    if (res.headersSent) {
-      exchange.passedErrorHandler = (error) => handle(error, exchange);
-      return;
-    }
-    // Express itself answers OPTIONS for a path that has routes.
-    if (exchange.isSkipped || (req.method === 'OPTIONS' && hasRouteFor(req))) next();
+    if (res.headersSent) exchange.outlet.passed((error) => handle(error, exchange));
+    else if (exchange.now().passage.isSkipped || isForExpress(req)) next();
     else handle(new ApiError(404, STATUS_CODES[404] as string), exchange);
   }
 
   function onFailure(error: unknown, req: Request, res: Response, next: NextFunction): void {
     const exchange = exchangeOf(req, res);
-    exchange.passedErrorHandler = (later) => handle(later, exchange);
-    if (exchange.isSkipped && exchange.current.length === 0) next(error);
+    exchange.outlet.passed((later) => handle(later, exchange));
+    if (exchange.now().passage.isPlain) next(error);
     else handle(error, exchange);
   }
 
-  return [notFound, onFailure];
+  return [withRole(notFound, role), withRole(onFailure, role)];
 }
 
 /** The one place that decides what a client may see of an error. A `status` alone is not enough: axios errors have one. */
-function showable(error: unknown, { audience, res }: Exchange): ApiError | undefined {
+function showable(error: unknown, { audience, res }: Moment): ApiError | undefined {
   if (error instanceof ApiError) return error;
   if (!isObject(error)) return undefined;
   const { status, expose, message, headers, type, body } = error;

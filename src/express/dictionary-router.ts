@@ -5,8 +5,9 @@ import { check, checkOptions, DefinitionError, is, within } from '../base/option
 import { DICTIONARY, type Dictionary, storeOf } from '../dictionary/dictionary';
 import { perspectiveOf } from '../mapper/variant';
 import { filtersPlain } from '../plan/layout';
+import { attempt } from './attempt';
 import { Exchange } from './exchange';
-import { attempt } from './flow';
+import { withRole } from './layers';
 
 /** Options of `dictionaryRouter`. */
 export interface DictionaryRouterOptions {
@@ -14,8 +15,10 @@ export interface DictionaryRouterOptions {
   types: readonly string[];
 }
 
-/** The types that each router serves, for OpenAPI. */
-export const servedTypes = new WeakMap<object, readonly string[]>();
+/** The types that a router serves, for OpenAPI. */
+export class Listing {
+  constructor(readonly types: readonly string[]) {}
+}
 
 /** Serves `GET /:type` as `[{ code, label, disabled? }]`, for the request's language and tenant, with an ETag. */
 export function dictionaryRouter(dictionary: Dictionary, options: DictionaryRouterOptions): RequestHandler {
@@ -28,10 +31,10 @@ export function dictionaryRouter(dictionary: Dictionary, options: DictionaryRout
   });
   const types = [...options.types];
 
-  const router: RequestHandler = function dictionaryRouter(req, res, next) {
+  const router: RequestHandler = function expressAdviceDictionary(req, res, next) {
     const name = querystring.unescape(req.path.replace(/^\/|\/$/g, ''));
     if ((req.method !== 'GET' && req.method !== 'HEAD') || !types.includes(name)) return next();
-    const audience = Exchange.of(res)?.audience;
+    const audience = Exchange.of(res)?.now().audience;
     const scope = audience?.scope;
     const send = (entries: readonly object[]) => {
       // Made from the entries alone, since an envelope may hold a timestamp or a request id.
@@ -43,6 +46,5 @@ export function dictionaryRouter(dictionary: Dictionary, options: DictionaryRout
     };
     attempt(() => dictionary.entries(name, { locale: audience?.locale, scope }), send, next);
   };
-  servedTypes.set(router, types);
-  return router;
+  return withRole(router, new Listing(types));
 }

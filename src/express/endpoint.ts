@@ -4,6 +4,7 @@ import type { RequestPart } from '../base/errors';
 import { checkOptions, DefinitionError, expecting, is, within } from '../base/options';
 import { memo } from '../base/values';
 import { NAMING } from '../decorators/naming';
+import { overlay } from '../mapper/library-options';
 import { BIND_OPTIONS, type Binder, binderOf } from '../mapper/read/bind';
 import type { Settings } from '../mapper/settings';
 import type { Writer } from '../mapper/write/run';
@@ -42,6 +43,7 @@ interface Compiled {
 export class Endpoint {
   readonly shapes: Partial<Record<RequestPart | 'returns', Shape>> = {};
   private readonly compiled = new WeakMap<Settings, Compiled>();
+  private readonly inside = new WeakMap<Endpoint, Endpoint>();
 
   constructor(readonly contract: Contract) {
     checkOptions(contract, OPTIONS);
@@ -62,6 +64,16 @@ export class Endpoint {
     return (returns ?? view ?? version ?? transformOptions) !== undefined;
   }
 
+  /** How this contract writes after an outer one. It cannot lift the outer one's `returns` or options by silence. */
+  within(outer: Endpoint): Endpoint {
+    return memo(this.inside, outer, () => {
+      const { view, version } = this.contract;
+      const { returns, rowNaming } = this.shapes.returns ? this.contract : outer.contract;
+      const { transformOptions } = overlay(outer.contract, this.contract);
+      return new Endpoint({ view, version, rowNaming, transformOptions, ...(returns && { returns }) });
+    });
+  }
+
   /** The readers and writers under the options of the mount that a request came through. */
   under(settings: Settings): Compiled {
     return memo(this.compiled, settings, () => ({
@@ -73,4 +85,11 @@ export class Endpoint {
       failure: writerOf(settings, undefined, this.contract),
     }));
   }
+}
+
+/** The contract by which a response is written after these, if any of them says how. */
+export function outputOf(endpoints: readonly Endpoint[]): Endpoint | undefined {
+  let output: Endpoint | undefined;
+  for (const endpoint of endpoints) if (endpoint.shapesOutput) output = output ? endpoint.within(output) : endpoint;
+  return output;
 }

@@ -1,9 +1,7 @@
-import type { Request } from 'express';
-import { memo } from '../base/values';
-import type { Endpoint } from './endpoint';
-import type { Mount } from './mount';
+import type { NextFunction, Request, RequestHandler, Response } from 'express';
 
-// The only file that knows how Express keeps its routes.
+// The only file that knows how Express keeps its routes. Tracers replace each layer's handler with a wrapper, so nothing
+// here goes by a handler's identity.
 
 export interface Layer {
   readonly name: string;
@@ -20,8 +18,17 @@ export interface Layer {
   match(path: string): boolean | { path: string };
 }
 
-/** What each handler that we made stands for. */
-export const roles = new WeakMap<object, Mount | Endpoint>();
+/** Wrappers forward a handler's enumerable properties, if their keys are strings. */
+const ROLE = 'express-advice';
+
+/** Notes on a handler of ours what it stands for. */
+export function withRole<T extends object>(handler: T, role: object): T {
+  return Object.assign(handler, { [ROLE]: role });
+}
+
+export function roleOf({ handle }: Layer): object | undefined {
+  return (handle as { [ROLE]?: object })[ROLE];
+}
 
 export function layersOf(app: object): readonly Layer[] {
   const { stack, lazyrouter, _router } = app as { stack?: Layer[]; lazyrouter?: unknown; _router?: { stack: Layer[] } };
@@ -29,33 +36,8 @@ export function layersOf(app: object): readonly Layer[] {
   return stack ?? (lazyrouter ? _router : (app as { router?: { stack: Layer[] } }).router)?.stack ?? [];
 }
 
-const subApps = new WeakMap<Layer, object | undefined>();
-
-/** The layers inside a router or a sub-app, if the layer is one. */
-export function innerLayersOf(layer: Layer): readonly Layer[] | undefined {
-  if (layer.route) return undefined;
-  if (layer.name !== 'mounted_app')
-    return layer.handle.stack || 'defaultConfiguration' in layer.handle ? layersOf(layer.handle) : undefined;
-  return layersOf(memo(subApps, layer, () => subAppOf(layer)) ?? {});
-}
-
-/**
- * Express keeps a sub-app only in a closure, but the first thing that an app does to a request is to give it its own
- * prototype. The stand-in request below loses its URL at that moment, so it leaves again before any middleware sees it.
- */
-function subAppOf(layer: Layer): object | undefined {
-  let app: object | undefined;
-  const req = {
-    method: 'GET',
-    headers: {},
-    app: { request: Object.prototype, response: Object.prototype },
-    get url() {
-      app ??= Object.getPrototypeOf(req).app;
-      return app ? undefined : '/';
-    },
-  };
-  (layer.handle as (...args: unknown[]) => void)(req, { setHeader() {} }, () => {});
-  return app;
+export function isSubApp(layer: Layer): boolean {
+  return !layer.route && (layer.name === 'mounted_app' || 'defaultConfiguration' in layer.handle);
 }
 
 export function isExpress4(req: Request): boolean {
@@ -72,34 +54,131 @@ export function matchOf(layer: Layer, path: string): string | undefined {
   }
 }
 
-/** The layers that a request's path matches, in order, from the outermost app on. */
-function layersFor(req: Request): Generator<Layer> {
-  let root: { parent?: object } = req.app as object;
-  while (root.parent) root = root.parent;
-  return matching(layersOf(root), req.baseUrl + req.path);
+/**
+ * The route that a handler of ours is running in, if the request leaves the handler behind with that route. Express never
+ * clears `req.route`, so inside a `use` it may be an earlier route's.
+ */
+export function enclosingRoute(req: Request, next: NextFunction, role: object): unknown {
+  const stack: Layer[] | undefined = req.route?.stack;
+  // A `use` is given the router's own `next`. A route has another, which a tracer may have renamed.
+  if (!stack || next === req.next || (next.name !== 'next' && !stack.some((layer) => roleOf(layer) === role)))
+    return undefined;
+  return stack.some(({ handle }) => handle.stack) ? undefined : req.route;
 }
 
-function* matching(layers: readonly Layer[], path: string): Generator<Layer> {
+/** Something that a request's path leads to. */
+export type Stop =
+  | { readonly is: 'handler'; readonly role: object; readonly base: string }
+  /** Express keeps a sub-app in a closure, so what is in it shows only once the request is there. */
+  | { readonly is: 'sub-app' }
+  /** The end of a route. It is `final` if it is for the request's method, and so likely to answer. */
+  | { readonly is: 'route'; readonly final: boolean };
+
+/** `app.all` lists every method. Such a route is most often a guard. */
+function isForAll(stack: readonly Layer[]): boolean {
+  return new Set(stack.map(({ method }) => method)).size > 20;
+}
+
+function* stopsIn(layers: readonly Layer[], method: string, base: string, path: string): Generator<Stop> {
   for (const layer of layers) {
     const matched = matchOf(layer, path);
     if (matched === undefined) continue;
-    const inner = innerLayersOf(layer);
-    if (inner) yield* matching(inner, path.slice(matched.length).replace(/^\/?/, '/'));
-    else yield layer;
+    const inner = layer.route ? base : base + matched.replace(/\/$/, '');
+    const own = layer.route?.stack.filter((each) => !each.method || each.method === method) ?? [layer];
+    for (const role of own.flatMap((each) => roleOf(each) ?? [])) yield { is: 'handler', role, base: inner };
+    if (layer.route) yield { is: 'route', final: own.some((each) => each.method) && !isForAll(layer.route.stack) };
+    else if (isSubApp(layer)) yield { is: 'sub-app' };
+    else if (layer.handle.stack)
+      yield* stopsIn(layer.handle.stack, method, inner, path.slice(matched.length).replace(/^\/?/, '/'));
   }
 }
 
-export function hasRouteFor(req: Request): boolean {
-  return [...layersFor(req)].some((layer) => layer.route);
+/** The stops in the app that the request is in, if that app is mounted at `base`. None if they cannot be read. */
+export function stopsOf(req: Request, base = req.baseUrl): Stop[] {
+  try {
+    const path = (req.baseUrl + req.path).slice(base.length) || '/';
+    return [...stopsIn(layersOf(req.app), req.method.toLowerCase(), base, path)];
+  } catch {
+    return [];
+  }
 }
 
-/** Our handlers on a request's way, as far as the first route for its method. */
-export function rolesFor(req: Request): (Mount | Endpoint)[] {
-  const handlers: object[] = [];
-  for (const layer of layersFor(req)) {
-    const own = layer.route?.stack.filter(({ method }) => !method || method === req.method.toLowerCase()) ?? [layer];
-    handlers.push(...own.map(({ handle }) => handle));
-    if (own.some(({ method }) => method)) break;
+/** The stops before and after the handler of ours that is running, or `undefined` if it cannot be found among them. */
+export function stopsAround(req: Request, role: object): { before: Stop[]; after: Stop[] } | undefined {
+  const segments = req.baseUrl.split('/');
+  for (let count = 1; count <= segments.length; count++) {
+    const stops = stopsOf(req, segments.slice(0, count).join('/'));
+    const index = stops.findIndex((stop) => stop.is === 'handler' && stop.role === role && stop.base === req.baseUrl);
+    if (index !== -1) return { before: stops.slice(0, index), after: stops.slice(index + 1) };
   }
-  return handlers.flatMap((handler) => roles.get(handler) ?? []);
+  return undefined;
+}
+
+/** The stops as far as the first route that is likely to answer. */
+export function untilAnswered(stops: readonly Stop[]): Stop[] {
+  const last = stops.findIndex((stop) => stop.is === 'route' && stop.final);
+  return stops.slice(0, last === -1 ? undefined : last + 1);
+}
+
+export function rolesIn(stops: readonly Stop[]): object[] {
+  return stops.flatMap((stop) => (stop.is === 'handler' ? [stop.role] : []));
+}
+
+/**
+ * Calls `listener` whenever the request enters a sub-app, before any handler there. What it throws goes to the error
+ * handlers. Returns the function that stops it. An app reads `res.locals` right after it has made the request its own.
+ */
+export function onEnteringApp(req: Request, res: Response, listener: () => void): () => void {
+  const seen = new Set<unknown>();
+  for (let app: { parent?: object } | undefined = req.app as object; app; app = app.parent) seen.add(app);
+  const [request, response] = [req, res].map(Object.getPrototypeOf);
+  let { locals } = res;
+  const stop = () => void Object.defineProperty(res, 'locals', { value: locals, writable: true });
+  Object.defineProperty(res, 'locals', {
+    configurable: true,
+    set(value) {
+      locals = value;
+    },
+    get() {
+      if (seen.has(req.app)) return locals;
+      seen.add(req.app);
+      try {
+        listener();
+      } catch (error) {
+        stop();
+        Object.setPrototypeOf(req, request);
+        Object.setPrototypeOf(res, response);
+        throw error;
+      }
+      return locals;
+    },
+  });
+  return stop;
+}
+
+/** The sub-app behind a layer, for OpenAPI. Serving a request never calls this. */
+export function subAppOf(layer: Layer): object | undefined {
+  if (layer.name !== 'mounted_app') return (layer.handle as { request?: { app?: object } }).request?.app;
+  // The first thing that an app does to a request is to give it its own prototype. This stand-in loses its URL at that
+  // moment, so it leaves again before any middleware sees it.
+  let app: object | undefined;
+  const req = {
+    method: 'GET',
+    headers: {},
+    baseUrl: '',
+    originalUrl: '/',
+    app: { request: Object.prototype, response: Object.prototype },
+    get url() {
+      app ??= Object.getPrototypeOf(req).app;
+      return app ? undefined : '/';
+    },
+  };
+  const nothing = () => {};
+  const res = { setHeader: nothing, on: nothing, once: nothing, removeListener: nothing };
+  try {
+    (layer.handle as RequestHandler)(req as never, res as never, nothing);
+  } catch {
+    // A wrapper that needs a real request.
+  }
+  return app ?? Object.getPrototypeOf(req).app;
 }

@@ -6,8 +6,10 @@ import { checkOptions, either, expecting, given, is, oneOf, within } from '../ba
 import { memo } from '../base/values';
 import { overlay } from '../mapper/library-options';
 import { MAPPER_OPTIONS, type MapperOptions, resolveSettings, type Settings } from '../mapper/settings';
+import { listOf } from '../mapper/variant';
 import type { Writer } from '../mapper/write/run';
 import { writerOf } from '../mapper/write/write';
+import { PARSER, type ParserOptions } from './in/parser-options';
 
 /** Options of `advice`. */
 export interface AdviceOptions extends Omit<MapperOptions, 'timeZone'> {
@@ -21,9 +23,15 @@ export interface AdviceOptions extends Omit<MapperOptions, 'timeZone'> {
   timeZone?: string | ((req: Request) => string | undefined);
   /** The request's tenant, passed to the dictionary. */
   scope?: (req: Request) => string | undefined;
+  /** The request headers that `timeZone` and `scope` read. A response that depended on either names them in `Vary`. */
+  vary?: string | readonly string[];
+  /** What you gave `express.json()` and `express.urlencoded()`. */
+  parser?: ParserOptions;
 }
 
 export const ENVELOPE = either(expecting('a function, such as envelopes.status,', is.function.test), oneOf(false));
+
+const isHeaderName = (name: unknown) => typeof name === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(name);
 
 const OPTIONS = {
   ...MAPPER_OPTIONS,
@@ -32,13 +40,19 @@ const OPTIONS = {
   skip: is.function,
   timeZone: either(is.name, is.function),
   scope: is.function,
+  vary: expecting('a header name or a list of them', (value) => [value].flat().every(isHeaderName)),
+  parser: PARSER,
 };
 
 /** The options of one `advice()`, or of several that a request has passed, resolved. */
 export class Mount {
+  /** No mount takes a larger body, so this is as much as is worth reading for one that cannot be seen yet. */
+  static largestBodyBytes = 0;
   readonly settings: Settings;
   readonly envelope: Envelope | false;
   readonly advices: readonly Advice[];
+  readonly parser: ParserOptions;
+  readonly vary: readonly string[];
   /** Writes what a route without a contract sends. */
   readonly writer: Writer;
   private readonly inner = new WeakMap<Mount, Mount>();
@@ -52,13 +66,23 @@ export class Mount {
     this.envelope = options.envelope ?? envelopes.status;
     this.writer = writerOf(this.settings, undefined, {});
     this.advices = options.use ?? [];
+    this.parser = options.parser ?? {};
+    this.vary = listOf(options.vary);
+    Mount.largestBodyBytes = Math.max(Mount.largestBodyBytes, this.settings.limits.bodyBytes);
   }
 
   /** These options, overridden by those of a mount further in. */
   around(mount: Mount): Mount {
     return memo(this.inner, mount, () => {
       const limits = { ...this.options.limits, ...given(mount.options.limits) };
-      return new Mount({ ...this.options, ...given(mount.options), limits, ...overlay(this.options, mount.options) });
+      const parser = { ...this.parser, ...given(mount.parser) };
+      return new Mount({
+        ...this.options,
+        ...given(mount.options),
+        limits,
+        parser,
+        ...overlay(this.options, mount.options),
+      });
     });
   }
 }

@@ -1,19 +1,15 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import type { Contract } from '../advice/advice';
-import { type Link, linksOf, runChain } from '../advice/chain';
 import type { Reply } from '../advice/reply';
 import { check, is, within } from '../base/options';
 import type { Infer, Loaded, WireType } from '../base/type';
 import { type Awaitable, andThen } from '../base/values';
-import { bind, type Input } from '../mapper/read/bind';
+import { attempt } from './attempt';
 import { Endpoint } from './endpoint';
 import { Exchange } from './exchange';
-import { attempt } from './flow';
-import { mayHaveBody } from './intake';
-import { deliver, inputOf } from './parts';
-import { receiveBody } from './receive';
-import { roles } from './stack';
-import { wrapResponse } from './wrap';
+import { receiveBody } from './in/receive-body';
+import { withRole } from './layers';
+import { isAnswer, sendAnswer } from './out/answer';
 
 type Bound<T, Otherwise> = [T] extends [undefined] ? Otherwise : Infer<T>;
 
@@ -64,7 +60,8 @@ export function route<
   });
   const { status } = contract;
 
-  function handle(req: Request, res: Response, next: NextFunction): void {
+  function handle(exchange: Exchange, next: NextFunction): void {
+    const { req, res } = exchange;
     if (res.headersSent) return;
     if (status) res.status(status);
     if (!handler) {
@@ -80,48 +77,36 @@ export function route<
       if (result === res || hasPassedOn) return;
       // A handler that does not even take `res` has no other way to answer, and would hang the request.
       const isOwed = handler.length === 1 || (handler.length === 0 && status === 204);
-      if (result !== undefined || (isOwed && !res.headersSent)) res.json(result);
+      if (isAnswer(result, req)) sendAnswer(result, exchange, next);
+      else if (isOwed && !res.headersSent) res.json(null);
     };
     attempt(() => handler(req as never, res, passOn) as unknown, send, next);
   }
 
-  const middleware: RequestHandler = function route(req, res, next) {
+  const middleware: RequestHandler = function expressAdviceRoute(_req, res, next) {
     const exchange = Exchange.of(res);
     if (!exchange) return next(new Error('route() needs app.use(advice()) before it'));
     exchange.arrive(endpoint, next);
-    wrapResponse(exchange);
+    exchange.outlet.intercept();
     attempt(
       () => prepare(exchange, endpoint),
-      () => handle(req, res, next),
+      () => handle(exchange, next),
       next,
     );
   };
-  roles.set(middleware, endpoint);
-  return middleware;
+  return withRole(middleware, endpoint);
 }
 
 function prepare(exchange: Exchange, endpoint: Endpoint): Awaitable<unknown> {
-  const { settings } = exchange.mount;
+  const { body, parts, res } = exchange;
+  const moment = exchange.now();
   // Both may throw, which must happen before the handler has acted.
-  const { binders } = endpoint.under(settings);
-  void exchange.audience.zone;
-  const needsBody = endpoint.shapes.body !== undefined || (mayHaveBody(exchange) && !exchange.isSkipped);
-  return andThen(needsBody ? receiveBody(exchange, endpoint) : undefined, () => {
-    if (binders.length === 0 || exchange.res.headersSent) return undefined;
-    const inputs = binders.map((binder) => inputOf(exchange, binder));
-    const links: Link[] = [
-      () => bind(inputs, exchange.audience),
-      ...inputs.map((input, index) => delivering(exchange, input, index)),
-    ];
-    return runChain(links, undefined, exchange.context);
-  });
-}
-
-/** The link that passes one bound part through `afterBind`, and on to the handler. */
-function delivering(exchange: Exchange, input: Input, index: number): Link {
-  return (values) => {
-    const context = Object.assign(exchange.context, { in: input.binder.part });
-    const advised = runChain(linksOf(exchange.advices, 'afterBind'), (values as unknown[])[index], context);
-    return andThen(advised, ({ value }) => deliver(exchange, input, value));
-  };
+  const { binders } = endpoint.under(moment.audience.settings);
+  moment.audience.checkZone();
+  const readsBody = !moment.passage.isSkipped || endpoint.contract.use?.some((advice) => advice.beforeBodyRead);
+  const needsBody = endpoint.shapes.body !== undefined || (readsBody && body.isExpected);
+  return andThen(needsBody ? receiveBody(exchange, moment, endpoint) : undefined, () =>
+    // A hook may have supplied the tenant.
+    binders.length === 0 || res.headersSent ? undefined : parts.bind(binders, needsBody ? exchange.now() : moment),
+  );
 }

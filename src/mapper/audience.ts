@@ -23,31 +23,78 @@ export function codeOf(key: MessageKey): string {
   return key.replace(/\..*/, '');
 }
 
-/** The language, zone and tenant of one request. Each is worked out when first needed, since most requests need none. */
+/** What a response has depended on, for `Vary`. The steps of one request share it. */
+export interface Usage {
+  locale: boolean;
+  zoneOrScope: boolean;
+}
+
+/** Where the language, zone and tenant come from. */
+export interface AudienceSource {
+  readonly req?: Request;
+  readonly locale?: string | undefined;
+  readonly usage: Usage;
+  askZone(): unknown;
+  askScope(): unknown;
+}
+
+export function sourceOf({ locale, timeZone, scope }: AudienceOptions): AudienceSource {
+  return { locale, usage: { locale: false, zoneOrScope: false }, askZone: () => timeZone, askScope: () => scope };
+}
+
+/** Asks now, and gives the same answer ever after. What it throws is kept for whoever needs the answer. */
+function answered(ask: () => unknown): () => unknown {
+  try {
+    const answer = ask();
+    return () => answer;
+  } catch (error) {
+    return () => {
+      throw error;
+    };
+  }
+}
+
+/** The language, zone and tenant of one step. Each is decided once: when it is first needed, or at `pin`. */
 export class Audience implements FieldContext {
-  /** Whether anything has depended on the language. */
-  usedLocale = false;
+  readonly req: Request | undefined;
+  readonly usage: Usage;
+  private readonly languages: string | undefined;
   private knownLocale: string | undefined;
   private knownZone: Zone | undefined;
+  private zoneAnswer: (() => unknown) | undefined;
+  private scopeAnswer: (() => unknown) | undefined;
+  private forgivesZone = false;
 
   constructor(
     readonly settings: Settings,
-    readonly req: Request | undefined,
-    private readonly options?: AudienceOptions,
-  ) {}
+    private readonly source: AudienceSource,
+  ) {
+    this.req = source.req;
+    this.usage = source.usage;
+    this.languages = source.locale ?? source.req?.headers['accept-language'];
+  }
+
+  /** Decides now, since the request may change while a response waits. An error response goes by UTC if the zone is bad. */
+  pin({ forgivesZone }: { forgivesZone: boolean }): void {
+    this.forgivesZone = forgivesZone;
+    if (this.settings.zoneOf) this.zoneAnswer ??= answered(this.source.askZone);
+    if (this.settings.scopeOf) this.scopeAnswer ??= answered(this.source.askScope);
+  }
 
   get services(): Services {
     return this.settings.services;
   }
 
   get locale(): string {
-    this.usedLocale = true;
-    this.knownLocale ??= this.settings.negotiate(this.options?.locale ?? this.req?.headers['accept-language']);
+    this.usage.locale = true;
+    this.knownLocale ??= this.settings.negotiate(this.languages);
     return this.knownLocale;
   }
 
   get scope(): string | undefined {
-    const scope: unknown = this.req ? this.settings.scopeOf?.(this.req) : this.options?.scope;
+    this.usage.zoneOrScope ||= this.settings.scopeOf !== undefined;
+    this.scopeAnswer ??= answered(this.source.askScope);
+    const scope = this.scopeAnswer();
     if (scope === undefined || scope === null) return undefined;
     // As text, every object would be the same tenant.
     if (typeof scope === 'object') throw new TypeError('The scope function must return a string or undefined');
@@ -62,14 +109,24 @@ export class Audience implements FieldContext {
     return this.settings.zone;
   }
 
-  /** Throws a BindingError, once, if the client's zone is unknown. The error response itself then goes by UTC. */
   get zone(): Zone {
     if (this.knownZone) return this.knownZone;
-    const name: unknown = this.req ? this.settings.zoneOf?.(this.req) : this.options?.timeZone;
-    if (name === undefined || name === null || name === '') this.knownZone = this.settings.zone;
-    else this.knownZone = typeof name === 'string' ? findZone(name) : undefined;
-    if (this.knownZone) return this.knownZone;
-    this.knownZone = UTC;
+    this.usage.zoneOrScope ||= this.settings.zoneOf !== undefined;
+    this.zoneAnswer ??= answered(this.source.askZone);
+    this.knownZone = this.zoneNamed(this.zoneAnswer());
+    return this.knownZone;
+  }
+
+  /** Throws a BindingError if the client's zone is unknown, and decides nothing. */
+  checkZone(): void {
+    if (this.settings.zoneOf) this.zoneNamed(this.source.askZone());
+  }
+
+  private zoneNamed(name: unknown): Zone {
+    if (name === undefined || name === null || name === '') return this.settings.zone;
+    const zone = typeof name === 'string' ? findZone(name) : undefined;
+    if (zone || this.forgivesZone) return zone ?? UTC;
+    this.usage.zoneOrScope = true;
     const isInQuery = Object.values(this.req?.query ?? {}).includes(name as string);
     throw this.errorFor(new Refusal('timeZone', { sent: quote(name) }), isInQuery ? 'query' : 'headers');
   }

@@ -6,7 +6,7 @@ import { checkDepth, type Parsed, parseJson } from '../json/parse';
 import { Refusal } from '../messages/refusal';
 import { shapeOf } from '../plan/plan';
 import { verifyRules } from '../plan/verify';
-import { Audience, type AudienceOptions } from './audience';
+import { Audience, type AudienceOptions, sourceOf } from './audience';
 import { BIND_OPTIONS, type Binder, type BindOptions, bind, binderOf } from './read/bind';
 import { MAPPER_OPTIONS, type MapperOptions, resolveSettings } from './settings';
 import { TypeCache } from './type-cache';
@@ -63,7 +63,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
       if (!(error instanceof Refusal)) throw error;
       parsed = error;
     }
-    const [value] = await bind([{ binder, parsed, fromText: false }], new Audience(settings, undefined, readOptions));
+    const [value] = await bind([{ binder, parsed, fromText: false }], new Audience(settings, sourceOf(readOptions)));
     return value as T;
   }
 
@@ -73,7 +73,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
     const writer = writers.get(type, [view, version, transformOptions, rowNaming], () =>
       writerOf(settings, type === undefined ? undefined : shapeOf(type), writeOptions),
     );
-    return writeTree(writer, value, new Audience(settings, undefined, writeOptions));
+    return writeTree(writer, value, new Audience(settings, sourceOf(writeOptions)));
   }
 
   return {

@@ -48,6 +48,7 @@ export const en = {
   charset: 'The charset {sent} is not supported; send UTF-8',
   'charset.bytes': '{field} has bytes that are not valid {charset}; send UTF-8, or name the charset in Content-Type',
   encoding: 'Content-Encoding {sent} is not supported; use gzip, deflate or br',
+  'encoding.none': 'Content-Encoding {sent} is not supported; send the body uncompressed',
   'encoding.corrupt': 'The body is not valid data of its Content-Encoding, {sent}',
   incomplete: 'The body ended before its stated length',
   'json.leadingZero':

@@ -51,6 +51,7 @@ const own: Record<MessageKey, string> = {
   charset: '不支持字符集 {sent}；请使用 UTF-8',
   'charset.bytes': '{field} 含有不符合 {charset} 的字节；请使用 UTF-8，或在 Content-Type 中注明字符集',
   encoding: '不支持 Content-Encoding {sent}；请使用 gzip、deflate 或 br',
+  'encoding.none': '不支持 Content-Encoding {sent}，请发送未压缩的请求体',
   'encoding.corrupt': '请求体不是有效的 Content-Encoding {sent} 数据',
   incomplete: '请求体在达到声明的长度之前结束',
   'json.leadingZero': json('数字不能以 0 开头；请去掉前导零或加引号'),

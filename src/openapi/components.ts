@@ -7,6 +7,7 @@ const PREFIX = '#/components/schemas/';
 /** The named schemas of a document. */
 export class Components {
   readonly schemas: Record<string, JsonSchema> = {};
+  securitySchemes: Record<string, object> | undefined;
   private readonly references = new Map<unknown, Map<string, JsonSchema>>();
 
   /**
@@ -34,6 +35,12 @@ export class Components {
     }
     this.schemas[name] = schema;
     return reference;
+  }
+
+  /** The name of the scheme that stands for an Authorization header. */
+  authorization(): string {
+    this.securitySchemes = { Authorization: { type: 'apiKey', in: 'header', name: 'Authorization' } };
+    return 'Authorization';
   }
 
   resolve(schema: JsonSchema): JsonSchema {

@@ -15,8 +15,7 @@ const RULES: Record<string, Record<string, Describe>> = {
     isUuid: () => ({ format: 'uuid' }),
     isRFC3339: () => ({ format: 'date-time' }),
     isBase64: () => ({ contentEncoding: 'base64' }),
-    matches: (pattern: RegExp | string, flags?: string) =>
-      /[ims]/.test(flags ?? new RegExp(pattern).flags) ? {} : { pattern: new RegExp(pattern).source },
+    matches: (pattern: RegExp | string, flags?: string) => ({ pattern: patternOf(new RegExp(pattern, flags)) }),
     ...Object.fromEntries(
       [
         'isUrl',
@@ -54,6 +53,33 @@ const RULES: Record<string, Record<string, Describe>> = {
   object: { isObject: () => ({}), isNotEmptyObject: () => ({ minProperties: 1 }) },
 };
 
+/** JSON Schema reads a pattern in Unicode mode, which allows no needless escape. One that cannot be said is left out. */
+function patternOf({ source, flags }: RegExp): string | undefined {
+  if (/[imsv]/.test(flags)) return undefined;
+  if (flags.includes('u')) return source;
+  const pattern = source.replace(/\\([^\w^$\\.*+?()[\]{}|/])|\\_|\\./gs, (escaped, needless?: string) => {
+    const code = (needless ?? (escaped === '\\_' ? '_' : '')).charCodeAt(0);
+    return Number.isNaN(code) ? escaped : `\\u${code.toString(16).padStart(4, '0')}`;
+  });
+  try {
+    // Without the flag, `\p{L}` is no property, and half of a surrogate pair is a character.
+    return new RegExp(pattern, 'u') && !/\\[pP]\{|\\u\{|[\ud800-\udfff]/.test(pattern) ? pattern : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Of two rules that set the same bound, the narrower one holds. */
+function narrowed(schema: JsonSchema, keywords: JsonSchema | undefined): JsonSchema {
+  const entries = Object.entries(keywords ?? {}).filter(([, value]) => value !== undefined);
+  const narrower = ([keyword, value]: [string, unknown]) => {
+    const earlier = schema[keyword];
+    if (typeof earlier !== 'number' || typeof value !== 'number' || !/min|max/i.test(keyword)) return [keyword, value];
+    return [keyword, /min/i.test(keyword) ? Math.max(earlier, value) : Math.min(earlier, value)];
+  };
+  return { ...schema, ...Object.fromEntries(entries.map(narrower)) };
+}
+
 /** The JSON type that the rules of a field without a kind demand. */
 export function typeFromRules(rules: readonly ValidationMetadata[]): JsonSchema {
   const type = Object.keys(RULES).find((each) =>
@@ -75,12 +101,9 @@ export function constrain(schema: JsonSchema, rules: readonly ValidationMetadata
     Object.hasOwn(known, name) ? known[name]?.(...(constraints as never[])) : {},
   );
   const isFilled = schema.type === 'string' && rules.some(({ name }) => name === 'isNotEmpty');
-  return Object.assign(
-    {},
-    schema,
-    isFilled && { minLength: 1 },
-    choices && !schema.enum && { enum: choices },
-    ...keywords,
+  return keywords.reduce(
+    narrowed,
+    narrowed(schema, { minLength: isFilled ? 1 : undefined, enum: schema.enum ?? choices }),
   );
 }
 

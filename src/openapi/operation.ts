@@ -4,7 +4,7 @@ import { errorsOnly } from '../advice/envelopes';
 import type { RequestPart } from '../base/errors';
 import { DefinitionError } from '../base/options';
 import type { Fields } from '../base/values';
-import type { Endpoint } from '../express/endpoint';
+import { type Endpoint, outputOf } from '../express/endpoint';
 import type { Mount } from '../express/mount';
 import type { JsonSchema } from '../kinds/kind';
 import { readVariantOf } from '../mapper/read/bind';
@@ -17,6 +17,8 @@ import { parametersIn } from './paths';
 import type { Found } from './routes';
 import { Schemas, type SchemaVariant } from './schemas';
 
+/** OpenAPI ignores parameters of these names, since it has other places for them. */
+const RESERVED = /^(?:accept|content-type|authorization)$/i;
 const TEXT = { type: 'string' };
 const ISSUE = {
   type: 'object',
@@ -43,15 +45,26 @@ class Operation {
     private readonly components: Components,
   ) {}
 
-  describe(): Fields {
-    const parameters = [...this.pathParameters(), ...this.parameters('query'), ...this.parameters('headers')];
+  describe(hasSecurity: boolean): Fields {
+    const headers = this.parameters('headers');
+    const parameters = [
+      ...this.pathParameters(),
+      ...this.parameters('query'),
+      ...headers.filter(({ name }) => !RESERVED.test(String(name))),
+    ];
+    const authorization = hasSecurity ? undefined : headers.find(({ name }) => /^authorization$/i.test(String(name)));
+    const security = authorization && [
+      { [this.components.authorization()]: [] },
+      ...(authorization.required ? [] : [{}]),
+    ];
     const body = this.endpointWith('body');
     const schema = body?.shapes.body && this.schemas(body.contract, 'input', false).of(body.shapes.body);
     return Object.assign(
       {
         ...(parameters.length > 0 && { parameters }),
         ...(schema && { requestBody: { required: true, content: { 'application/json': { schema } } } }),
-        responses: this.responses(parameters.length > 0 || schema !== undefined),
+        ...(security && { security }),
+        responses: this.responses(parameters.length + headers.length > 0 || schema !== undefined),
       },
       ...this.found.endpoints.map(({ contract }) => contract.openApi),
     );
@@ -87,14 +100,16 @@ class Operation {
 
   private pathParameters(): Fields[] {
     const fields = this.fieldsOf('params');
-    const { path, types } = this.found;
-    return parametersIn(path).map((name) => {
-      const field = fields.findLast(({ member }) => spellingsOf(member, 'params').includes(name));
+    const { path, template, types } = this.found;
+    const listed = parametersIn(template);
+    return parametersIn(path).map((name, index, names) => {
+      const isBound = names.lastIndexOf(name) === index;
+      const field = fields.findLast(({ member }) => isBound && spellingsOf(member, 'params').includes(name));
       return {
-        name,
+        name: listed[index],
         in: 'path',
         required: true,
-        schema: field?.schema ?? (types && name === 'type' ? { ...TEXT, enum: types } : TEXT),
+        schema: field?.schema ?? (types && index === names.length - 1 ? { ...TEXT, enum: types } : TEXT),
       };
     });
   }
@@ -147,7 +162,7 @@ class Operation {
   }
 
   private success(status: number): Wrapping {
-    const endpoint = this.endpointWith('returns');
+    const endpoint = outputOf(this.found.endpoints);
     let data = endpoint?.shapes.returns
       ? this.schemas(endpoint.contract, 'output', false).of(endpoint.shapes.returns)
       : {};
@@ -176,7 +191,7 @@ function successOrFailure(success: JsonSchema, failure: JsonSchema): JsonSchema 
   return { anyOf: [success, code && 'const' in code ? { ...failure, not: { properties: { code } } } : failure] };
 }
 
-export function describeOperation(found: Found, components: Components): Fields {
+export function describeOperation(found: Found, components: Components, hasSecurity: boolean): Fields {
   if (!found.mount) throw new DefinitionError('no advice() is mounted before this route; pass the app that has it');
-  return new Operation(found, found.mount, components).describe();
+  return new Operation(found, found.mount, components).describe(hasSecurity);
 }

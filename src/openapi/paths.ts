@@ -1,6 +1,8 @@
 import { DefinitionError } from '../base/options';
-import type { Layer } from '../express/stack';
+import { memo } from '../base/values';
+import type { Layer } from '../express/layers';
 
+const PARAMETER = /\{([^}]+)\}/g;
 const LEAVE_OUT = 'or leave its routes out with openApi: false';
 
 function unsupported(path: unknown): DefinitionError {
@@ -60,5 +62,27 @@ export function joinPaths(base: string, path: string): string {
 }
 
 export function parametersIn(template: string): string[] {
-  return Array.from(template.matchAll(/\{([^}]+)\}/g), (match) => match[1] as string);
+  return Array.from(template.matchAll(PARAMETER), (match) => match[1] as string);
+}
+
+/** OpenAPI takes paths that differ only in their parameters' names for one, and no name twice in a path. */
+export class Templates {
+  private readonly byOutline = new Map<string, string>();
+
+  /** The template under which a path is listed: that of the first one like it. */
+  listedAs(path: string): string {
+    return memo(this.byOutline, path.replace(PARAMETER, '{}'), () => {
+      const later = parametersIn(path);
+      const taken = new Set(later);
+      // Of two with one name Express keeps the last, so that one keeps the name.
+      return path.replace(PARAMETER, () => {
+        const name = later.shift() as string;
+        if (!later.includes(name)) return `{${name}}`;
+        let number = 1;
+        while (taken.has(name + number)) number++;
+        taken.add(name + number);
+        return `{${name}${number}}`;
+      });
+    });
+  }
 }

@@ -1,8 +1,9 @@
-import { servedTypes } from '../express/dictionary-router';
+import { DefinitionError } from '../base/options';
+import { Listing } from '../express/dictionary-router';
 import { Endpoint } from '../express/endpoint';
+import { isSubApp, type Layer, layersOf, matchOf, roleOf, subAppOf } from '../express/layers';
 import { combine, Mount } from '../express/mount';
-import { innerLayersOf, type Layer, layersOf, matchOf, roles } from '../express/stack';
-import { joinPaths, mountTemplatesOf, templatesOf } from './paths';
+import { joinPaths, mountTemplatesOf, Templates, templatesOf } from './paths';
 
 const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
 const ALL = ['get', 'put', 'post', 'delete', 'patch'];
@@ -11,6 +12,8 @@ const ALL = ['get', 'put', 'post', 'delete', 'patch'];
 export interface Found {
   readonly method: string;
   readonly path: string;
+  /** The path as the document lists it, whose parameters may have other names. */
+  readonly template: string;
   readonly mount: Mount | undefined;
   readonly endpoints: readonly Endpoint[];
   /** Set for a `dictionaryRouter`. */
@@ -30,13 +33,23 @@ interface Middleware {
 export function findRoutes(app: object): Found[] {
   const found: Found[] = [];
   const middleware: Middleware[] = [];
+  const templates = new Templates();
+  let hasSeenRoute = false;
 
-  function add(method: string, path: string, own: readonly (Mount | Endpoint)[], types?: readonly string[]): void {
+  function visibleRoleOf(layer: Layer): object | undefined {
+    const role = roleOf(layer);
+    if (!role && layer.name.startsWith('expressAdvice')) throw hidden('one of our handlers');
+    hasSeenRoute ||= role instanceof Endpoint || role instanceof Listing;
+    return role;
+  }
+
+  function add(method: string, path: string, own: readonly object[], types?: readonly string[]): void {
     const passed = [...middleware.filter((each) => covers(each, path)).map(({ role }) => role), ...own];
     const mount = combine(passed.filter((role) => role instanceof Mount));
     found.push({
       method,
       path: path || '/',
+      template: templates.listedAs(path || '/'),
       mount,
       endpoints: passed.filter((role) => role instanceof Endpoint),
       types,
@@ -46,7 +59,7 @@ export function findRoutes(app: object): Found[] {
   function addRoute({ path, stack }: NonNullable<Layer['route']>, isExpress4: boolean, bases: Bases): void {
     const named = stack.flatMap(({ method }) => method ?? []);
     for (const method of named.length > 0 ? METHODS.filter((each) => named.includes(each)) : ALL) {
-      const own = stack.flatMap((layer) => ((layer.method ?? method) === method && roles.get(layer.handle)) || []);
+      const own = stack.flatMap((layer) => ((layer.method ?? method) === method && visibleRoleOf(layer)) || []);
       const endpoints = own.filter((role) => role instanceof Endpoint);
       if (endpoints.length === 0 || endpoints.some(({ contract }) => contract.openApi === false)) continue;
       for (const full of under(bases(), templatesOf(path, isExpress4))) add(method, full, own);
@@ -56,18 +69,40 @@ export function findRoutes(app: object): Found[] {
   function walk(layers: readonly Layer[], bases: Bases): void {
     for (const layer of layers) {
       const inner = innerLayersOf(layer);
-      const role = roles.get(layer.handle);
-      const types = servedTypes.get(layer.handle);
+      const role = visibleRoleOf(layer);
       const here = () => under(bases(), mountTemplatesOf(layer));
       if (layer.route) addRoute(layer.route, layer.regexp !== undefined, bases);
       else if (inner) walk(inner, here);
-      else if (role) middleware.push({ bases, layer, role });
-      else if (types) for (const path of under(here(), ['/{type}'])) add('get', path, [], types);
+      else if (role instanceof Mount || role instanceof Endpoint) middleware.push({ bases, layer, role });
+      else if (role instanceof Listing) for (const path of under(here(), ['/{type}'])) add('get', path, [], role.types);
     }
   }
 
   walk(layersOf(app), () => ['']);
-  return found;
+  if (hasSeenRoute) return found;
+  throw new DefinitionError(
+    'no route() is in sight; call openApi() after the routes are mounted, and wrap none of them',
+  );
+}
+
+function hidden(what: string): DefinitionError {
+  return new DefinitionError(
+    `${what} is hidden by a wrapper, as of a tracer; make the document in a process without it`,
+  );
+}
+
+/** The layers inside a router or a sub-app, if the layer is one. */
+function innerLayersOf(layer: Layer): readonly Layer[] | undefined {
+  if (layer.route) return undefined;
+  if (isSubApp(layer)) {
+    const app = subAppOf(layer);
+    if (!app) throw hidden('a sub-app');
+    return layersOf(app);
+  }
+  // A tracer's wrapper has another name than its layer, unlike a middleware of the app's that is called `router`.
+  if (layer.name === 'router' && !layer.handle.stack && (layer.handle as { name?: string }).name !== 'router')
+    throw hidden('a router');
+  return layer.handle.stack;
 }
 
 function under(bases: readonly string[], paths: readonly string[]): string[] {

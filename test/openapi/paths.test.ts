@@ -1,8 +1,9 @@
-import { advice, envelopes, route } from 'express-advice';
+import { IsNotEmpty, Length, Matches, MaxLength } from 'class-validator';
+import { advice, annotate, envelopes, route } from 'express-advice';
 import { openApi } from 'express-advice/openapi';
 import { expect, test } from 'vitest';
 import { listen, onBothVersions } from '../support/http';
-import { expectValidDocument } from '../support/openapi';
+import { expectValidDocument, schemaChecker } from '../support/openapi';
 
 const info = { title: 'Test', version: '1' };
 const handler = () => route({}, () => 1);
@@ -38,6 +39,57 @@ onBothVersions('OpenAPI paths', ({ express, version }) => {
     await expectValidDocument(document);
     const { get } = await listen(app);
     for (const path of Object.keys(document.paths)) expect((await get(path.replace(/[{}]/g, ''))).data).toBe(1);
+  });
+
+  test('paths that differ only in their names are one, no name stands twice, and authorization is no parameter', async () => {
+    const app = appWith(
+      '/teams/:id',
+      express.Router({ mergeParams: true }).get('/users/:id', route({ params: { id: Number } })),
+    );
+    app.get('/users/:id', route({ headers: { authorization: String, accept: String } }));
+    app.put('/users/:userId', route({ params: { userId: Number } }));
+    const document = openApi(app, { info });
+    await expectValidDocument(document);
+    const { paths, components } = document;
+    const typesOf = ({ parameters }) => parameters.map(({ name, schema }) => `${name} ${schema.type}`);
+    expect(Object.keys(paths)).toEqual(['/teams/{id1}/users/{id}', '/users/{id}']);
+    expect(Object.values(paths).flatMap(Object.values).map(typesOf)).toEqual([
+      ['id1 string', 'id number'],
+      ['id string'],
+      ['id number'],
+    ]);
+    expect([paths['/users/{id}'].get.security, components.securitySchemes.Authorization.in]).toEqual([
+      [{ Authorization: [] }],
+      'header',
+    ]);
+  });
+
+  test('what a wrapper hides is an error, never an empty or a partial document', () => {
+    const hide = (layer) => {
+      const { handle } = layer;
+      layer.handle = (req, res, next) => handle(req, res, next);
+    };
+    const stackOf = (app) => (version === 4 ? app._router : app.router).stack;
+    for (const pick of [(layer) => layer, (layer) => layer.handle.stack[0].route.stack[0]]) {
+      const app = express().use(advice()).get('/seen', handler()).use('/api', routerWith('/a'));
+      hide(pick(stackOf(app).at(-1)));
+      expect(() => pathsOf(app)).toThrow(/is hidden by a wrapper/);
+    }
+    expect(() => pathsOf(express().use(advice()))).toThrow(/no route\(\) is in sight/);
+  });
+
+  test('patterns and lengths are valid and true', () => {
+    const body = annotate(class Code {}, {
+      code: [Matches(/^\d-[\w-]$/)],
+      odd: [Matches(/^a{$/)],
+      name: [IsNotEmpty(), Length(0, 5), MaxLength(9)],
+    });
+    const document = openApi(appWith('/', routerWith('/', route({ body }))), { info });
+    const faultOf = (value) =>
+      schemaChecker(document)(document.components.schemas.CodeInput, { code: '1--', odd: 'a{', name: 'a', ...value });
+    expect(
+      [{}, { code: '1+a' }, { name: '' }, { name: 'abcdef' }].map((value) => faultOf(value) === undefined),
+    ).toEqual([true, false, false, false]);
   });
 
   test('an optional part gives two paths', () => {

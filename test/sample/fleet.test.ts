@@ -1,12 +1,12 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { clientOf } from '../support/http';
-import { initdb, startPostgres } from '../support/postgres';
+import { droppingTransaction, initdb, startPostgres } from '../support/postgres';
 import { until } from '../support/processes';
 import { redisServer, startRedis } from '../support/redis';
 import { NEW_ORDER, startSample } from '../support/sample';
 
 test.runIf(initdb && redisServer)(
-  "docker-compose's layout: two instances start at once on an empty database, and share a label's change",
+  "docker-compose's layout: two instances start at once on an empty database, share a label's change, and outlive a dropped connection",
   async () => {
     const [postgres, redis] = [await startPostgres(), await startRedis()];
     onTestFinished(() => Promise.all([postgres.stop(), redis.stop()]));
@@ -24,6 +24,10 @@ test.runIf(initdb && redisServer)(
     await a.send('PUT', '/api/dictionaries/country/DE', { label: 'Deutschland' });
     await until(async () => (await statsOf(b)).invalidations === 1);
     expect((await b.get(location)).data.countryName).toBe('Deutschland');
+
+    const dropped = await droppingTransaction(postgres.url, () => a.post('/api/orders', NEW_ORDER));
+    const listed = await a.get('/api/orders');
+    expect([dropped.status, listed.data.total, listed.headers.vary]).toEqual([500, 61, 'Accept-Language, X-Time-Zone']);
     expect(await Promise.all(samples.map((sample) => sample.stop('SIGTERM')))).toEqual([0, 0]);
   },
   120_000,

@@ -12,7 +12,7 @@ export const PAGES = [
 ];
 
 /** These need the packages of test/stack, and are run there. */
-export const STACK_PAGES = ['docs/orm.md'];
+export const STACK_PAGES = ['docs/orm.md', 'docs/beside.md'];
 
 /**
  * A page's `ts` blocks are one program, in which `expression; // => value` is an assertion. An `http` block is a request

@@ -1,32 +1,99 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Request } from 'express';
-import type { RequestPart } from '../base/errors';
-import type { Limits } from '../base/limits';
-import { UTF_8 } from '../body/charset';
-import { asBytes, nestKeys, parseForm } from '../body/form';
-import type { Binder, Input } from '../mapper/read/bind';
-import { Refusal } from '../messages/refusal';
-import type { Exchange } from './exchange';
-import type { Intake } from './intake';
+import { type Link, linksOf, runChain } from '../../advice/chain';
+import type { RequestPart } from '../../base/errors';
+import type { Limits } from '../../base/limits';
+import { type Awaitable, andThen, isObject } from '../../base/values';
+import { UTF_8 } from '../../body/charset';
+import { asBytes, nestKeys, parseForm } from '../../body/form';
+import { type Binder, bind, type Input } from '../../mapper/read/bind';
+import { Refusal } from '../../messages/refusal';
+import type { Moment } from '../moment';
+import type { Body } from './parse-body';
 
-type Source = Omit<Input, 'binder'>;
-
-export function inputOf(exchange: Exchange, binder: Binder): Input {
-  const { part } = binder;
-  const earlier = exchange.sources[part];
-  if (earlier && part !== 'headers' && earlier.bound === exchange.req[part]) return { ...earlier.input, binder };
-  try {
-    return { binder, ...sourceOf(exchange, part) };
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    if (error.status !== 400) throw exchange.audience.errorFor(error, part);
-    return { binder, parsed: error, fromText: true };
-  }
+/** A part that was bound: what it was made from, and what it replaced on the request. */
+interface Replacement {
+  readonly input: Input;
+  readonly bound: unknown;
+  readonly sent: unknown;
 }
 
-function sourceOf({ req, mount, intake }: Exchange, part: RequestPart): Source {
-  if (part === 'body') return (intake as Intake).forBinding();
-  return { parsed: { value: part === 'query' ? queryOf(req, mount.settings.limits) : req[part] }, fromText: true };
+/** Binds a request's parts, and remembers how they came, so that whoever needs that does not see what we made of them. */
+export class Parts {
+  private readonly replaced: Partial<Record<RequestPart, Replacement>> = {};
+
+  constructor(
+    private readonly req: Request,
+    private readonly body: Body,
+  ) {}
+
+  /** Converts and validates them all, passes each through `afterBind`, and puts it where the handler looks for it. */
+  bind(binders: readonly Binder[], moment: Moment): Awaitable<unknown> {
+    const inputs = binders.map((binder) => this.inputOf(binder, moment));
+    const hooks = linksOf(moment.passage.advices, 'afterBind');
+    const deliveries = inputs.map(
+      (input, index): Link =>
+        (values) => {
+          const context = Object.assign(moment.context(), { in: input.binder.part });
+          return andThen(runChain(hooks, (values as unknown[])[index], context), ({ value }) =>
+            this.deliver(input, value),
+          );
+        },
+    );
+    return runChain([() => bind(inputs, moment.audience), ...deliveries], undefined, moment.context());
+  }
+
+  /** Calls the app's `scope` or `timeZone`, to which the keys that binding has stripped are still there. */
+  asSent<T>(ask: () => T): T {
+    const { req } = this;
+    const parts = (['params', 'query', 'body'] as const).filter((part) => isObject(this.replaced[part]?.sent));
+    const current = parts.map((part) => req[part]);
+    parts.forEach((part, index) => {
+      const defined = Object.entries(current[index] ?? {}).filter(([, value]) => value !== undefined);
+      const both = Object.getOwnPropertyDescriptors({
+        ...(this.replaced[part]?.sent as object),
+        ...Object.fromEntries(defined),
+      });
+      this.put(part, Object.create(Object.getPrototypeOf(current[index] ?? {}), both));
+    });
+    try {
+      return ask();
+    } finally {
+      parts.forEach((part, index) => void this.put(part, current[index]));
+    }
+  }
+
+  /** A second `route()` on the way starts from the request again. */
+  private earlier(part: RequestPart): Replacement | undefined {
+    const earlier = this.replaced[part];
+    return part !== 'headers' && earlier?.bound === this.req[part] ? earlier : undefined;
+  }
+
+  private inputOf(binder: Binder, { passage: { mount }, audience }: Moment): Input {
+    const { part } = binder;
+    const earlier = this.earlier(part);
+    if (earlier) return { ...earlier.input, binder };
+    try {
+      if (part === 'body') return { binder, ...this.body.forBinding(mount) };
+      const value = part === 'query' ? queryOf(this.req, mount.settings.limits) : this.req[part];
+      return { binder, parsed: { value }, fromText: true };
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (error.status !== 400) throw audience.errorFor(error, part);
+      return { binder, parsed: error, fromText: true };
+    }
+  }
+
+  private deliver(input: Input, bound: unknown): void {
+    const { part } = input.binder;
+    this.replaced[part] = { input, bound, sent: (input.parsed as { value?: unknown }).value };
+    this.put(part === 'headers' ? 'boundHeaders' : part, bound);
+  }
+
+  /** In Express 5 `req.query` is a getter, which cannot be assigned to. */
+  private put(property: string, value: unknown): void {
+    Object.defineProperty(this.req, property, { value, writable: true, enumerable: true, configurable: true });
+  }
 }
 
 /**
@@ -45,13 +112,4 @@ function queryOf(req: Request, limits: Limits): unknown {
   const isChanged =
     Object.hasOwn(req, 'query') && !isDeepStrictEqual(req.query, req.app.get('query parser fn')?.(text));
   return hasOwnParser || (isChanged && req.app.get('query parser')) ? nestKeys(req.query, limits, 'queryKeys') : own;
-}
-
-/** Puts a bound value where the handler looks for it. */
-export function deliver(exchange: Exchange, input: Input, bound: unknown): void {
-  const { part } = input.binder;
-  // In Express 5 `req.query` is a getter, which cannot be assigned to.
-  const property = part === 'headers' ? 'boundHeaders' : part;
-  Object.defineProperty(exchange.req, property, { value: bound, writable: true, enumerable: true, configurable: true });
-  exchange.sources[part] = { bound, input };
 }

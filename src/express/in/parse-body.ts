@@ -1,20 +1,20 @@
-import type { Advice } from '../advice/advice';
-import { type Link, linksOf, runChain } from '../advice/chain';
-import type { Limits } from '../base/limits';
-import { quote } from '../base/text';
-import { type Awaitable, andThen, isPlainObject } from '../base/values';
-import { type Content, looksLikeJson, mediaOf, parseContent } from '../body/content';
-import { nestKeys } from '../body/form';
-import { checkDepth, holdsJson, type Parsed } from '../json/parse';
-import { Refusal } from '../messages/refusal';
-import { hasBody, readBytes, tooLarge } from './bytes';
-import type { Exchange } from './exchange';
+import type { Request, Response } from 'express';
+import type { Advice } from '../../advice/advice';
+import { type Link, linksOf, runChain } from '../../advice/chain';
+import { quote } from '../../base/text';
+import { type Awaitable, andThen, isPlainObject } from '../../base/values';
+import { type Content, charsetLabelOf, looksLikeJson, mediaOf, parseContent } from '../../body/content';
+import { nestKeys } from '../../body/form';
+import { checkDepth, holdsJson, type Parsed } from '../../json/parse';
+import { Refusal } from '../../messages/refusal';
+import type { Moment } from '../moment';
+import type { Mount } from '../mount';
+import { verifyError } from './body-errors';
+import { syntaxOf } from './parser-options';
+import { hasBody, isUnread, readBytes, tooLarge } from './read-bytes';
 
 const METHODS_WITH_BODY = ['POST', 'PUT', 'PATCH'];
-
-export function mayHaveBody({ req }: Exchange): boolean {
-  return hasBody(req) || METHODS_WITH_BODY.includes(req.method);
-}
+const NO_BYTES = Buffer.alloc(0);
 
 function isBlank(body: unknown): boolean {
   return body === undefined || (isPlainObject(body) && Object.keys(body).length === 0);
@@ -24,145 +24,222 @@ function isBlank(body: unknown): boolean {
  * A request's body on its way in. The first `advice()` reads it, and the bytes are kept: an inner `advice()` or a
  * `route()` may bring hooks or limits that the first could not know of.
  */
-export class Intake {
-  /** Why the body could not be parsed. A handler further on may still mend that. */
-  failure: Refusal | undefined;
-  private origin: 'unread' | 'empty' | 'ours' | 'foreign' = 'unread';
-  private bytes: Buffer = Buffer.alloc(0);
-  private size = 0;
+export class Body {
+  /** `'foreign'` if another parser has read it; `'lost'` if reading failed, which nothing can mend. */
+  private origin: 'unread' | 'empty' | 'ours' | 'foreign' | 'lost' = 'unread';
+  private syntax: ReturnType<typeof syntaxOf>;
+  private sent: Buffer | undefined;
+  /** What the hooks have made of `sent`. */
+  private advised: Buffer = NO_BYTES;
   private content: Content | undefined;
-  private parsedUnder: Limits | undefined;
-  private readonly served = new Set<Advice>();
+  private parsedUnder: Mount | undefined;
+  private failure: Refusal | undefined;
+  /** The advice and the `verify` functions that have seen it. */
+  private served: Set<unknown> | undefined;
+  private stopWatching: (() => void) | undefined;
 
-  constructor(private readonly exchange: Exchange) {}
+  constructor(
+    private readonly req: Request,
+    private readonly res: Response,
+  ) {}
 
-  /** Brings the body up to date with the advice and the limits that are now in force. */
-  advance(bodyBytes: () => number): Awaitable<unknown> {
-    const { req, res } = this.exchange;
-    if (this.origin !== 'unread') return this.runHooks();
-    const isSpent = (req as { _body?: boolean })._body || req.readableEnded;
-    if (!isBlank(req.body) || (isSpent && hasBody(req))) this.origin = 'foreign';
-    else if (!hasBody(req)) this.origin = 'empty';
-    else if (!this.isReadable) return undefined;
-    else return readBytes(req, res, bodyBytes()).then((bytes) => this.receive(bytes));
-    if (this.origin === 'foreign') checkDepth(req.body, this.limits);
-    // As express.json() has it.
-    else if (req.headers['content-length'] === '0' && this.isReadable) req.body ??= {};
-    return this.runHooks();
+  get isExpected(): boolean {
+    return hasBody(this.req) || METHODS_WITH_BODY.includes(this.req.method);
   }
 
-  /** Whether the body is JSON that `express.json()` would refuse, though a route may ask for it. */
-  get isScalar(): boolean {
-    const { body } = this.exchange.req;
-    return this.origin === 'ours' && body === this.content?.value && (typeof body !== 'object' || body === null);
+  get bytes(): Buffer {
+    return this.advised;
   }
 
-  /** Why a scalar body is refused. */
-  get scalarRefusal(): Refusal {
-    const value = this.content?.value;
-    return new Refusal(typeof value === 'string' && holdsJson(value) ? 'json.twice' : 'json.top');
+  /** Whether it was let pass, though refused, for a handler further on that may mend it. */
+  get isHeld(): boolean {
+    return this.stopWatching !== undefined;
+  }
+
+  hold(stopWatching: () => void): void {
+    this.stopWatching = stopWatching;
+  }
+
+  /** Why the body is refused so far, and what could change that. */
+  get problem(): { refusal: Refusal; remedy: 'none' | 'hook or limit' | 'contract' } | undefined {
+    if (this.failure) return { refusal: this.failure, remedy: this.origin === 'lost' ? 'none' : 'hook or limit' };
+    const { body } = this.req;
+    const isScalar =
+      this.origin === 'ours' && body === this.content?.value && (typeof body !== 'object' || body === null);
+    if (!isScalar) return undefined;
+    return {
+      refusal: new Refusal(typeof body === 'string' && holdsJson(body) ? 'json.twice' : 'json.top'),
+      remedy: 'contract',
+    };
+  }
+
+  /** Brings the body up to date with the advice and the options that are now in force. */
+  advance(moment: Moment, bodyBytes: () => number): Awaitable<unknown> {
+    const { req, res } = this;
+    const { parser, settings } = moment.passage.mount;
+    this.stopWatching?.();
+    this.stopWatching = undefined;
+    if (this.origin !== 'unread') return this.runHooks(moment);
+
+    this.syntax = syntaxOf(req, parser);
+    // serverless-http presets the body to its bytes, and also leaves them in the stream.
+    const isPreset = Buffer.isBuffer(req.body) && (isUnread(req) || req.body.length === 0);
+    if (!isPreset && (!isBlank(req.body) || (!isUnread(req) && hasBody(req)))) {
+      this.origin = 'foreign';
+      this.refusing(() => checkDepth(req.body, settings.limits), 'lost');
+    } else if (!hasBody(req)) {
+      this.origin = 'empty';
+      // As express.json() has it.
+      if (String(req.headers['content-length']) === '0' && this.syntax) this.receive(NO_BYTES);
+    } else if (this.syntax) {
+      return readBytes(req, res, bodyBytes(), parser.inflate).then(
+        (bytes) => andThen(this.receive(bytes), () => this.runHooks(moment)),
+        (error) => this.refuse(error, 'lost'),
+      );
+    }
+    return this.runHooks(moment);
   }
 
   /** The body as a route binds it. Throws if its Content-Type is to blame. */
-  forBinding(): { parsed: Parsed | Refusal; fromText: boolean } {
-    const { body, headers } = this.exchange.req;
+  forBinding({ settings: { limits } }: Mount): { parsed: Parsed | Refusal; fromText: boolean } {
+    const { body, headers } = this.req;
     const contentType = headers['content-type'];
     const media = mediaOf(contentType);
     if (this.origin === 'unread')
       throw new Refusal(contentType ? 'contentType' : 'contentType.missing', { sent: quote(contentType) }, 415);
-    if (this.origin === 'empty' && !this.content && isBlank(body))
+    if (this.origin === 'empty' && !this.content && (isBlank(body) || Buffer.isBuffer(body)))
       return { parsed: new Refusal('required.body'), fromText: false };
 
     let content: Content =
-      this.content && body === this.content.value ? this.content : { value: body, digits: this.content?.digits };
-    if (this.origin === 'foreign') content = this.takeOver(body, contentType);
+      this.content && body === this.content.value
+        ? this.content
+        : { ...this.content, value: body, isMislabelled: false };
+    // `express.raw()` leaves the parsing to us, and `express.urlencoded()` takes JSON for one long key.
+    if (this.origin === 'foreign' && Buffer.isBuffer(body) && (media === 'json' || media === 'form'))
+      content = parseContent(body, contentType, media, { limits });
+    else if (this.origin === 'foreign' && media === 'form' && isPlainObject(body))
+      content = { value: body, isMislabelled: Object.keys(body).some(looksLikeJson) };
     if (content.isMislabelled) throw new Refusal('contentType.json', {}, 415);
-    const fromText = media === 'form' || media === 'multipart';
-    return { parsed: fromText ? { value: nestKeys(content.value, this.limits, 'formKeys') } : content, fromText };
+
+    const fromText = !content.isJson && (media === 'form' || media === 'multipart');
+    if (!fromText) return { parsed: content, fromText };
+    return {
+      parsed: { value: nestKeys(content.withIndexes?.(content.value) ?? content.value, limits, 'formKeys') },
+      fromText,
+    };
   }
 
-  /** `express.raw()` leaves the parsing to us, and `express.urlencoded()` takes JSON for one long key. */
-  private takeOver(body: unknown, contentType: string | undefined): Content {
-    if (Buffer.isBuffer(body) && this.isReadable) return parseContent(body, contentType, this.limits);
-    const isForm = mediaOf(contentType) === 'form' && isPlainObject(body);
-    return { value: body, isMislabelled: isForm && Object.keys(body).some(looksLikeJson) };
-  }
-
-  private get limits(): Limits {
-    return this.exchange.mount.settings.limits;
-  }
-
-  private get isReadable(): boolean {
-    const media = mediaOf(this.exchange.req.headers['content-type']);
-    return media === 'json' || media === 'form';
-  }
-
-  private receive(bytes: Buffer): Awaitable<unknown> {
+  private receive(bytes: Buffer): void {
     this.origin = bytes.length > 0 ? 'ours' : 'empty';
-    this.bytes = bytes;
-    this.size = bytes.length;
-    this.exchange.req.body = {};
-    return this.runHooks();
+    this.sent = bytes;
+    this.advised = bytes;
+    this.req.body = {};
   }
 
   /** Runs the hooks of the advice that has not yet seen the body. */
-  private runHooks(): Awaitable<unknown> {
-    const { req, advices } = this.exchange;
-    this.failure = this.size > this.limits.bodyBytes ? tooLarge(this.limits.bodyBytes) : undefined;
+  private runHooks(moment: Moment): Awaitable<unknown> {
+    const { req, sent } = this;
+    const { advices, mount } = moment.passage;
+    const { bodyBytes } = mount.settings.limits;
+    if (this.origin === 'lost') return undefined;
+    this.failure = sent && sent.length > bodyBytes ? tooLarge(bodyBytes) : undefined;
     if (this.failure) return undefined;
-    const fresh = advices.filter((advice) => !this.served.has(advice));
-    for (const advice of fresh) this.served.add(advice);
-    if (this.origin === 'foreign') return this.afterRead(fresh);
+    if (this.origin === 'unread' || this.origin === 'foreign') this.reportUnseen(moment);
+    if (this.origin === 'unread') return undefined;
+
+    if (sent) this.verify(sent, mount);
+    const fresh = advices.filter((advice) => this.serves(advice));
+    if (this.origin === 'foreign') return this.afterRead(fresh, moment);
     if (this.origin === 'empty')
-      return METHODS_WITH_BODY.includes(req.method) && !this.content ? this.fillIn(fresh) : undefined;
+      return METHODS_WITH_BODY.includes(req.method) && !this.content ? this.fillIn(fresh, moment) : undefined;
 
     const hooks = linksOf(fresh, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
-    return andThen(runChain(hooks, this.bytes, this.exchange.context), ({ value: bytes }) => {
-      if (this.content && bytes === this.bytes) {
+    return andThen(runChain(hooks, this.advised, moment.context()), ({ value: bytes }) => {
+      const isSame = this.content && bytes === this.advised;
+      if (isSame && mount.parser.extended === this.parsedUnder?.parser.extended) {
         // The same body is parsed again only to hold it to other limits.
-        const isWithinLimits = sameLimits(this.limits, this.parsedUnder) || this.parse() !== undefined;
-        return isWithinLimits ? this.afterRead(fresh) : undefined;
+        const isWithinLimits = hasSameLimits(mount, this.parsedUnder as Mount) || this.parse(mount) !== undefined;
+        return isWithinLimits ? this.afterRead(fresh, moment) : undefined;
       }
-      this.bytes = bytes as Buffer;
+      this.advised = bytes as Buffer;
       this.content = undefined;
-      const content = this.parse();
+      const content = this.parse(mount);
       if (!content) return undefined;
       if (content.value === undefined) {
         this.origin = 'empty';
-        return this.fillIn(advices);
+        return this.fillIn(advices, moment);
       }
       this.content = content;
       req.body = content.value;
-      return this.afterRead(advices);
+      return this.afterRead(advices, moment);
     });
   }
 
-  private parse(): Content | undefined {
+  /** Whether it is the first time that this is asked of a hook. */
+  private serves(hook: unknown): boolean {
+    this.served ??= new Set();
+    return this.served.size < this.served.add(hook).size;
+  }
+
+  private verify(bytes: Buffer, { parser: { verify } }: Mount): void {
+    if (!verify || !this.serves(verify)) return;
     try {
-      const content = parseContent(this.bytes, this.exchange.req.headers['content-type'], this.limits);
-      this.parsedUnder = this.limits;
-      return content;
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      this.failure = error;
-      return undefined;
+      verify(this.req, this.res, bytes, charsetLabelOf(this.req.headers['content-type'])?.toLowerCase() ?? 'utf-8');
+    } catch (thrown) {
+      throw verifyError(thrown);
     }
   }
 
-  private afterRead(advices: readonly Advice[]): Awaitable<unknown> {
-    const { req } = this.exchange;
+  /** Such a hook may be what checks a signature. */
+  private reportUnseen({ passage: { advices, mount } }: Moment): void {
+    const hook = advices.some((advice) => advice.beforeBodyRead)
+      ? 'beforeBodyRead'
+      : mount.parser.verify && 'parser.verify';
+    if (!hook || !hasBody(this.req)) return;
+    const isOfType = this.origin === 'unread' || !this.syntax;
+    const cause = isOfType
+      ? 'its Content-Type is not one that we read; name it in parser.type if it holds JSON'
+      : 'another parser had read it; remove that parser, or mount advice() before it';
+    mount.settings.warn(`A request's body did not pass ${hook}, because ${cause}`);
+  }
+
+  private parse(mount: Mount): Content | undefined {
+    const { settings, parser } = mount;
+    return this.refusing(() => {
+      const options = { limits: settings.limits, extended: parser.extended };
+      const content = parseContent(this.advised, this.req.headers['content-type'], this.syntax ?? 'json', options);
+      this.parsedUnder = mount;
+      return content;
+    }, this.origin);
+  }
+
+  private refusing<T>(work: () => T, origin: Body['origin']): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      return this.refuse(error, origin);
+    }
+  }
+
+  private refuse(error: unknown, origin: Body['origin']): undefined {
+    if (!(error instanceof Refusal)) throw error;
+    this.failure = error;
+    this.origin = origin;
+  }
+
+  private afterRead(advices: readonly Advice[], moment: Moment): Awaitable<unknown> {
     const links = linksOf(advices, 'afterBodyRead');
     if (links.length === 0) return undefined;
-    return andThen(runChain(links, req.body, this.exchange.context), ({ value }) => {
-      req.body = value;
+    return andThen(runChain(links, this.req.body, moment.context()), ({ value }) => {
+      this.req.body = value;
     });
   }
 
-  private fillIn(advices: readonly Advice[]): Awaitable<unknown> {
-    return andThen(runChain(linksOf(advices, 'handleEmptyBody'), undefined, this.exchange.context), ({ value }) => {
+  private fillIn(advices: readonly Advice[], moment: Moment): Awaitable<unknown> {
+    return andThen(runChain(linksOf(advices, 'handleEmptyBody'), undefined, moment.context()), ({ value }) => {
       if (value === undefined) return;
       this.content = { value };
-      this.exchange.req.body = value;
+      this.req.body = value;
     });
   }
 }
@@ -173,6 +250,6 @@ const toBuffer: Link = (bytes) => {
   throw new TypeError('beforeBodyRead must return a Buffer, a string or undefined; use afterBodyRead for parsed data');
 };
 
-function sameLimits(now: Limits, before: Limits | undefined): boolean {
-  return now.depth === before?.depth && now.numberDigits === before.numberDigits && now.formKeys === before.formKeys;
+function hasSameLimits({ settings: { limits: now } }: Mount, { settings: { limits: before } }: Mount): boolean {
+  return now.depth === before.depth && now.numberDigits === before.numberDigits && now.formKeys === before.formKeys;
 }

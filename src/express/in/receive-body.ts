@@ -1,56 +1,63 @@
-import { type Awaitable, andThen, rethrowing } from '../base/values';
-import { Refusal } from '../messages/refusal';
-import { statedSize } from './bytes';
-import { Endpoint } from './endpoint';
-import type { Exchange } from './exchange';
-import { Intake } from './intake';
-import { Mount } from './mount';
-import { rolesFor } from './stack';
+import { type Awaitable, andThen } from '../../base/values';
+import { Endpoint } from '../endpoint';
+import type { Exchange } from '../exchange';
+import { onEnteringApp, rolesIn, type Stop, stopsAround, stopsOf, untilAnswered } from '../layers';
+import type { Moment } from '../moment';
+import { Mount } from '../mount';
+import { bodyError } from './body-errors';
+import { statedSize } from './read-bytes';
 
-/** Takes the body in as far as the handler with this role can, and throws unless a later one may do better. */
-export function receiveBody(exchange: Exchange, role: Mount | Endpoint): Awaitable<void> {
-  exchange.intake ??= new Intake(exchange);
-  const { intake, req } = exchange;
+type Role = Mount | Endpoint;
 
+const isSubApp = (stop: Stop) => stop.is === 'sub-app';
+
+/**
+ * Takes the body in as far as the handler with this role can, and throws unless a later one may do better: one with a higher
+ * limit, a hook that decrypts, or a contract for a body that is one value. Where we cannot see ahead, nothing is there.
+ */
+export function receiveBody(exchange: Exchange, moment: Moment, role: Role): Awaitable<void> {
+  const { body, req, res } = exchange;
+  const { mount } = moment.passage;
   // Looking ahead repeats Express's routing, so only requests in trouble pay for it.
-  function ahead(): (Mount | Endpoint)[] {
-    const roles = rolesFor(req);
-    return roles.includes(role) ? roles.slice(roles.indexOf(role) + 1) : [];
-  }
+  const lookAhead = () => untilAnswered(stopsAround(req, role)?.after ?? []);
 
   function bodyBytes(): number {
-    const own = exchange.mount.settings.limits.bodyBytes;
-    if ((statedSize(req) ?? Number.POSITIVE_INFINITY) <= own) return own;
-    return ahead().reduce(
-      (limit, next) => (next instanceof Mount ? (next.options.limits?.bodyBytes ?? limit) : limit),
+    const own = mount.settings.limits.bodyBytes;
+    if (own >= Mount.largestBodyBytes || (statedSize(req) ?? Number.POSITIVE_INFINITY) <= own) return own;
+    const ahead = lookAhead();
+    if (ahead.some(isSubApp)) return Mount.largestBodyBytes;
+    return Math.max(
       own,
+      ...rolesIn(ahead).map((next) => (next instanceof Mount && next.options.limits?.bodyBytes) || 0),
     );
   }
 
-  function conclude(): void {
-    const isScalar = intake.isScalar && !takesAnyJson(role);
-    const refusal = intake.failure ?? (isScalar ? intake.scalarRefusal : undefined);
-    if (refusal && !ahead().some((next) => mayMend(next) || (!intake.failure && takesAnyJson(next)))) throw refusal;
-  }
+  return andThen(body.advance(moment, bodyBytes), () => {
+    const { problem } = body;
+    if (!problem || res.headersSent) return;
+    const takesAnyJson = (next: object) =>
+      next instanceof Endpoint ? next.shapes.body !== undefined : next instanceof Mount && next.parser.strict === false;
+    const mayMend = (next: object) =>
+      problem.remedy !== 'none' && (hasHookOrLimits(next) || (problem.remedy === 'contract' && takesAnyJson(next)));
+    if (problem.remedy === 'contract' && (takesAnyJson(role) || takesAnyJson(mount))) return;
 
-  /** The error goes out as the route would have sent it. */
-  function fail(error: unknown): never {
-    if (!(error instanceof Refusal)) throw error;
-    for (const next of ahead()) {
-      if (next instanceof Endpoint) exchange.intended = next;
-      else exchange.adopt(next);
-    }
-    throw exchange.audience.errorFor(error, 'body');
-  }
-
-  return rethrowing(() => andThen(intake.advance(bodyBytes), conclude), fail);
+    let ahead = lookAhead();
+    const refuseUnlessMended = () => {
+      if (ahead.some(isSubApp) || rolesIn(ahead).some(mayMend)) return;
+      exchange.foresee(rolesIn(ahead));
+      throw bodyError(problem.refusal, body.bytes, exchange.now().audience);
+    };
+    refuseUnlessMended();
+    body.hold(
+      onEnteringApp(req, res, () => {
+        ahead = untilAnswered([...stopsOf(req), ...ahead.slice(ahead.findIndex(isSubApp) + 1)]);
+        refuseUnlessMended();
+      }),
+    );
+  });
 }
 
-function mayMend(role: Mount | Endpoint): boolean {
-  const { use } = role instanceof Mount ? role.options : role.contract;
+function hasHookOrLimits(role: object): boolean {
+  const use = role instanceof Mount ? role.options.use : role instanceof Endpoint ? role.contract.use : undefined;
   return Boolean(use?.some((advice) => advice.beforeBodyRead) || (role instanceof Mount && role.options.limits));
-}
-
-function takesAnyJson(role: Mount | Endpoint): boolean {
-  return role instanceof Endpoint && role.shapes.body !== undefined;
 }

@@ -1,25 +1,59 @@
+import { STATUS_CODES } from 'node:http';
 import type { Response } from 'express';
-import type { Exchange } from './exchange';
-import { Responder } from './respond';
-import { isExpress4 } from './stack';
+import { envelopes } from '../../advice/envelopes';
+import { ABANDONED } from '../../mapper/write/failure';
+import { isExpress4 } from '../layers';
+import type { Moment } from '../moment';
+import { type Failure, respond, type Step } from './respond';
+import { addVary, sendDocument, sendRaw } from './send';
 
-/** Puts the chain in front of `res.json`, and of `res.jsonp`, which does not go through it. */
-export function wrapResponse(exchange: Exchange): void {
-  if (exchange.sendJson) return;
-  const { res } = exchange;
-  exchange.sendJson = res.json;
-  res.json = wrapped(exchange, res.json);
-  res.jsonp = wrapped(exchange, res.jsonp);
-}
+type Send = Response['json'];
+type ErrorHandler = (error: unknown) => void;
 
-function wrapped(exchange: Exchange, send: Response['json']): Response['json'] {
-  return (...args: unknown[]) => {
-    const { req, res, current } = exchange;
-    if (exchange.phase === 'sending' || (exchange.isSkipped && current.length === 0))
-      return send.apply(res, args as [unknown]);
+/** The last resort, for when the error response fails as well. */
+const BARE_500 = JSON.stringify({ success: false, code: 500, message: STATUS_CODES[500], data: null });
+
+/** A request's way out: it stands in front of `res.json`, and decides each response at the moment of the call. */
+export class Outlet {
+  /** Express's own `res.json`, or an earlier wrapper of it, once we stand in front. */
+  private sendJson: Send | undefined;
+  private isAdvising = false;
+  private isSending = false;
+  /** The steps that have thrown. They are left out from then on, so that the error response gets through. */
+  private failed: readonly Step[] = [];
+  private passedErrorHandler: ErrorHandler | undefined;
+
+  constructor(
+    private readonly res: Response,
+    private readonly now: () => Moment,
+  ) {}
+
+  /** Puts the chain in front of `res.json`, and of `res.jsonp`, which does not go through it. */
+  intercept(): void {
+    if (this.sendJson) return;
+    const { res } = this;
+    const { json, jsonp } = res;
+    this.sendJson = json;
+    res.json = (...args: unknown[]) => this.onJson(json, args);
+    res.jsonp = (...args: unknown[]) => this.onJson(jsonp, args);
+  }
+
+  /** Notes an `adviceErrors` that the request has passed, which `next` can no longer reach if a waiting response fails. */
+  passed(handler: ErrorHandler): void {
+    this.passedErrorHandler = handler;
+  }
+
+  sendFailure(moment: Moment, failure: Failure, data: unknown, onError: ErrorHandler): void {
+    this.start(moment, this.sendJson ?? this.res.json, data, failure, onError);
+  }
+
+  private onJson(send: Send, args: unknown[]): Response {
+    const { res } = this;
+    const moment = this.isSending ? undefined : this.now();
+    if (!moment || moment.passage.isPlain) return send.apply(res, args as [unknown]);
 
     let [value] = args;
-    if (args.length === 2 && isExpress4(req)) {
+    if (args.length === 2 && isExpress4(moment.req)) {
       const isStatusLast = typeof args[1] === 'number';
       res.statusCode = args[isStatusLast ? 1 : 0] as number;
       value = args[isStatusLast ? 0 : 1];
@@ -28,11 +62,43 @@ function wrapped(exchange: Exchange, send: Response['json']): Response['json'] {
     if (res.headersSent || res.statusCode === 204 || res.statusCode === 304) return send.call(res, null);
 
     // Taken now: by the time a waiting response fails, Express may have moved on and cleared `req.next`.
-    const arrival = current.at(-1);
-    const next = arrival?.route && exchange.broken.count === 0 ? arrival.next : req.next;
-    new Responder(exchange, send, (error) =>
-      (exchange.passedErrorHandler ?? next ?? ((cause) => res.destroy(cause as Error)))(error),
-    ).respond(value);
+    const next = (this.failed.length === 0 && moment.passage.nextInRoute) || moment.req.next;
+    this.start(moment, send, value, undefined, (error) => {
+      const handle = this.passedErrorHandler ?? next;
+      if (handle) handle(error);
+      else res.destroy(error as Error);
+    });
     return res;
-  };
+  }
+
+  private start(moment: Moment, send: Send, value: unknown, failure: Failure | undefined, onError: ErrorHandler): void {
+    const { res, failed } = this;
+    const { passage, audience } = moment;
+    const status = res.statusCode;
+    // A hook may also be to blame for a document that could not be sent. One that answers must not set them off again.
+    const skipsHooks = this.isAdvising || failed.includes('hooks') || failed.includes('send');
+    const advices = skipsHooks ? [] : passage.advices;
+    const envelope = failed.includes('envelope') ? envelopes.status : passage.envelope;
+    audience.pin({ forgivesZone: status >= 400 });
+
+    this.isAdvising = true;
+    respond({ moment, status, advices, envelope, failure }, value, {
+      send: (document, isRaw) => {
+        this.isAdvising = false;
+        this.isSending = true;
+        addVary(moment);
+        if (isRaw) sendRaw(res, document as string | Uint8Array);
+        else sendDocument(res, send, document);
+        this.isSending = false;
+      },
+      fail: (error, step) => {
+        this.isAdvising = false;
+        this.isSending = false;
+        if (error === ABANDONED) return;
+        this.failed = [...this.failed, step];
+        if (this.failed.length <= 3) onError(error || new Error(`A hook threw ${String(error)}`));
+        else if (!res.headersSent) res.status(500).type('json').end(BARE_500);
+      },
+    });
+  }
 }

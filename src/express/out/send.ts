@@ -1,6 +1,13 @@
 import type { Response } from 'express';
-import { Marks, needsMarks } from '../json/json-number';
-import { holdsJson } from '../json/parse';
+import { Marks, needsMarks } from '../../json/json-number';
+import { holdsJson } from '../../json/parse';
+import type { Moment } from '../moment';
+
+/** Names the request headers that the response has depended on. */
+export function addVary({ res, passage: { mount }, audience: { usage } }: Moment): void {
+  if (usage.locale && mount.settings.locales.length > 1) res.vary('Accept-Language');
+  if (usage.zoneOrScope) for (const header of mount.vary) res.vary(header);
+}
 
 /** Express would call a string HTML, which a browser would then run. */
 export function sendRaw(res: Response, body: string | Uint8Array): void {
@@ -44,4 +51,17 @@ export function sendDocument(res: Response, sendJson: Response['json'], document
   } finally {
     restore();
   }
+}
+
+/** Makes the function that resolves when the client has taken what was written, or has left. */
+export function drainWaiter(res: Response): () => Promise<void> {
+  let wake = () => {};
+  // One listener for good: compression moves it to its own stream, where it could not be removed again.
+  res.on('drain', () => wake());
+  res.once('close', () => wake());
+  return () =>
+    new Promise((resolve) => {
+      wake = resolve;
+      if (res.destroyed) resolve();
+    });
 }

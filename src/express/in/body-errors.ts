@@ -1,0 +1,41 @@
+import { alsoSyntaxError, type BindingError } from '../../base/errors';
+import type { Audience } from '../../mapper/audience';
+import type { MessageKey } from '../../messages/en';
+import type { Refusal } from '../../messages/refusal';
+
+// Handlers that were written for body-parser's errors must know ours.
+
+const PARSE_FAILED = 'entity.parse.failed';
+
+const TYPES: Partial<Record<MessageKey, string>> = {
+  'limit.bodyBytes': 'entity.too.large',
+  'limit.formKeys': 'parameters.too.many',
+  charset: 'charset.unsupported',
+  encoding: 'encoding.unsupported',
+  'encoding.none': 'encoding.unsupported',
+  incomplete: 'request.aborted',
+};
+
+export function bodyError(refusal: Refusal, bytes: Buffer, audience: Audience): BindingError {
+  const { key, params, status } = refusal;
+  const type = TYPES[key] ?? PARSE_FAILED;
+  const error = Object.assign(audience.errorFor(refusal, 'body'), { type, statusCode: status, expose: true });
+  if (key === 'limit.bodyBytes') Object.assign(error, { limit: params.limit });
+  if (type !== PARSE_FAILED) return error;
+  // Not enumerable, so that a logger does not print what the client sent.
+  Object.defineProperty(error, 'body', { value: bytes.toString(), writable: true, configurable: true });
+  return key.startsWith('json') ? alsoSyntaxError(error) : error;
+}
+
+/** What `verify` threw, as body-parser passes it on. */
+export function verifyError(thrown: unknown): Error {
+  const error = (thrown instanceof Error ? thrown : new Error('Forbidden')) as Error & Record<string, unknown>;
+  const own = error.status ?? error.statusCode;
+  const status = typeof own === 'number' && own >= 400 && own < 600 ? own : 403;
+  return Object.assign(error, {
+    status,
+    statusCode: status,
+    expose: status < 500,
+    type: error.type ?? 'entity.verify.failed',
+  });
+}

@@ -1,0 +1,54 @@
+import { EventEmitter } from 'node:events';
+import { Socket } from 'node:net';
+import { Readable } from 'node:stream';
+import { ReadableStream } from 'node:stream/web';
+import type { NextFunction, Request, Response } from 'express';
+import { isObject } from '../../base/values';
+import { isDecorated } from '../../plan/model';
+import { planOfInstance } from '../../plan/plan';
+import type { Exchange } from '../exchange';
+import { drainWaiter } from './send';
+
+/** What an arrow function gives by accident, as in `(req, res) => setTimeout(…)`, is no answer. */
+export function isAnswer(result: unknown, req: Request): boolean {
+  if (!isObject(result)) return result !== undefined;
+  // One that is flowing has a reader already.
+  if (result instanceof Readable)
+    return (result as unknown) !== req && !(result instanceof Socket) && result.readableFlowing === null;
+  // A model may be an emitter too.
+  if (result instanceof EventEmitter || result instanceof EventTarget)
+    return 'toJSON' in result || isDecorated(planOfInstance(result));
+  return typeof result.hasRef !== 'function' || typeof result.unref !== 'function';
+}
+
+/** Sends what a handler has returned: bytes as they are, and anything else through `res.json`. */
+export function sendAnswer(result: unknown, exchange: Exchange, next: NextFunction): void {
+  const { res } = exchange;
+  const stream = result instanceof ReadableStream ? Readable.fromWeb(result) : result;
+  if (!(stream instanceof Readable) && !(result instanceof Uint8Array)) return void res.json(result);
+
+  const { passage } = exchange.now();
+  if (result instanceof Uint8Array && passage.output?.shapes.returns) return void res.json(result);
+  if (passage.advices.some((advice) => advice.beforeSend))
+    passage.mount.settings.warn('A handler returned bytes or a stream, which are sent as they are, without beforeSend');
+  if (stream instanceof Readable) pipeBytes(stream, res, next);
+  else res.send(Buffer.isBuffer(result) ? result : Buffer.from(result as Uint8Array));
+}
+
+/** Unlike `pipeline`, it leaves the response whole if the stream fails before its first byte, as a missing file does. */
+function pipeBytes(stream: Readable, res: Response, next: NextFunction): void {
+  const drained = drainWaiter(res);
+  async function pump(): Promise<void> {
+    if (!res.get('Content-Type')) res.type('bin');
+    for await (const chunk of stream) {
+      if (typeof chunk !== 'string' && !(chunk instanceof Uint8Array))
+        throw new TypeError('A handler returned a stream of objects; only a stream of bytes can be sent');
+      if (!res.write(chunk)) await drained();
+    }
+    res.end();
+  }
+  const isGone = () => res.destroyed;
+  if (isGone()) stream.destroy();
+  res.once('close', () => stream.destroy());
+  pump().catch((error) => isGone() || next(error));
+}

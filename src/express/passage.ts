@@ -1,0 +1,94 @@
+import type { NextFunction, Request } from 'express';
+import type { Advice, Envelope } from '../advice/advice';
+import { Endpoint, outputOf } from './endpoint';
+import { enclosingRoute } from './layers';
+import { Mount } from './mount';
+
+/** A `route()` that the request has reached. */
+interface Arrival {
+  readonly endpoint: Endpoint;
+  readonly next: NextFunction;
+  /** Express's route, with which the contract ends. None if it holds to the end of the request. */
+  readonly route: unknown;
+}
+
+/** The handlers of ours that a request has passed, and what was decided at each. A further one makes a new passage. */
+export class Passage {
+  private constructor(
+    readonly mount: Mount,
+    readonly isSkipped: boolean,
+    private readonly arrivals: readonly Arrival[],
+    /** The envelope of a route that the request failed on its way to. */
+    private readonly foreseen: Envelope | false | undefined,
+  ) {}
+
+  static from(mount: Mount, req: Request): Passage {
+    return new Passage(mount, Boolean(mount.options.skip?.(req)), [], undefined);
+  }
+
+  /** A `skip` is asked only where it is mounted. Further in, `req.path` is no longer what it was written for. */
+  through(inner: Mount, req: Request): Passage {
+    const { skip } = inner.options;
+    return new Passage(
+      this.mount.around(inner),
+      skip ? Boolean(skip(req)) : this.isSkipped,
+      this.arrivals,
+      this.foreseen,
+    );
+  }
+
+  to(endpoint: Endpoint, req: Request, next: NextFunction): Passage {
+    const arrival = { endpoint, next, route: enclosingRoute(req, next, endpoint) };
+    return new Passage(this.mount, this.isSkipped, [...this.at(req).arrivals, arrival], this.foreseen);
+  }
+
+  /** Without the contracts of routes that have passed the request on to another. */
+  at(req: Request): Passage {
+    const holds = ({ route }: Arrival) => route === undefined || route === req.route;
+    if (this.arrivals.every(holds)) return this;
+    return new Passage(this.mount, this.isSkipped, this.arrivals.filter(holds), this.foreseen);
+  }
+
+  /** For a request that fails early: the error goes out as the handlers ahead would have sent it. */
+  foreseeing(roles: readonly object[]): Passage {
+    const mount = roles.filter((role) => role instanceof Mount).reduce((all, inner) => all.around(inner), this.mount);
+    const envelopes = roles.filter((role) => role instanceof Endpoint).map(({ contract }) => contract.envelope);
+    return new Passage(
+      mount,
+      this.isSkipped,
+      this.arrivals,
+      envelopes.findLast((envelope) => envelope !== undefined),
+    );
+  }
+
+  /** Whether the request is left wholly alone. */
+  get isPlain(): boolean {
+    return this.isSkipped && this.arrivals.length === 0;
+  }
+
+  get endpoint(): Endpoint | undefined {
+    return this.arrivals.at(-1)?.endpoint;
+  }
+
+  /** Where a failure of the response goes, if the last `route()` is in a route, whose own error handlers come first. */
+  get nextInRoute(): NextFunction | undefined {
+    const arrival = this.arrivals.at(-1);
+    return arrival?.route ? arrival.next : undefined;
+  }
+
+  get advices(): readonly Advice[] {
+    const own = this.isSkipped ? [] : this.mount.advices;
+    if (this.arrivals.length === 0) return own;
+    return [...own, ...this.arrivals.flatMap(({ endpoint }) => endpoint.contract.use ?? [])];
+  }
+
+  get envelope(): Envelope | false {
+    const own = this.arrivals.findLast(({ endpoint }) => endpoint.contract.envelope !== undefined);
+    return own?.endpoint.contract.envelope ?? this.foreseen ?? (!this.isSkipped && this.mount.envelope);
+  }
+
+  /** The contract by which a response is written, if any says how. */
+  get output(): Endpoint | undefined {
+    return outputOf(this.arrivals.map(({ endpoint }) => endpoint));
+  }
+}
