@@ -36,6 +36,8 @@ export type { FieldDecorator } from './decorators/facts';
 export { Dict, type DictOptions, I18n } from './decorators/labels';
 export type { Inclusion, NamingStrategy } from './decorators/naming';
 export { Alias, Include, Injected, JsonValue, Mask, Naming, Unwrapped } from './decorators/shapes';
+export { IntersectionType, OmitType, PartialType, PickType } from './derived/mapped-types';
+export { PageQuery, type PageQueryOptions, type PageRequest, pageOf } from './derived/pages';
 export { type CacheListener, type DictionaryCache, memoryCache } from './dictionary/cache';
 export {
   createDictionary,

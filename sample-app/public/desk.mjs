@@ -1,5 +1,6 @@
 import { call, load } from './api.mjs';
 import { element, fillSelect, showOutcome } from './dom.mjs';
+import { editOrder } from './edit.mjs';
 
 const PAGE_SIZE = 7;
 
@@ -7,6 +8,7 @@ const byId = (id) => document.getElementById(id);
 const orderForm = byId('order');
 const entryForm = byId('entry');
 let page = 1;
+let sort = '';
 let dictionaries = {};
 let latestTable = 0;
 let latestLists = 0;
@@ -14,7 +16,7 @@ let latestLists = 0;
 async function showOrders({ show = true } = {}) {
   const turn = ++latestTable;
   const status = byId('filter').value;
-  const query = new URLSearchParams({ page, size: PAGE_SIZE, ...(status && { status }) });
+  const query = new URLSearchParams({ page, size: PAGE_SIZE, ...(status && { status }), ...(sort && { sort }) });
   const { total, rows } = await load(`/api/orders?${query}`, { show });
   // An answer that a later switch has overtaken.
   if (turn !== latestTable) return;
@@ -29,11 +31,14 @@ async function showOrders({ show = true } = {}) {
 function rowOf(order) {
   const labelOf = (field) => order[`${field}Name`] ?? String(order[field]);
   const badge = element('span', 'badge', labelOf('status'));
-  badge.dataset.status = order.status;
+  badge.style.color = order.statusColor ?? '';
+  const opener = element('button', 'plain', order.id);
+  opener.title = 'Edit';
+  on(opener, 'click', () => editOrder(order.id, dictionaries, { on, onSaved: () => showOrders({ show: false }) }));
   return element(
     'tr',
     '',
-    element('td', 'digits', order.id),
+    element('td', 'digits', opener),
     element('td', '', order.customerName ?? order.customerId),
     element('td', '', badge),
     element('td', '', labelOf('priority')),
@@ -105,6 +110,14 @@ function turnTo(number) {
   return showOrders();
 }
 
+function sortBy(header) {
+  const isAscending = header.ariaSort !== 'ascending';
+  for (const other of document.querySelectorAll('[aria-sort]')) other.ariaSort = null;
+  header.ariaSort = isAscending ? 'ascending' : 'descending';
+  sort = `${header.dataset.sort},${isAscending ? 'asc' : 'desc'}`;
+  return turnTo(1);
+}
+
 async function attempt(action) {
   byId('trouble').textContent = '';
   try {
@@ -128,6 +141,7 @@ on(byId('zone'), 'change', showOrders);
 on(byId('filter'), 'change', () => turnTo(1));
 on(byId('previous'), 'click', () => turnTo(Math.max(1, page - 1)));
 on(byId('next'), 'click', () => turnTo(page + 1));
+for (const header of document.querySelectorAll('[data-sort]')) on(header, 'click', () => sortBy(header));
 on(orderForm, 'submit', createOrder);
 on(entryForm, 'submit', saveEntry);
 on(entryForm.elements.type, 'change', showEntry);

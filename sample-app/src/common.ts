@@ -1,13 +1,17 @@
-import { IsNotEmpty, Matches, Max, MaxLength, Min } from 'class-validator';
-import { AsInt, AsLong, AsString, type FieldDecorator } from 'express-advice';
+import { IsNotEmpty, Matches, MaxLength } from 'class-validator';
+import { AsLong, AsString, type FieldDecorator, type PageRequest } from 'express-advice';
 
 export class ById {
   @AsLong() id!: bigint;
 }
 
-export class Paging {
-  @AsInt() @Min(1) @Max(1_000_000) page = 1;
-  @AsInt() @Min(1) @Max(100) size = 20;
+/** An ORDER BY list. A bound sort field is always a key of `columns`; `last` makes the order total. */
+export function orderBy<Field extends string>(
+  { sort }: PageRequest<Field>,
+  columns: Record<Field, string>,
+  last: string,
+): string {
+  return [...sort.map(({ field, direction }) => `${columns[field]} ${direction}`), last].join(', ');
 }
 
 /** Trimmed text that PostgreSQL can store, which text with a NUL or half a surrogate pair is not. */

@@ -8,7 +8,9 @@ import type { BindOptions } from '../mapper/read/bind';
 
 /** What a route takes and gives. */
 export interface Contract<Params = WireType, Query = WireType, Headers = WireType, Body = WireType, Returns = WireType>
-  extends BindOptions {
+  extends Omit<BindOptions, 'view'> {
+  /** class-transformer's groups, or a function that gives this caller's. Without a view, no grouped field travels. */
+  view?: BindOptions['view'] | ((req: Request) => BindOptions['view'] | null);
   /** The type of `req.params`. */
   params?: Params;
   /** The type of `req.query`. */
@@ -83,6 +85,8 @@ export interface Outcome {
   message: string;
   /** Written and labelled. Null if there is none. */
   data: unknown;
+  /** The route `returns` a `pageOf`, so `data` is `{ total, rows }`. */
+  isPage?: boolean;
   /** The issues, if input was refused. */
   errors?: Issue[] | undefined;
 }
@@ -91,5 +95,5 @@ export interface Outcome {
 export interface Envelope {
   (outcome: Outcome, context: AdviceContext): unknown;
   /** Describes the document for OpenAPI. Without it, the envelope is called with sample outcomes to see what it makes. */
-  schema?: (parts: { success: boolean; data: JsonSchema; errors: JsonSchema }) => JsonSchema;
+  schema?: (parts: { success: boolean; data: JsonSchema; errors: JsonSchema; isPage?: boolean }) => JsonSchema;
 }

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { isPlainObject } from '../base/values';
+import { type Fields, isPlainObject } from '../base/values';
 import type { Envelope } from './advice';
 
 /** The envelope presets. */
@@ -10,9 +10,9 @@ export const envelopes: {
   readonly flat: Envelope;
   /** Bare data, and RFC 9457 problem details for failures. */
   readonly problem: Envelope;
-  /** `{ code, msg, data }`, always with HTTP 200. */
+  /** `{ code, msg, data }`, or for a page `{ code, msg, rows, total }`, always with HTTP 200. */
   readonly ruoyi: Envelope;
-  /** `{ success, message, code, result, timestamp }`, always with HTTP 200. */
+  /** `{ success, message, code, result, timestamp }`, where a page is `{ records, total }`, always with HTTP 200. */
   readonly jeecg: Envelope;
 } = {
   status: ({ success, code, message, data, errors }) =>
@@ -30,18 +30,25 @@ export const envelopes: {
     return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, detail: message, ...extensions };
   },
 
-  ruoyi({ success, code, message, data, errors }, { res }) {
+  ruoyi({ success, code, message, data, errors, isPage }, { res }) {
     res.status(200);
-    return { code: success ? 200 : code, msg: message, data, ...(errors && { errors }) };
+    const { rows, total } = (isPage ? data : {}) as Fields;
+    return {
+      code: success ? 200 : code,
+      msg: message,
+      ...(isPage ? { rows, total } : { data }),
+      ...(errors && { errors }),
+    };
   },
 
-  jeecg({ success, code, message, data, errors }, { res }) {
+  jeecg({ success, code, message, data, errors, isPage }, { res }) {
     res.status(200);
+    const { rows, total } = (isPage ? data : {}) as Fields;
     return {
       success,
       message,
       code: success ? 200 : code,
-      result: data,
+      result: isPage ? { records: rows, total } : data,
       timestamp: Date.now(),
       ...(errors && { errors }),
     };

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { type Fields, isObject, isPlainObject } from './values';
+import { type Fields, isBytes, isMap, isObject, isPlainObject, isSet } from './values';
 
 /** The prototypes of objects whose `toJSON` gives a record. It may be slow, so it is not asked again. */
 const models = new WeakSet<object>();
@@ -12,7 +12,7 @@ export function textOf(value: unknown): string | undefined {
   if (value === null || value === undefined || typeof value === 'function' || typeof value === 'symbol')
     return undefined;
   if (typeof value !== 'object') return String(value);
-  if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64');
+  if (isBytes(value)) return Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64');
   if (Array.isArray(value) || isPlainObject(value) || models.has(Object.getPrototypeOf(value))) return undefined;
   const { toJSON } = value as Fields;
   if (typeof toJSON !== 'function') return ownText(value);
@@ -46,6 +46,6 @@ export function isCopyOf(copy: unknown, original: unknown, room = 100): boolean 
 
 function jsonOf(value: unknown): Fields | undefined {
   const json: unknown = isObject(value) && typeof value.toJSON === 'function' ? value.toJSON('') : value;
-  if (json instanceof Map) return Object.fromEntries(json);
-  return typeof json === 'object' && json !== null ? ((json instanceof Set ? [...json] : json) as Fields) : undefined;
+  if (isMap(json)) return Object.fromEntries(json);
+  return typeof json === 'object' && json !== null ? ((isSet(json) ? [...json] : json) as Fields) : undefined;
 }

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { isDigit } from './text';
 
 /** Any class, whatever its constructor takes. */
@@ -16,6 +17,36 @@ export function isPlainObject(value: unknown): value is Fields {
   if (typeof value !== 'object' || value === null) return false;
   const prototype = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+// Fake timers replace Date, and under Jest, what Node's own modules make is of another realm. `instanceof` knows neither.
+
+const isForeign = (value: unknown) => typeof value === 'object' && !(value instanceof Object);
+
+export function isDate(value: unknown): value is Date {
+  return value instanceof Date || (typeof value === 'object' && types.isDate(value));
+}
+
+export function isMap(value: unknown): value is Map<unknown, unknown> {
+  return value instanceof Map || (isForeign(value) && types.isMap(value));
+}
+
+export function isSet(value: unknown): value is Set<unknown> {
+  return value instanceof Set || (isForeign(value) && types.isSet(value));
+}
+
+export function isPromise(value: unknown): value is Promise<unknown> {
+  return value instanceof Promise || (isForeign(value) && types.isPromise(value));
+}
+
+export const isBytes: (value: unknown) => value is Uint8Array = types.isUint8Array;
+
+const FIRST_DATE = Date;
+
+/** A type itself, but one and the same for every realm's and every fake clock's `Date`. */
+export function canonical(type: unknown): unknown {
+  const isDateType = typeof type === 'function' && /^(?:Clock|Mock)?Date$/.test(type.name) && 'UTC' in type;
+  return isDateType || type === Date ? FIRST_DATE : type;
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {

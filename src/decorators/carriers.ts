@@ -23,19 +23,20 @@ function isCarrier(transform: TransformMetadata): transform is Carrier {
   return !isTransform(transform);
 }
 
-export function leaveCarrier(type: Class, property: string): void {
+/** With an `origin`, the type is derived from that class. */
+export function leaveCarrier(type: Class, property: string, origin = type): void {
   const transforms = memo(
     memo(transformTable, type, () => new Map()),
     property,
     (): TransformMetadata[] => [],
   );
-  if (transforms.some((transform: TransformMetadata) => isCarrier(transform) && transform.origin === type)) return;
+  if (transforms.some((transform: TransformMetadata) => isCarrier(transform) && transform.origin === origin)) return;
   const carrier: Carrier = {
     target: type,
     propertyName: property,
     transformFn: unchanged,
     options: OPTIONS,
-    origin: type,
+    origin,
     through: [],
   };
   transforms.push(carrier);

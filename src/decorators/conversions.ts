@@ -3,12 +3,12 @@ import type { WireType } from '../base/type';
 import { type BooleanOptions, booleanKind } from '../kinds/boolean';
 import { bytesKind } from '../kinds/bytes';
 import { type Codec, codecKind } from '../kinds/codec';
-import { type DateOptions, dateKind } from '../kinds/date';
+import { type DateOptions, dateKind, type EndOfDayOption } from '../kinds/date';
 import { type DecimalOptions, decimalKind } from '../kinds/decimal';
 import { type EnumLike, type EnumOptions, enumKind } from '../kinds/enum';
 import { jsonKind } from '../kinds/json';
 import type { Kind } from '../kinds/kind';
-import { localKind } from '../kinds/local';
+import { type InstantOption, localKind } from '../kinds/local';
 import { type LongOptions, longKind } from '../kinds/long';
 import { intKind, numberKind } from '../kinds/number';
 import { type StringOptions, stringKind } from '../kinds/string';
@@ -41,12 +41,12 @@ function convertingTo(name: string, options: EachOption, define: () => Kind): Fi
 }
 
 /** An instant, held as a `Date`. A day that does not exist, or text that could mean two, is refused. */
-export function AsDate(options: DateOptions & EachOption = {}): FieldDecorator {
+export function AsDate(options: DateOptions & EndOfDayOption & EachOption = {}): FieldDecorator {
   return converting('AsDate', options, dateKind);
 }
 
 /** A day without a zone, held as `YYYY-MM-DD`. */
-export function AsLocalDate(options: DateOptions & EachOption = {}): FieldDecorator {
+export function AsLocalDate(options: DateOptions & InstantOption & EachOption = {}): FieldDecorator {
   return converting('AsLocalDate', options, (rest) => localKind('date', rest));
 }
 

@@ -1,6 +1,7 @@
 import { DefinitionError, within } from '../base/options';
-import { type Class, lineageOf, memo } from '../base/values';
+import { type Class, type Fields, lineageOf, memo } from '../base/values';
 import type { FieldContext, Kind } from '../kinds/kind';
+import type { Mask } from '../kinds/mask';
 import { carriersOn, leaveCarrier } from './carriers';
 import { foreignProperties } from './foreign';
 import type { DictFacts } from './labels';
@@ -12,14 +13,15 @@ export type Container = { is: 'set' } | { is: 'map'; keys: Kind | undefined; pla
 export interface FieldFacts {
   conversion?: { kind: Kind; each: boolean };
   container?: Container;
-  dict?: DictFacts;
+  dicts?: readonly DictFacts[];
   i18n?: true;
-  mask?: (text: string) => string;
+  mask?: Mask;
   aliases?: readonly string[];
   include?: Inclusion;
   jsonValue?: true;
   unwrapped?: { prefix: string };
-  injected?: (context: FieldContext) => unknown;
+  /** `bound` has the fields that come before this one. */
+  injected?: (context: FieldContext, bound: Fields) => unknown;
 }
 
 export interface ClassFacts {
@@ -32,6 +34,8 @@ export interface ClassFacts {
 
 /** A decorator for a field, a getter or a method. */
 export type FieldDecorator = (target: object, property: string | symbol) => void;
+
+export const REPEATED = 'the field already has a decorator of this sort; keep one';
 
 const registry = new WeakMap<Class, ClassFacts>();
 const sealed = new WeakSet<Class>();
@@ -67,7 +71,7 @@ export function recordOnClass(type: Class, facts: Pick<ClassFacts, 'naming' | 'i
 export function recording<Key extends keyof FieldFacts>(
   name: string,
   key: Key,
-  define: () => FieldFacts[Key],
+  define: (earlier: FieldFacts[Key]) => FieldFacts[Key],
 ): FieldDecorator {
   return (target, property) => {
     if (typeof property === 'object') {
@@ -88,8 +92,8 @@ export function recording<Key extends keyof FieldFacts>(
           .filter((other) => other !== property),
       );
       const facts = memo(fields, property, (): FieldFacts => ({}));
-      if (facts[key]) throw new DefinitionError('the field already has a decorator of this sort; keep one');
-      facts[key] = define();
+      if (facts[key] && key !== 'dicts') throw new DefinitionError(REPEATED);
+      facts[key] = define(facts[key]);
       leaveCarrier(type, property);
     });
   };

@@ -7,8 +7,8 @@ import {
   type TypeMetadata,
 } from 'class-transformer';
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
-import { getMetadataStorage, type MetadataStorage } from 'class-validator';
-import type { Class } from '../base/values';
+import { getMetadataStorage, type MetadataStorage, ValidationTypes } from 'class-validator';
+import { type Class, memo } from '../base/values';
 
 // The only file that reaches into the private storage of class-transformer and class-validator.
 
@@ -66,7 +66,45 @@ export function foreignProperties(type: Class): string[][] {
   ];
 }
 
+/** Every property that one class has a decorator or a carrier on, in no order. */
+export function listedProperties(type: Class): string[] {
+  return [...foreignProperties(type).flat(), ...((transformTable.get(type)?.keys() ?? []) as Iterable<string>)];
+}
+
 /** The type that `emitDecoratorMetadata` has recorded for a field, if it is on. */
 export function emittedType(type: Class, property: string): unknown {
   return Reflect.getMetadata('design:type', type.prototype, property);
+}
+
+/** Gives a class the field decorators that another one has itself. */
+export function copyForeign(source: Class, target: Class, keeps: (property: string) => boolean): void {
+  for (const rule of ownRules(source))
+    if (keeps(rule.propertyName)) getMetadataStorage().addValidationMetadata({ ...rule, target });
+  const { _exposeMetadatas, _typeMetadatas, _transformMetadatas, _excludeMetadatas } = tables;
+  const moved = (entry: object): object => (Array.isArray(entry) ? entry.map(moved) : { ...entry, target });
+  for (const table of [
+    _exposeMetadatas,
+    _typeMetadatas,
+    _transformMetadatas,
+    _excludeMetadatas,
+  ] as ByProperty<object>[]) {
+    for (const [property, entry] of table.get(source) ?? [])
+      if (property !== undefined && keeps(property)) memo(table, target, () => new Map()).set(property, moved(entry));
+  }
+  for (const property of foreignProperties(source).flat().filter(keeps)) {
+    const emitted: unknown = Reflect.getOwnMetadata('design:type', source.prototype, property);
+    if (emitted) Reflect.defineMetadata('design:type', emitted, target.prototype, property);
+  }
+}
+
+export const PRESENCE_RULE = 'isSent';
+
+/** Makes class-validator's own `validate` pass over the absent fields of a partial class, as we do. */
+export function addPresenceRule(target: Class): void {
+  const type = ValidationTypes.CONDITIONAL_VALIDATION;
+  const constraints = [(_: object, value: unknown) => value !== undefined];
+  for (const propertyName of new Set(ownRules(target).map((rule) => rule.propertyName))) {
+    const rule = { type, name: PRESENCE_RULE, target, propertyName, constraints, groups: [], always: true };
+    getMetadataStorage().addValidationMetadata(rule as unknown as ValidationMetadata);
+  }
 }

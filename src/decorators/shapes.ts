@@ -56,7 +56,7 @@ export function Unwrapped(options: { prefix?: string } = {}): FieldDecorator {
 export function Injected(provide: (context: FieldContext) => unknown): FieldDecorator {
   return recording('Injected', 'injected', () => {
     check('the argument', provide, is.function);
-    return provide;
+    return (context) => provide(context);
   });
 }
 

@@ -95,7 +95,10 @@ export function createDictionary(options: DictionaryOptions): Dictionary {
         const table = codes.all();
         if (table === PENDING) return table;
         if (table.size === 0 && !codes.isSure('')) throw new ApiError(503, DICTIONARY_UNAVAILABLE);
-        return Array.from(table.values(), (entry) => ({ ...entry }));
+        return Array.from(table.values(), (entry) => ({
+          ...entry,
+          ...(entry.extra && { extra: structuredClone(entry.extra) }),
+        }));
       });
     },
 

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../base/options';
 import { textOf } from '../base/scalars';
-import { type Fields, isObject } from '../base/values';
+import { type Fields, isDate, isMap, isObject, isPlainObject } from '../base/values';
 
 /** A dictionary code. Codes match as text, so `0` and `"0"` are the same one. */
 export type Code = string | number | boolean | bigint;
@@ -11,6 +11,9 @@ export interface Entry {
   label: string;
   /** Still labelled, but refused by `@Dict(type, { validate: true })`. */
   disabled?: boolean;
+  /** JSON that travels with the entry, such as a colour. Clients can read it through the router. */
+  // biome-ignore lint/suspicious/noExplicitAny: it is the app's own, and usable without a cast
+  extra?: Record<string, any> | null;
 }
 
 /** A list of entries, or labels by code in a Map or an object. */
@@ -35,15 +38,23 @@ export function toTable(entries: unknown, onBadRows?: (error: Error) => void): T
   const table = new Map<string, Entry>();
   const rows = rowsOf(entries);
   const bad: number[] = [];
+  const faults: Error[] = [];
   rows.forEach((row, index) => {
-    const { code: given, label, disabled } = isObject(row) ? row : ({} as Fields);
+    const { code: given, label, disabled, extra: givenExtra } = isObject(row) ? row : ({} as Fields);
     if (label === null) return;
     // JSON, and so the cache, has neither a bigint nor an ObjectId.
     const code = isCode(given) && typeof given !== 'bigint' ? given : textOf(given);
+    const extra = extraOf(givenExtra, (error) => faults.push(error));
     if (code === undefined || !isCode(label)) bad.push(index);
     else if (!table.has(String(code)))
-      table.set(String(code), { code, label: String(label), ...(Boolean(disabled) && { disabled: true }) });
+      table.set(String(code), {
+        code,
+        label: String(label),
+        ...(Boolean(disabled) && { disabled: true }),
+        ...(extra && { extra }),
+      });
   });
+  if (faults[0]) onBadRows?.(faults[0]);
   if (bad.length === 0) return table;
   if (!onBadRows || bad.length === rows.length) throw new DefinitionError(BAD_ENTRY);
   onBadRows(
@@ -52,8 +63,29 @@ export function toTable(entries: unknown, onBadRows?: (error: Error) => void): T
   return table;
 }
 
+/** A copy as the cache will give it back. An instance could hold hidden fields, so only plain data is taken. */
+function extraOf(extra: unknown, report: (error: Error) => void): Fields | undefined {
+  if (typeof extra !== 'object' || extra === null) return undefined;
+  function plainOnly(this: Fields, key: string, value: unknown): unknown {
+    const original = this[key];
+    const isData =
+      typeof original !== 'object' ||
+      original === null ||
+      isPlainObject(original) ||
+      (key !== '' && (Array.isArray(original) || isDate(original)));
+    if (!isData) throw new TypeError('it must be a plain object of JSON values');
+    return typeof value === 'bigint' ? String(value) : value;
+  }
+  try {
+    return JSON.parse(JSON.stringify(extra, plainOnly));
+  } catch (error) {
+    report(new TypeError(`An entry's extra is left out: ${(error as Error).message}`));
+    return undefined;
+  }
+}
+
 function rowsOf(entries: unknown): readonly unknown[] {
   if (Array.isArray(entries)) return entries;
   if (!isObject(entries)) throw new DefinitionError('entries must be a list of { code, label }, a Map or an object');
-  return [...(entries instanceof Map ? entries : Object.entries(entries))].map(([code, label]) => ({ code, label }));
+  return [...(isMap(entries) ? entries : Object.entries(entries))].map(([code, label]) => ({ code, label }));
 }

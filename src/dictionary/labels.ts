@@ -1,4 +1,5 @@
 import { textOf } from '../base/scalars';
+import { isSet } from '../base/values';
 import { isCode } from './entries';
 import { type Codes, PENDING } from './session';
 
@@ -16,6 +17,8 @@ export function codesIn(text: string, codes: Codes, separator: string | false): 
 export interface Labelling {
   readonly separator: string | false;
   readonly missing?: 'null' | 'code' | ((code: string) => string | null) | undefined;
+  /** The key of `extra` that stands in for the label. */
+  readonly from?: string | undefined;
   /** For a code that is repeated in its label, if its field is masked. */
   readonly mask?: ((code: string) => string) | undefined;
 }
@@ -24,12 +27,26 @@ export interface Labelling {
 export function labelOf(value: unknown, codes: Codes, labelling: Labelling): unknown {
   if (!isCode(value)) return labelsOf(value, codes, labelling);
   const text = typeof value === 'string' ? value : `${value}`;
+  if (labelling.from) return extraOf(text, codes, labelling.from, labelling.separator);
   const entry = codes.find(text);
   return typeof entry === 'object' ? entry.label : labelOfUnknown(text, codes, labelling);
 }
 
+function extraOf(text: string, codes: Codes, key: string, separator: string | false): unknown {
+  const parts = codesIn(text, codes, separator);
+  if (parts === PENDING) return PENDING;
+  const values = parts.map((part) => {
+    const entry = codes.find(part);
+    const extra = typeof entry === 'object' ? entry.extra : undefined;
+    const value = extra && Object.hasOwn(extra, key) ? extra[key] : null;
+    // A hook may change what is written, and the entry is shared.
+    return typeof value === 'object' && value !== null ? structuredClone(value) : value;
+  });
+  return parts.length === 1 ? values[0] : values.join(separator as string);
+}
+
 function labelsOf(values: unknown, codes: Codes, labelling: Labelling): unknown {
-  if (!Array.isArray(values) && !(values instanceof Set)) {
+  if (!Array.isArray(values) && !isSet(values)) {
     const code = textOf(values);
     return code === undefined ? null : labelOf(code, codes, labelling);
   }

@@ -22,7 +22,8 @@ export class Memory {
       maxSize: maxBytes,
       sizeCalculation({ table }, key) {
         let bytes = SLOT_BYTES + 4 * key.length;
-        for (const [code, { label }] of table) bytes += ENTRY_BYTES + 2 * (code.length + label.length);
+        for (const [code, { label, extra }] of table)
+          bytes += ENTRY_BYTES + 2 * (code.length + label.length) + (extra ? 4 * JSON.stringify(extra).length : 0);
         // A dictionary above the bound is still kept, alone: otherwise every request would load it.
         return Math.min(bytes, maxBytes);
       },

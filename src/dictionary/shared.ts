@@ -76,7 +76,11 @@ export async function writeShared(
   if (stamps.join(' ') !== stamp) return;
   await Promise.all(
     [...results].map(([slot, { table, loadedAt }]) =>
-      cache.set(valueKey(address, slot), JSON.stringify({ stamp, loadedAt, entries: [...table.values()] }), ttlMs),
+      cache.set(
+        valueKey(address, slot),
+        JSON.stringify({ stamp, loadedAt, keepsExtra: true, entries: [...table.values()] }),
+        ttlMs,
+      ),
     ),
   );
 }
@@ -86,7 +90,11 @@ function decode(text: string | null | undefined, stamp: string): Loaded | undefi
     const value = JSON.parse(text ?? 'null');
     if (value?.stamp !== stamp || !Number.isFinite(value.loadedAt) || !Array.isArray(value.entries)) return undefined;
     // The writer's clock may be ahead of ours.
-    return { table: toTable(value.entries), loadedAt: Math.min(value.loadedAt, Date.now()) };
+    return {
+      table: toTable(value.entries),
+      loadedAt: Math.min(value.loadedAt, Date.now()),
+      lacksExtra: !value.keepsExtra,
+    };
   } catch {
     return undefined;
   }

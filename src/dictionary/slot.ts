@@ -16,6 +16,8 @@ export interface Loaded {
   readonly table: Table;
   /** By `Date.now()`, so that time spent in the shared cache counts too. */
   readonly loadedAt: number;
+  /** It was stored by a release that drops `extra`. */
+  readonly lacksExtra?: boolean;
 }
 
 export interface Invalidation {

@@ -28,6 +28,9 @@ export class Store {
   private readonly backoff = new Backoff();
   private readonly changes = new Changes();
   private readonly asking = new Set<AbortController>();
+  /** The types for which a shared value without `extra` will not do, and those for which one has been taken. */
+  private readonly withExtra = new Set<string>();
+  private readonly withoutExtra = new Set<string>();
   /** Grows with everything that could make a load in progress outdated. */
   private generation = 0;
 
@@ -45,6 +48,12 @@ export class Store {
 
   isLookup(type: string): boolean {
     return Object.hasOwn(this.settings.lookups, type);
+  }
+
+  /** From now on, what an older release has put in the shared cache for this type is loaded again. */
+  needExtra(type: string): void {
+    this.withExtra.add(type);
+    if (this.withoutExtra.delete(type)) this.memory.drop({ type });
   }
 
   /** What may be served without waiting, expired or not. */
@@ -137,9 +146,16 @@ export class Store {
       cacheWait,
     );
     const found = shared?.found ?? new Map<Slot, Loaded>();
-    for (const [slot, { loadedAt }] of found) if (loadedAt <= this.changes.lastOf(address)) found.delete(slot);
-    this.counts.cacheHits += found.size;
-    const missing = slots.filter((slot) => !found.has(slot));
+    // If the source fails, labels without their `extra` are better than none.
+    const lastResort = new Map<Slot, Loaded>();
+    for (const [slot, loaded] of found) {
+      const { loadedAt, lacksExtra } = loaded;
+      if (loadedAt <= this.changes.lastOf(address)) found.delete(slot);
+      else if (lacksExtra && this.withExtra.has(address.type)) lastResort.set(slot, loaded);
+      else if (lacksExtra) this.withoutExtra.add(address.type);
+    }
+    this.counts.cacheHits += found.size - lastResort.size;
+    const missing = slots.filter((slot) => !found.has(slot) || lastResort.has(slot));
     if (missing.length === 0 || this.backoff.isPaused(address)) return found;
 
     const fresh = await this.ask(address, missing, deadline - performance.now());
@@ -194,7 +210,11 @@ export class Store {
     const { source, lookups } = this.settings;
     const context = { locale, scope, signal };
     const loadedAt = Date.now();
-    const tableOf = (rows: unknown) => toTable(rows, (error) => this.tell(error, { origin: 'source', type }));
+    const tableOf = (rows: unknown) => {
+      const table = toTable(rows, (error) => this.tell(error, { origin: 'source', type }));
+      if ([...table.values()].some(({ extra }) => extra)) this.needExtra(type);
+      return table;
+    };
     this.counts.sourceLoads++;
     if (!this.isLookup(type)) {
       if (!source) throw new Error(`The dictionary has no source and no lookup for "${type}"`);

@@ -2,7 +2,9 @@ import { createHash } from 'node:crypto';
 import querystring from 'node:querystring';
 import type { RequestHandler } from 'express';
 import { check, checkOptions, DefinitionError, is, within } from '../base/options';
+import { andThen, isPlainObject } from '../base/values';
 import { DICTIONARY, type Dictionary, storeOf } from '../dictionary/dictionary';
+import type { Entry } from '../dictionary/entries';
 import { perspectiveOf } from '../mapper/variant';
 import { filtersPlain } from '../plan/layout';
 import { attempt } from './attempt';
@@ -13,38 +15,56 @@ import { withRole } from './layers';
 export interface DictionaryRouterOptions {
   /** The dictionaries that clients may read. Any other falls through to the 404. */
   types: readonly string[];
+  /** Turns an entry into a front end's own item. `undefined` leaves it out. */
+  map?: (entry: Entry) => unknown;
 }
 
 /** The types that a router serves, for OpenAPI. */
 export class Listing {
-  constructor(readonly types: readonly string[]) {}
+  constructor(
+    readonly types: readonly string[],
+    readonly isMapped: boolean,
+  ) {}
 }
 
-/** Serves `GET /:type` as `[{ code, label, disabled? }]`, for the request's language and tenant, with an ETag. */
+/** Serves `GET /:type` as `[{ code, label, disabled?, extra? }]`, for the request's language and tenant, with an ETag. */
 export function dictionaryRouter(dictionary: Dictionary, options: DictionaryRouterOptions): RequestHandler {
   within('dictionaryRouter()', () => {
     check('the first argument', dictionary, DICTIONARY);
-    checkOptions(options, { types: is.names });
+    checkOptions(options, { types: is.names, map: is.function });
     check('types', options.types, is.names);
     const lookup = options.types.find((type) => storeOf(dictionary).isLookup(type));
     if (lookup) throw new DefinitionError(`"${lookup}" is a lookup, which cannot be listed; remove it from types`);
   });
   const types = [...options.types];
+  const { map } = options;
+  if (map) for (const type of types) storeOf(dictionary).needExtra(type);
 
   const router: RequestHandler = function expressAdviceDictionary(req, res, next) {
     const name = querystring.unescape(req.path.replace(/^\/|\/$/g, ''));
     if ((req.method !== 'GET' && req.method !== 'HEAD') || !types.includes(name)) return next();
     const audience = Exchange.of(res)?.now().audience;
     const scope = audience?.scope;
-    const send = (entries: readonly object[]) => {
+    const send = (entries: readonly Entry[]) => {
+      const items = map ? entries.map((entry) => map(entry)).filter((item) => item !== undefined) : entries;
+      const text = JSON.stringify(items, (_, value) => (typeof value === 'bigint' ? String(value) : value));
       // Made from the entries alone, since an envelope may hold a timestamp or a request id.
-      res.set('ETag', `W/"${createHash('sha256').update(JSON.stringify(entries)).digest('base64url').slice(0, 27)}"`);
+      res.set('ETag', `W/"${createHash('sha256').update(text).digest('base64url').slice(0, 27)}"`);
       res.set('Cache-Control', audience?.settings.scopeOf ? 'private, no-cache' : 'no-cache');
       // Under some `transformOptions` plain objects lose their keys, and Maps do not.
       const isClosed = audience && filtersPlain(perspectiveOf(audience.settings, {}));
-      res.json(isClosed ? entries.map((entry) => new Map(Object.entries(entry))) : entries);
+      res.json(isClosed ? asMaps(items) : items);
     };
-    attempt(() => dictionary.entries(name, { locale: audience?.locale, scope }), send, next);
+    attempt(
+      () => andThen(dictionary.entries(name, { locale: audience?.locale, scope }), send),
+      () => {},
+      next,
+    );
   };
-  return withRole(router, new Listing(types));
+  return withRole(router, new Listing(types, map !== undefined));
+}
+
+function asMaps(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(asMaps);
+  return isPlainObject(value) ? new Map(Object.entries(value).map(([key, member]) => [key, asMaps(member)])) : value;
 }

@@ -1,12 +1,16 @@
+import type { Request } from 'express';
+import { LRUCache } from 'lru-cache';
 import type { Contract } from '../advice/advice';
 import { checkAdvices } from '../advice/chain';
 import type { RequestPart } from '../base/errors';
-import { checkOptions, DefinitionError, expecting, is, within } from '../base/options';
-import { memo } from '../base/values';
+import { check, checkOptions, DefinitionError, either, expecting, is, within } from '../base/options';
+import { isThenable, memo } from '../base/values';
+import { warningOnce } from '../base/warnings';
 import { NAMING } from '../decorators/naming';
 import { overlay } from '../mapper/library-options';
-import { BIND_OPTIONS, type Binder, binderOf } from '../mapper/read/bind';
+import { BIND_OPTIONS, type Binder, type BindOptions, binderOf } from '../mapper/read/bind';
 import type { Settings } from '../mapper/settings';
+import { KEPT_VIEWS, listOf, NAMES } from '../mapper/variant';
 import type { Writer } from '../mapper/write/run';
 import { writerOf } from '../mapper/write/write';
 import type { Shape } from '../plan/model';
@@ -27,11 +31,15 @@ const OPTIONS = {
     (value) => Number.isInteger(value) && (value as number) >= 200 && (value as number) < 400,
   ),
   ...BIND_OPTIONS,
+  view: either(NAMES, is.function),
   rowNaming: NAMING,
   envelope: ENVELOPE,
   use: is.list,
   openApi: expecting('an object or false', (value) => value === false || is.object.test(value)),
 };
+
+/** A route is made before it meets any `advice()`, so this goes to standard error. */
+const warnAtStart = warningOnce();
 
 interface Compiled {
   readonly binders: readonly Binder[];
@@ -45,17 +53,38 @@ export class Endpoint {
   private readonly compiled = new WeakMap<Settings, Compiled>();
   private readonly inside = new WeakMap<Endpoint, Endpoint>();
 
-  constructor(readonly contract: Contract) {
+  private viewed: LRUCache<string, Endpoint> | undefined;
+  /** The contract with a fixed view. Where that depends on the caller, it is the one given, else none. */
+  readonly options: Omit<Contract, 'view'> & BindOptions;
+
+  constructor(
+    readonly contract: Contract,
+    view: readonly string[] = [],
+  ) {
     checkOptions(contract, OPTIONS);
+    this.options = { ...contract, view: typeof contract.view === 'function' ? view : contract.view };
     checkAdvices(contract.use);
     for (const key of [...PARTS, 'returns'] as const) {
       // A key whose type is undefined, as in an import cycle, must not pass for one that was left out.
       if (!(key in contract)) continue;
-      const shape = within(key, () => verifyRules(shapeOf(contract[key])));
+      const shape = within(key, () =>
+        key === 'returns' ? shapeOf(contract[key]) : verifyRules(shapeOf(contract[key]), warnAtStart),
+      );
       if (key !== 'body' && key !== 'returns' && shape.is !== 'class')
         throw new DefinitionError('give a class or { key: type }', key);
       this.shapes[key] = shape;
     }
+  }
+
+  /** This contract in the view that its function gives for a request. */
+  viewedBy(req: Request): Endpoint {
+    if (typeof this.contract.view !== 'function') return this;
+    const view = this.contract.view(req) ?? [];
+    if (isThenable(view)) view.then(undefined, () => {});
+    within('route()', () => check('what the view function returns', view, NAMES));
+    const names = [...new Set(listOf(view))].sort();
+    this.viewed ??= new LRUCache({ max: KEPT_VIEWS });
+    return memo(this.viewed, JSON.stringify(names), () => new Endpoint(this.contract, names));
   }
 
   /** Whether the contract says how a response is written. */
@@ -70,7 +99,10 @@ export class Endpoint {
       const { view, version } = this.contract;
       const { returns, rowNaming } = this.shapes.returns ? this.contract : outer.contract;
       const { transformOptions } = overlay(outer.contract, this.contract);
-      return new Endpoint({ view, version, rowNaming, transformOptions, ...(returns && { returns }) });
+      return new Endpoint(
+        { view, version, rowNaming, transformOptions, ...(returns && { returns }) },
+        listOf(this.options.view),
+      );
     });
   }
 
@@ -79,10 +111,10 @@ export class Endpoint {
     return memo(this.compiled, settings, () => ({
       binders: PARTS.flatMap((part) => {
         const shape = this.shapes[part];
-        return shape ? binderOf(settings, shape, part, this.contract) : [];
+        return shape ? binderOf(settings, shape, part, this.options) : [];
       }),
-      success: writerOf(settings, this.shapes.returns, this.contract),
-      failure: writerOf(settings, undefined, this.contract),
+      success: writerOf(settings, this.shapes.returns, this.options),
+      failure: writerOf(settings, undefined, this.options),
     }));
   }
 }

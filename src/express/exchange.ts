@@ -48,6 +48,13 @@ export class Exchange {
     this.passage = this.passage.to(endpoint, this.req, next);
   }
 
+  /** Asks the `route()` that was just reached for this caller's view. Until then, and if that throws, there is none. */
+  chooseView(endpoint: Endpoint): Endpoint {
+    const viewed = endpoint.viewedBy(this.req);
+    if (viewed !== endpoint) this.passage = this.passage.viewing(viewed);
+    return viewed;
+  }
+
   /** The request has failed on its way to these handlers. */
   foresee(roles: readonly object[]): void {
     this.passage = this.passage.foreseeing(roles);

@@ -42,6 +42,12 @@ export class Passage {
     return new Passage(this.mount, this.isSkipped, [...this.at(req).arrivals, arrival], this.foreseen);
   }
 
+  /** With the last `route()` in its caller's view. */
+  viewing(endpoint: Endpoint): Passage {
+    const last = { ...(this.arrivals.at(-1) as Arrival), endpoint };
+    return new Passage(this.mount, this.isSkipped, this.arrivals.with(-1, last), this.foreseen);
+  }
+
   /** Without the contracts of routes that have passed the request on to another. */
   at(req: Request): Passage {
     const holds = ({ route }: Arrival) => route === undefined || route === req.route;

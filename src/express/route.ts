@@ -99,9 +99,10 @@ export function route<
 
 function prepare(exchange: Exchange, endpoint: Endpoint): Awaitable<unknown> {
   const { body, parts, res } = exchange;
+  const viewed = exchange.chooseView(endpoint);
   const moment = exchange.now();
   // Both may throw, which must happen before the handler has acted.
-  const { binders } = endpoint.under(moment.audience.settings);
+  const { binders } = viewed.under(moment.audience.settings);
   moment.audience.checkZone();
   const readsBody = !moment.passage.isSkipped || endpoint.contract.use?.some((advice) => advice.beforeBodyRead);
   const needsBody = endpoint.shapes.body !== undefined || (readsBody && body.isExpected);

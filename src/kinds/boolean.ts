@@ -1,5 +1,6 @@
 import { checkOptions, oneOf } from '../base/options';
 import { tidy } from '../base/text';
+import { isBytes } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import type { Kind } from './kind';
 
@@ -23,7 +24,7 @@ const SHAPES = {
 function toBoolean(raw: unknown): boolean {
   if (typeof raw === 'boolean') return raw;
   // MySQL hands a BIT(1) column over as one byte.
-  const scalar = raw instanceof Uint8Array && raw.length === 1 ? raw[0] : raw;
+  const scalar = isBytes(raw) && raw.length === 1 ? raw[0] : raw;
   const value = typeof scalar === 'object' ? undefined : WORDS.get(tidy(String(scalar)).toLowerCase());
   if (value === undefined) throw new Refusal('boolean');
   return value;
@@ -32,5 +33,12 @@ function toBoolean(raw: unknown): boolean {
 export function booleanKind(options: BooleanOptions = {}): Kind {
   checkOptions(options, { shape: oneOf(...Object.keys(SHAPES)) });
   const { yes, no, schema } = SHAPES[options.shape ?? 'boolean'];
-  return { read: toBoolean, write: (value) => (toBoolean(value) ? yes : no), schema: () => schema, splits: true };
+  return {
+    read: toBoolean,
+    write: (value) => (toBoolean(value) ? yes : no),
+    schema: () => schema,
+    splits: true,
+    holds: 'boolean',
+    isClearable: true,
+  };
 }

@@ -51,6 +51,7 @@ export function codecKind(codec: Codec): Kind {
       if (schema) return typeof schema === 'function' ? schema(direction) : schema;
       return (direction === 'input' ? read : write) ? {} : inner();
     },
+    holds: 'other',
     wraps: { needsWhole: true },
   };
 }

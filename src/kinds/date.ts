@@ -1,8 +1,9 @@
-import { checkOptions, either, is } from '../base/options';
+import { check, checkOptions, either, is } from '../base/options';
+import { isDate } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import { type DateFormat, defineFormat, type InstantFormat } from '../time/formats';
 import { type Acceptance, readWall } from '../time/reading';
-import { localMillis, MAX_INSTANT } from '../time/wall';
+import { DAY, localMillis, MAX_INSTANT } from '../time/wall';
 import { defineZone, instantIn, UTC, type Zone } from '../time/zone';
 import type { Kind } from './kind';
 
@@ -41,12 +42,20 @@ export function isNoDate(value: unknown): boolean {
   return Number.isNaN(dateOf(value)?.getTime() ?? 0);
 }
 
-export function dateKind(options: DateOptions = {}): Kind {
+export interface EndOfDayOption {
+  /** Read a date with no time as that day's last millisecond in the zone, for "to" filters. */
+  endOfDay?: boolean;
+}
+
+interface Reading extends Acceptance, EndOfDayOption {}
+
+export function dateKind({ endOfDay = false, ...options }: DateOptions & EndOfDayOption = {}): Kind {
   checkDateOptions(options);
+  check('endOfDay', endOfDay, is.boolean);
   const ownFormat = options.format === undefined ? undefined : defineFormat(options.format);
   const ownZone = options.timeZone === undefined ? undefined : defineZone(options.timeZone);
   const accepts = [options.accepts ?? []].flat().map(defineFormat);
-  const fromClient: Acceptance = { accepts, strict: options.strict ?? false };
+  const fromClient: Reading = { accepts, strict: options.strict ?? false, endOfDay };
   const fromDatabase: Acceptance = { accepts, strict: false };
 
   return {
@@ -56,7 +65,7 @@ export function dateKind(options: DateOptions = {}): Kind {
     },
     write(value, context) {
       const format = ownFormat ?? context.dateFormat;
-      let instant = value instanceof Date ? value.getTime() : Number.NaN;
+      let instant = isDate(value) ? value.getTime() : Number.NaN;
       if (Number.isNaN(instant)) {
         if (isNoDate(value)) return context.lose(NO_DATE, null);
         // Text without an offset means the same instant whoever asks for it, so the request's zone plays no part.
@@ -71,10 +80,12 @@ export function dateKind(options: DateOptions = {}): Kind {
       const type = typeof examples[0] === 'number' ? 'integer' : 'string';
       return { type, description: `A date as ${format.name}`, examples };
     },
+    holds: 'instant',
+    isClearable: true,
   };
 }
 
-function instantOf(raw: unknown, format: InstantFormat, acceptance: Acceptance, zone: Zone, fromText: boolean): number {
+function instantOf(raw: unknown, format: InstantFormat, acceptance: Reading, zone: Zone, fromText: boolean): number {
   try {
     const instant =
       typeof raw === 'object' ? (dateOf(raw)?.getTime() ?? Number.NaN) : parse(raw, format, acceptance, zone, fromText);
@@ -85,18 +96,20 @@ function instantOf(raw: unknown, format: InstantFormat, acceptance: Acceptance, 
   }
 }
 
-function parse(raw: unknown, format: InstantFormat, acceptance: Acceptance, zone: Zone, fromText: boolean): number {
+function parse(raw: unknown, format: InstantFormat, acceptance: Reading, zone: Zone, fromText: boolean): number {
   const wall = readWall(raw, format, acceptance, fromText);
   if (!wall?.hasDate) return Number.NaN;
-  return wall.offset === undefined ? instantIn(zone, localMillis(wall)) : localMillis(wall) - wall.offset;
+  const instantAt = (local: number) => (wall.offset === undefined ? instantIn(zone, local) : local - wall.offset);
+  // A day's last hour may be skipped or repeated, so its end is found from the start of the next.
+  return acceptance.endOfDay && !wall.hasTime ? instantAt(localMillis(wall) + DAY) - 1 : instantAt(localMillis(wall));
 }
 
 /** A Date, or that of a dayjs, Moment, Luxon or Temporal value that is an instant. */
 export function dateOf(value: unknown): Date | undefined {
-  if (value instanceof Date) return value;
+  if (isDate(value)) return value;
   if (typeof value !== 'object' || value === null) return undefined;
   const { toDate, toJSDate = toDate, epochMilliseconds } = value as Record<string, unknown>;
   if (typeof epochMilliseconds === 'number') return new Date(epochMilliseconds);
   const date: unknown = typeof toJSDate === 'function' ? toJSDate.call(value) : undefined;
-  return date instanceof Date ? date : undefined;
+  return isDate(date) ? date : undefined;
 }

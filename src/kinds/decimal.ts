@@ -141,6 +141,8 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
       const text = isDressed ? { examples: [dress(example)] } : { pattern: `^-?\\d+${fraction}$`, examples: [example] };
       return { type: isInput ? ['string', 'number'] : 'string', ...text, ...range };
     },
+    holds: 'decimal',
+    isClearable: true,
   };
 }
 

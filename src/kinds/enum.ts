@@ -70,6 +70,12 @@ export function enumKind(source: EnumLike, options: EnumOptions = {}): Kind {
       const types = [...new Set(wire.map((value) => typeof value))];
       return { type: types.length === 1 ? types[0] : types, enum: wire, ...(!byName && { description: choices }) };
     },
+    holds: values.every(([, value]) => typeof value === 'number')
+      ? 'number'
+      : values.every(([, value]) => typeof value === 'string')
+        ? 'text'
+        : 'other',
+    isClearable: values.every(([text]) => text.trim() !== ''),
     splits: members.every(([name, value]) => !`${name}${value}`.includes(',')),
   };
 }

@@ -19,6 +19,7 @@ export function jsonKind(type?: () => WireType): Kind {
     schema({ inner, fromText }) {
       return fromText ? { type: 'string', contentMediaType: 'application/json', contentSchema: inner() } : inner();
     },
+    holds: 'other',
     wraps: { type },
   };
 }

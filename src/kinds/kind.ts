@@ -28,7 +28,7 @@ export interface FieldContext {
 }
 
 export interface KindContext {
-  readonly audience: FieldContext & { readonly zone: Zone; readonly homeZone: Zone };
+  readonly audience: FieldContext & { readonly zone: Zone; readonly homeZone: Zone; warn(message: string): void };
   readonly dateFormat: InstantFormat;
   readonly limits: Limits;
 }
@@ -60,6 +60,10 @@ export interface SchemaContext {
 /** Reads or writes a value as it would be without the kind that wraps it, or as another type. */
 export type Delegate = (value: unknown, type?: WireType) => unknown;
 
+/** What sort of value a kind makes, which decides what class-validator's rules mean for it. */
+export type Holding =
+  'text' | 'number' | 'long' | 'decimal' | 'instant' | 'day' | 'day and time' | 'boolean' | 'bytes' | 'other';
+
 /**
  * One kind of value. `read` and `write` never see `null` or `undefined`, and throw a Refusal for what they cannot take.
  * Only a kind that `wraps` is given a delegate.
@@ -68,6 +72,11 @@ export interface Kind {
   read(raw: unknown, context: ReadContext, inner?: Delegate): unknown;
   write(value: unknown, context: WriteContext, inner?: Delegate): unknown;
   schema(context: SchemaContext): JsonSchema;
+  readonly holds: Holding;
+  /** Blank text can only be a cleared input, in JSON too. */
+  readonly isClearable?: boolean;
+  /** It reads the values of a repeated key itself. */
+  readonly readsLists?: boolean;
   /** Blank text is a value of this kind, not the lack of one. */
   readonly keepsBlank?: boolean;
   /** Its text is an encoding, so the text of some other object is no value of it. */

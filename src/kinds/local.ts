@@ -1,14 +1,14 @@
-import { DefinitionError } from '../base/options';
+import { check, DefinitionError, is } from '../base/options';
 import { textOf } from '../base/scalars';
-import { isObject } from '../base/values';
+import { isDate, isObject } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import { NAMED_FORMATS, readIso, type WallReader } from '../time/formats';
 import { Pattern } from '../time/pattern';
 import { type Acceptance, readWall } from '../time/reading';
-import { DAY, type Wall, wallAt } from '../time/wall';
+import { DAY, localMillis, type Wall, wallAt } from '../time/wall';
 import { defineZone, type Zone } from '../time/zone';
 import { checkDateOptions, type DateOptions, dateOf, EXAMPLE_INSTANT, isNoDate, NO_DATE, withExample } from './date';
-import type { Kind } from './kind';
+import type { Kind, ReadContext } from './kind';
 
 /** Which parts a value without a zone has. */
 export type LocalParts = 'date' | 'time' | 'date-time';
@@ -30,8 +30,17 @@ const HOST: Zone = {
   },
 };
 
-export function localKind(parts: LocalParts, options: DateOptions = {}): Kind {
-  checkDateOptions(options);
+export interface InstantOption {
+  /** Take an instant, as date pickers send, and bind its day in the request's zone. */
+  acceptInstant?: boolean;
+}
+
+const HOLDINGS = { date: 'day', time: 'text', 'date-time': 'day and time' } as const;
+
+export function localKind(parts: LocalParts, given: DateOptions & InstantOption = {}): Kind {
+  const { acceptInstant = false, ...options } = given;
+  checkDateOptions(parts === 'date' ? options : given);
+  check('acceptInstant', acceptInstant, is.boolean);
   const iso = isoFormat(parts);
   const define = (name: string) => (name === 'iso' ? iso : definePattern(name, parts));
   const format = define(options.format ?? 'iso');
@@ -44,7 +53,7 @@ export function localKind(parts: LocalParts, options: DateOptions = {}): Kind {
 
   function wallOf(raw: unknown, first: WallReader, acceptance: Acceptance): Wall {
     try {
-      if (raw instanceof Date && !Number.isNaN(raw.getTime())) return wallOfDate(raw.getTime(), parts, zone);
+      if (isDate(raw) && !Number.isNaN(raw.getTime())) return wallOfDate(raw.getTime(), parts, zone);
       const wall = typeof raw === 'object' ? undefined : readWall(raw, first, acceptance, false);
       // A date column that has been through JSON is midnight with an offset.
       const isStoredDate = parts === 'date' && acceptance === fromCode;
@@ -56,13 +65,33 @@ export function localKind(parts: LocalParts, options: DateOptions = {}): Kind {
     }
   }
 
+  /** The day in the request's zone, if the value is an instant. */
+  function dayOf(raw: unknown, { audience, fromText }: ReadContext): Wall | undefined {
+    try {
+      const sent = typeof raw === 'object' ? undefined : readWall(raw, format, { accepts, strict: false }, fromText);
+      const instant =
+        sent?.offset !== undefined && sent.hasDate && sent.hasTime
+          ? localMillis(sent) - sent.offset
+          : dateOf(raw)?.getTime();
+      if (instant === undefined || Number.isNaN(instant)) return undefined;
+      const day = wallAt(Math.floor((instant + audience.zone.offsetAt(instant)) / DAY) * DAY, 0);
+      return fits(day, parts, false) ? day : undefined;
+    } catch (refusal) {
+      throw withExample(refusal, example);
+    }
+  }
+
   return {
-    read: (raw) => iso.write(wallOf(raw, format, fromClient)),
+    read: (raw, context) => iso.write((acceptInstant && dayOf(raw, context)) || wallOf(raw, format, fromClient)),
     write(value, context) {
       if (isNoDate(value)) return context.lose(NO_DATE, null);
       return format.write(ownWallOf(value, parts) ?? wallOf(dateOf(value) ?? value, iso, fromCode));
     },
-    schema() {
+    holds: HOLDINGS[parts],
+    isClearable: true,
+    schema({ direction }) {
+      if (acceptInstant && direction === 'input')
+        return { type: 'string', description: 'A day, or an instant in it', examples: [example] };
       if (parts === 'date' && format === iso) return { type: 'string', format: 'date' };
       const description = `A ${parts} without a zone, as ${format === iso ? ISO_PATTERNS[parts] : options.format}`;
       return { type: 'string', description, examples: [example] };

@@ -53,6 +53,8 @@ export function longKind(options: LongOptions = {}): Kind {
       return { type, pattern: '^-?\\d+$', ...((options.min ?? options.max) !== undefined && range) };
     },
     splits: true,
+    holds: 'long',
+    isClearable: true,
   };
 }
 

@@ -1,4 +1,6 @@
 import { checkOptions, is } from '../base/options';
+import { isThenable, memo } from '../base/values';
+import type { FieldContext, KindContext } from './kind';
 
 /** Options of `@Mask`. With none, every character is hidden. */
 export interface MaskOptions {
@@ -10,13 +12,22 @@ export interface MaskOptions {
   email?: boolean;
   /** What stands for a hidden character. Default: `*`. */
   char?: string;
+  /** Write the value in the clear for this caller. Only `true` counts; if it throws, the value stays masked. */
+  unless?: (context: FieldContext) => boolean;
 }
 
-export function defineMask(options: MaskOptions = {}): (text: string) => string {
-  checkOptions(options, { first: is.count, last: is.count, email: is.boolean, char: is.name });
-  const { email = false, first = email ? 1 : 0, last = 0, char = '*' } = options;
+export interface Mask {
+  apply(text: string, audience: KindContext['audience']): string;
+  /** Whether text is what this mask writes, as an edit form sends it back. */
+  isEcho(text: string): boolean;
+}
 
-  function hide(text: string): string {
+export function defineMask(options: MaskOptions = {}): Mask {
+  checkOptions(options, { first: is.count, last: is.count, email: is.boolean, char: is.name, unless: is.function });
+  const { email = false, first = email ? 1 : 0, last = 0, char = '*', unless } = options;
+  const verdicts = new WeakMap<object, boolean>();
+
+  function hidePart(text: string): string {
     const characters = Array.from(text);
     const hidden = characters.length - first - last;
     // Text too short to keep that much would otherwise be shown whole.
@@ -24,8 +35,37 @@ export function defineMask(options: MaskOptions = {}): (text: string) => string 
     return characters.slice(0, first).join('') + char.repeat(hidden) + characters.slice(first + hidden).join('');
   }
 
-  return (text) => {
+  function hide(text: string): string {
     const at = email ? text.lastIndexOf('@') : -1;
-    return at === -1 ? hide(text) : hide(text.slice(0, at)) + text.slice(at);
+    return at === -1 ? hidePart(text) : hidePart(text.slice(0, at)) + text.slice(at);
+  }
+
+  function isLifted(audience: KindContext['audience']): boolean {
+    try {
+      const verdict: unknown = unless?.(audience);
+      if (!isThenable(verdict)) return verdict === true;
+      verdict.then(undefined, () => {});
+      throw new TypeError('it must not be async');
+    } catch (error) {
+      audience.warn(`A value stays masked, because its mask's unless failed: ${String(error)}`);
+      return false;
+    }
+  }
+
+  return {
+    apply: (text, audience) => (unless && memo(verdicts, audience, () => isLifted(audience)) ? text : hide(text)),
+    isEcho: (text) => text.includes(char) && hide(text.replaceAll(char, '\0')) === text,
+  };
+}
+
+/** The first mask, or where it is lifted, the second. */
+export function bothMasks(first: Mask | undefined, second: Mask | undefined): Mask | undefined {
+  if (!first || !second || first === second) return first ?? second;
+  return {
+    ...first,
+    apply(text, audience) {
+      const masked = first.apply(text, audience);
+      return masked === text ? second.apply(text, audience) : masked;
+    },
   };
 }

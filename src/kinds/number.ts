@@ -42,6 +42,8 @@ export const intKind: Kind = {
   },
   write: (value, { limits }) => toInt(value, limits),
   schema: () => ({ type: 'integer' }),
+  holds: 'number',
+  isClearable: true,
   splits: true,
 };
 
@@ -52,5 +54,7 @@ export const numberKind: Kind = {
   },
   write: (value, { limits }) => toNumber(value, limits),
   schema: () => ({ type: 'number' }),
+  holds: 'number',
+  isClearable: true,
   splits: true,
 };

@@ -1,5 +1,6 @@
 import { checkOptions, is, oneOf } from '../base/options';
 import { ownText } from '../base/scalars';
+import { isDate } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import type { Kind } from './kind';
 
@@ -35,10 +36,13 @@ export function stringKind(options: StringOptions = {}): Kind {
       if (typeof value === 'string') return value;
       // An ObjectId or a URL says what its text is. A plain object, a list or a Date does not.
       const text =
-        value instanceof Object && !Array.isArray(value) && !(value instanceof Date) ? ownText(value) : undefined;
+        typeof value === 'object' && value !== null && !Array.isArray(value) && !isDate(value)
+          ? ownText(value)
+          : undefined;
       return text ?? scalarText(value);
     },
     schema: () => ({ type: 'string' }),
     keepsBlank: true,
+    holds: 'text',
   };
 }

@@ -131,6 +131,10 @@ export class Audience implements FieldContext {
     throw this.errorFor(new Refusal('timeZone', { sent: quote(name) }), isInQuery ? 'query' : 'headers');
   }
 
+  warn(message: string): void {
+    this.settings.warn(message);
+  }
+
   /** The app's text for a key, if it has one. */
   custom(key: string): string | undefined {
     const { translator } = this.settings;

@@ -54,7 +54,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
     checkOptions(readOptions, READ_OPTIONS);
     const { view, version, groups, unknownFields, validatorOptions, transformOptions } = readOptions;
     const binder = binders.get(type, [view, version, groups, unknownFields, validatorOptions, transformOptions], () =>
-      binderOf(settings, verifyRules(shapeOf(type)), 'body', readOptions),
+      binderOf(settings, verifyRules(shapeOf(type), settings.warn), 'body', readOptions),
     );
     let parsed: Parsed | Refusal;
     try {

@@ -35,12 +35,13 @@ export class Run implements KindContext {
 }
 
 /** Makes the function that finds a `@Dict` field's entries for a run. Labels given in place may be keys of `messages`. */
-export function codesFinder({ source }: DictFacts, { store, translator }: Settings): (run: Run) => Codes {
+export function codesFinder({ source, from }: DictFacts, { store, translator }: Settings): (run: Run) => Codes {
   if (typeof source === 'string') {
     if (!store)
       throw new DefinitionError(
         `@Dict('${source}') needs a dictionary; pass createDictionary(…) as the dictionary option`,
       );
+    if (from) store.needExtra(source);
     const slot = memo(slots, source, () => slots.size);
     return (run) => run.found[slot] ?? run.findCodes(source, slot);
   }

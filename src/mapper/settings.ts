@@ -12,7 +12,7 @@ import {
   oneOf,
   within,
 } from '../base/options';
-import type { Class } from '../base/values';
+import { type Class, canonical, isMap } from '../base/values';
 import { type Warn, warningOnce } from '../base/warnings';
 import { INCLUSION, type Inclusion, NAMING, type NamingStrategy } from '../decorators/naming';
 import { DICTIONARY, type Dictionary, storeOf } from '../dictionary/dictionary';
@@ -94,7 +94,7 @@ export const MAPPER_OPTIONS: Record<keyof MapperOptions, Expectation> = {
   include: INCLUSION,
   unknownFields: UNKNOWN_FIELDS,
   types: either(
-    expecting('a Map', (value) => value instanceof Map),
+    expecting('a Map', (value) => isMap(value)),
     expecting('a list of [class, codec] pairs', isPairList),
   ),
   services: is.object,
@@ -130,7 +130,7 @@ export function resolveSettings(options: EngineOptions): Settings {
     rowNaming: options.rowNaming,
     include: options.include ?? 'always',
     unknownFields: options.unknownFields ?? 'strip',
-    types: new Map(Array.from(options.types ?? [], ([type, codec]) => [type, resolveCodec(type, codec)])),
+    types: new Map(Array.from(options.types ?? [], ([type, codec]) => [canonical(type), resolveCodec(type, codec)])),
     services: options.services ?? {},
     translator: new Translator(options.messages ?? {}, locales[0] as string),
     limits: within('limits', () => resolveLimits(options.limits ?? {})),

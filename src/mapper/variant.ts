@@ -1,6 +1,6 @@
 import type { ClassTransformOptions } from 'class-transformer';
 import { type Expectation, either, is } from '../base/options';
-import { type Class, lineageOf } from '../base/values';
+import { type Class, canonical, lineageOf } from '../base/values';
 import { DEFAULT_SUFFIX } from '../dictionary/options';
 import type { Kind } from '../kinds/kind';
 import type { Perspective } from '../plan/layout';
@@ -14,6 +14,9 @@ export interface ViewOptions extends Pick<LibraryOptions, 'transformOptions'> {
   /** class-transformer's version, for `@Expose({ since, until })`. */
   version?: number;
 }
+
+/** A view function may make up names without end. */
+export const KEPT_VIEWS = 200;
 
 export const NAMES = either(is.name, is.names);
 export const VIEW_OPTIONS: Record<keyof ViewOptions, Expectation> = {
@@ -49,7 +52,7 @@ export function codecFor({ types }: Settings, type: unknown): Kind | undefined {
   return (
     types.get(type) ??
     lineageOf(type as Class)
-      .map((link) => types.get(link))
+      .map((link) => types.get(canonical(link)))
       .find(Boolean)
   );
 }

@@ -71,7 +71,9 @@ function patternOf({ source, flags }: RegExp): string | undefined {
 
 /** Of two rules that set the same bound, the narrower one holds. */
 function narrowed(schema: JsonSchema, keywords: JsonSchema | undefined): JsonSchema {
-  const entries = Object.entries(keywords ?? {}).filter(([, value]) => value !== undefined);
+  const entries = Object.entries(keywords ?? {}).filter(
+    ([, value]) => value !== undefined && typeof value !== 'bigint',
+  );
   const narrower = ([keyword, value]: [string, unknown]) => {
     const earlier = schema[keyword];
     if (typeof earlier !== 'number' || typeof value !== 'number' || !/min|max/i.test(keyword)) return [keyword, value];
@@ -94,8 +96,10 @@ export function typeFromRules(rules: readonly ValidationMetadata[]): JsonSchema 
 
 /** What the rules add to a schema. A rule about the value in code says nothing of a wire form of another type. */
 export function constrain(schema: JsonSchema, rules: readonly ValidationMetadata[]): JsonSchema {
-  const known = RULES[schema.type === 'integer' ? 'number' : String(schema.type)];
-  if (!known || 'examples' in schema) return schema;
+  // A long or a decimal may be sent as text or as a number.
+  const isExact = Array.isArray(schema.type) && /^string,(?:integer|number)$/.test(String(schema.type)) && !schema.enum;
+  const known = RULES[isExact || schema.type === 'integer' ? 'number' : String(schema.type)];
+  if (!known || ('examples' in schema && !isExact)) return schema;
   const { enum: choices } = typeFromRules(rules);
   const keywords = rules.map(({ name = '', constraints = [] }) =>
     Object.hasOwn(known, name) ? known[name]?.(...(constraints as never[])) : {},
@@ -103,7 +107,7 @@ export function constrain(schema: JsonSchema, rules: readonly ValidationMetadata
   const isFilled = schema.type === 'string' && rules.some(({ name }) => name === 'isNotEmpty');
   return keywords.reduce(
     narrowed,
-    narrowed(schema, { minLength: isFilled ? 1 : undefined, enum: schema.enum ?? choices }),
+    narrowed(schema, { minLength: isFilled ? 1 : undefined, enum: schema.enum ?? (isExact ? undefined : choices) }),
   );
 }
 

@@ -17,22 +17,26 @@ export interface Wrapped {
   readonly data: JsonSchema;
   /** Whether the data is an object, which an envelope may merge into its own. `undefined` if it may be anything. */
   readonly isObject: boolean | undefined;
+  readonly isPage?: boolean;
   readonly errors: JsonSchema;
 }
 
 const MARK = 'express-advice:data';
 const OBJECT_DATA = Object.freeze({ [MARK]: true });
 const OTHER_DATA = Object.freeze([MARK]);
+const TOTAL = 987_654_321;
+const PAGE_DATA = Object.freeze({ total: TOTAL, rows: Object.freeze([MARK]) });
 const ERRORS: Issue[] = [{ in: 'body', path: 'field', code: 'required', message: 'field is required' }];
 const REMEDY = 'give the envelope function a schema property';
 
 /** Finds out what an envelope makes by calling it with sample outcomes, so that a custom one needs no second description. */
 export function describeEnvelope(envelope: Envelope, wrapped: Wrapped, settings: Settings): Wrapping {
-  const { status, data, isObject, errors } = wrapped;
+  const { status, data, isObject, isPage, errors } = wrapped;
   const success = status < 400;
   const sent = { status, mediaType: 'application/json' };
-  const base = { success, status, code: status, message: 'message' };
-  const samples = isObject === undefined ? [OBJECT_DATA, OTHER_DATA] : [isObject ? OBJECT_DATA : OTHER_DATA];
+  const base = { success, status, code: status, message: 'message', ...(isPage && { isPage }) };
+  const samples =
+    isObject === undefined ? [OBJECT_DATA, OTHER_DATA] : [isPage ? PAGE_DATA : isObject ? OBJECT_DATA : OTHER_DATA];
   const outcomes: Outcome[] = [
     ...samples.map((sample) => ({ ...base, data: sample })),
     { ...base, code: 'business', data: success ? samples[0] : null },
@@ -46,7 +50,8 @@ export function describeEnvelope(envelope: Envelope, wrapped: Wrapped, settings:
     if (!envelope.schema)
       throw new DefinitionError(`the envelope cannot be called without a request (${String(error)}); ${REMEDY}`);
   }
-  if (envelope.schema) return { ...sent, schema: envelope.schema({ success, data, errors }) };
+  if (envelope.schema)
+    return { ...sent, schema: envelope.schema({ success, data, errors, ...(isPage && { isPage }) }) };
   if (success && !JSON.stringify(documents[0] ?? null).includes(MARK)) {
     throw new DefinitionError(`the envelope is async, or reshapes its data; ${REMEDY}`);
   }
@@ -55,7 +60,9 @@ export function describeEnvelope(envelope: Envelope, wrapped: Wrapped, settings:
 
 /** The schema that fits all the samples of one place in the document. */
 function infer(samples: readonly unknown[], wrapped: Wrapped): JsonSchema {
-  const isData = (sample: unknown) => sample === OBJECT_DATA || sample === OTHER_DATA;
+  const part = samples.every((sample) => sample === TOTAL) ? 'total' : samples.includes(PAGE_DATA.rows) && 'rows';
+  if (part) return (wrapped.data.properties as Record<string, JsonSchema>)[part] as JsonSchema;
+  const isData = (sample: unknown) => sample === OBJECT_DATA || sample === OTHER_DATA || sample === PAGE_DATA;
   if (samples.some(isData)) return samples.every((sample) => isData(sample) || sample === null) ? wrapped.data : {};
   if (samples.includes(ERRORS))
     return samples.every((sample) => sample === ERRORS)

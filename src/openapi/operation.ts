@@ -10,7 +10,7 @@ import type { JsonSchema } from '../kinds/kind';
 import { readVariantOf } from '../mapper/read/bind';
 import { spellingsOf } from '../mapper/read/keys';
 import { layoutOf } from '../plan/layout';
-import type { ClassPlan, Direction } from '../plan/model';
+import { type ClassPlan, type Direction, isPage } from '../plan/model';
 import type { Components } from './components';
 import { describeEnvelope, type Wrapping } from './envelope';
 import { parametersIn } from './paths';
@@ -33,7 +33,12 @@ const ISSUE = {
 };
 const ENTRY = {
   type: 'object',
-  properties: { code: { type: ['string', 'number', 'boolean'] }, label: TEXT, disabled: { type: 'boolean' } },
+  properties: {
+    code: { type: ['string', 'number', 'boolean'] },
+    label: TEXT,
+    disabled: { type: 'boolean' },
+    extra: { type: 'object' },
+  },
   required: ['code', 'label'],
 };
 
@@ -75,9 +80,15 @@ class Operation {
   }
 
   private variant(contract: Contract, direction: Direction, fromText: boolean): SchemaVariant {
-    const { part: _, ...variant } = readVariantOf(this.mount.settings, 'body', contract);
+    const { view } = contract;
+    const hasEveryView = typeof view === 'function';
+    const { part: _, ...variant } = readVariantOf(this.mount.settings, 'body', {
+      ...contract,
+      view: hasEveryView ? [] : view,
+    });
     return {
       ...variant,
+      ...(hasEveryView && { hasEveryView }),
       direction,
       fromText,
       ...(direction === 'output' && { validator: {}, unknownFields: 'strip' }),
@@ -100,7 +111,8 @@ class Operation {
 
   private pathParameters(): Fields[] {
     const fields = this.fieldsOf('params');
-    const { path, template, types } = this.found;
+    const { path, template, listing } = this.found;
+    const types = listing?.types;
     const listed = parametersIn(template);
     return parametersIn(path).map((name, index, names) => {
       const isBound = names.lastIndexOf(name) === index;
@@ -149,7 +161,7 @@ class Operation {
       if (takesInput) add(400, 'The input was refused', failure);
       add('default', 'An error', failure);
     }
-    if (this.found.types) responses[304] = { description: 'Not Modified' };
+    if (this.found.listing) responses[304] = { description: 'Not Modified' };
     return responses;
   }
 
@@ -166,12 +178,20 @@ class Operation {
     let data = endpoint?.shapes.returns
       ? this.schemas(endpoint.contract, 'output', false).of(endpoint.shapes.returns)
       : {};
-    if (this.found.types)
-      data = { type: 'array', items: this.components.refer(ENTRY, '', ['DictionaryEntry'], () => ENTRY) };
+    const { listing } = this.found;
+    if (listing)
+      data = {
+        type: 'array',
+        items: listing.isMapped ? {} : this.components.refer(ENTRY, '', ['DictionaryEntry'], () => ENTRY),
+      };
     if (!this.envelope) return { status, mediaType: 'application/json', schema: data };
     const { type, oneOf } = this.components.resolve(data);
     const isObject = oneOf ? true : type === undefined ? undefined : type === 'object';
-    return describeEnvelope(this.envelope, { status, data, isObject, errors: this.errors }, this.mount.settings);
+    return describeEnvelope(
+      this.envelope,
+      { status, data, isObject, isPage: isPage(endpoint?.shapes.returns), errors: this.errors },
+      this.mount.settings,
+    );
   }
 
   private failure(): Wrapping {

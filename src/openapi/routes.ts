@@ -17,7 +17,7 @@ export interface Found {
   readonly mount: Mount | undefined;
   readonly endpoints: readonly Endpoint[];
   /** Set for a `dictionaryRouter`. */
-  readonly types?: readonly string[];
+  readonly listing?: Listing | undefined;
 }
 
 /** Paths are worked out only for routes that are described, so that an odd path elsewhere is no error. */
@@ -43,7 +43,7 @@ export function findRoutes(app: object): Found[] {
     return role;
   }
 
-  function add(method: string, path: string, own: readonly object[], types?: readonly string[]): void {
+  function add(method: string, path: string, own: readonly object[], listing?: Listing): void {
     const passed = [...middleware.filter((each) => covers(each, path)).map(({ role }) => role), ...own];
     const mount = combine(passed.filter((role) => role instanceof Mount));
     found.push({
@@ -52,7 +52,7 @@ export function findRoutes(app: object): Found[] {
       template: templates.listedAs(path || '/'),
       mount,
       endpoints: passed.filter((role) => role instanceof Endpoint),
-      types,
+      listing,
     });
   }
 
@@ -74,7 +74,7 @@ export function findRoutes(app: object): Found[] {
       if (layer.route) addRoute(layer.route, layer.regexp !== undefined, bases);
       else if (inner) walk(inner, here);
       else if (role instanceof Mount || role instanceof Endpoint) middleware.push({ bases, layer, role });
-      else if (role instanceof Listing) for (const path of under(here(), ['/{type}'])) add('get', path, [], role.types);
+      else if (role instanceof Listing) for (const path of under(here(), ['/{type}'])) add('get', path, [], role);
     }
   }
 

@@ -5,11 +5,12 @@ import { isBound } from '../mapper/read/keys';
 import type { ReadVariant } from '../mapper/read/readers';
 import type { Settings } from '../mapper/settings';
 import { codecFor } from '../mapper/variant';
-import { defaultOf, inputShapeOf } from '../plan/instances';
+import { emittedKindOf } from '../plan/built-ins';
+import { defaultOf, inputShapeOf, originalDefaultOf } from '../plan/instances';
 import { inclusionOf, type Layout, layoutOf, type Member } from '../plan/layout';
-import type { ClassPlan, Direction, Shape } from '../plan/model';
+import type { ClassPlan, Direction, FieldPlan, Shape } from '../plan/model';
 import { shapeOf } from '../plan/plan';
-import { excusesOf, rulesOf, suggestsList } from '../plan/rules';
+import { excusesOf, mayExcuse, rulesOf, suggestsList } from '../plan/rules';
 import type { Components } from './components';
 import { constrain, demandsValue, typeFromRules } from './constraints';
 
@@ -76,38 +77,62 @@ export class Schemas {
     return layout.members
       .filter((member) => (isInput ? isBound(member, validator) : member.travels.output))
       .flatMap((member): Property[] => {
-        const { field, name, labelName, unwrapped } = member;
-        const rules = rulesOf(field, validator);
-        const excuses = isInput && field.demanded ? excusesOf(field, validator) : rules;
-        const isOptional = excuses.optional || excuses.conditions.length > 0;
-        if (unwrapped)
-          return this.propertiesOf(unwrapped).map((child) => ({ ...child, required: child.required && !isOptional }));
-
-        const schema = this.ofMember(layout.plan, member);
-        if (isInput) {
-          const initial = defaultOf(layout.plan, field);
-          const isDefined = rules.constraints.some(({ name }) => name === 'isDefined');
-          const isWanted = isDefined || (!excuses.skips.absent && (field.demanded || demandsValue(rules.constraints)));
-          const required = !isOptional && initial === undefined && isWanted;
-          const takesNull =
-            (isOptional || initial === null || (excuses.skips.null && !isDefined)) && !this.variant.fromText;
-          const shown = this.showsDefault(member, initial) && { default: initial };
-          return [{ member, name, required, schema: { ...(takesNull ? orNull(schema) : schema), ...shown } }];
-        }
-
-        const inclusion = inclusionOf(layout, this.settings.include, member);
-        const keepsNull = inclusion === 'always';
-        const required = !isOptional && inclusion !== 'non-empty' && Object.keys(schema).length > 0;
-        const own = { member, name, required, schema: isOptional && keepsNull ? orNull(schema) : schema };
-        if (!labelName) return [own];
-        const label =
-          schema.type === 'array' ? { type: 'array', items: orNull({ type: 'string' }) } : { type: 'string' };
-        const mayBeNull = keepsNull && (isOptional || schema.type !== 'array');
-        return [
-          own,
-          { member, name: labelName, required: required && keepsNull, schema: mayBeNull ? orNull(label) : label },
-        ];
+        const { field, unwrapped } = member;
+        const isGrouped = this.variant.hasEveryView && field.expose?.groups !== undefined;
+        const { optional, conditions } = rulesOf(field, validator);
+        const mayLack = isGrouped || field.partialOf || (unwrapped && (optional || conditions.length > 0));
+        const properties = unwrapped
+          ? this.propertiesOf(unwrapped)
+          : isInput
+            ? [this.ofInput(layout, member)]
+            : this.ofOutput(layout, member);
+        return properties.map((property) => ({ ...property, required: property.required && !mayLack }));
       });
+  }
+
+  private ofInput({ plan }: Layout, member: Member): Property {
+    const { field, name } = member;
+    const { validator, fromText } = this.variant;
+    const rules = rulesOf(field, validator);
+    const { optional, conditions, skips } = field.demanded ? excusesOf(field, validator) : rules;
+    const isExcused = (value: null | undefined) => optional || mayExcuse(conditions, field.property, value);
+    const initial = defaultOf(plan, field);
+    const isDefined = rules.constraints.some(({ name }) => name === 'isDefined');
+    const isChecked = field.demanded || demandsValue(rules.constraints);
+    const required = !isExcused(undefined) && initial === undefined && (isDefined || (!skips.absent && isChecked));
+    const takesNull =
+      isExcused(null) ||
+      originalDefaultOf(plan, field) === null ||
+      (skips.null && !isDefined) ||
+      (!isChecked && field.shape.is === 'any');
+    const schema = this.ofMember(plan, member);
+    const shown = this.showsDefault(member, initial) && { default: initial };
+    return { member, name, required, schema: { ...(takesNull && !fromText ? orNull(schema) : schema), ...shown } };
+  }
+
+  private ofOutput(layout: Layout, member: Member): Property[] {
+    const { field, name, labels } = member;
+    const { optional, conditions, constraints } = rulesOf(field, this.variant.validator);
+    const schema = this.ofMember(layout.plan, member);
+    // An emitted type does not say whether the field may be null.
+    const isGuessed =
+      field.shape.is === 'any' &&
+      !field.mask &&
+      !field.i18n &&
+      field.emitted !== undefined &&
+      !demandsValue(constraints);
+    const isOptional = optional || conditions.length > 0 || isGuessed;
+    const inclusion = inclusionOf(layout, this.settings.include, member);
+    const keepsNull = inclusion === 'always';
+    const required = !isOptional && inclusion !== 'non-empty' && Object.keys(schema).length > 0;
+    const own = { ...(isOptional && keepsNull ? orNull(schema) : schema), ...(field.isReadOnly && { readOnly: true }) };
+    const mayBeNull = keepsNull && (isOptional || schema.type !== 'array');
+    const ofLabel = ({ name, dict }: Member['labels'][number]): Property => {
+      const one = dict.from ? {} : { type: 'string' };
+      const label = schema.type === 'array' ? { type: 'array', items: orNull(one) } : one;
+      return { member, name, required: required && keepsNull, schema: mayBeNull ? orNull(label) : label };
+    };
+    return [{ member, name, required, schema: own }, ...labels.map(ofLabel)];
   }
 
   /** A default is shown where its form in code is also its form on the wire. */
@@ -128,13 +153,27 @@ export class Schemas {
     let schema = this.of(shape);
     if (shape.is === 'any' && (isInput || transforms.output.length === 0)) {
       schema = suggestsList(field.rules) ? { type: 'array', items: this.ofRules(ofItems) } : this.ofRules(ofWhole);
-    }
+      if (Object.keys(schema).length === 0 && transforms.input.length === 0) schema = this.ofEmitted(field);
+    } else if (shape.is === 'either' && !shape.many && field.emitted === Array && !isInput)
+      schema = { type: 'array', items: schema };
     const isList = schema.type === 'array';
     // Rules are not run on output, so only input is promised to keep them.
     if (isInput)
       return constrain(isList ? { ...schema, items: constrain(schema.items as JsonSchema, ofItems) } : schema, ofWhole);
     if (!field.mask && !field.i18n) return schema;
     return isList ? { type: 'array', items: { type: 'string' } } : { type: 'string' };
+  }
+
+  private ofEmitted(field: FieldPlan): JsonSchema {
+    const { direction, fromText } = this.variant;
+    const { emitted, access } = field;
+    if (access === 'method') return {};
+    if (emitted === Array) return { type: 'array', items: {} };
+    if (emitted === String) return { type: 'string' };
+    // In JSON nothing is converted by it, so only a type that JSON has can be sent.
+    const isSendable = direction === 'output' || fromText || emitted === Number || emitted === Boolean;
+    const kind = isSendable && emittedKindOf(field);
+    return kind ? this.of(shapeOf(emitted)) : {};
   }
 
   private ofRules(rules: Parameters<typeof typeFromRules>[0]): JsonSchema {

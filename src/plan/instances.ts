@@ -1,7 +1,7 @@
-import { type Fields, memo } from '../base/values';
+import { canonical, type Fields, isMap, isSet, memo } from '../base/values';
 import type { Perspective } from './layout';
-import type { ClassPlan, FieldPlan, Shape } from './model';
-import { impliedShapeOf } from './plan';
+import { type ClassPlan, type FieldPlan, plansIn, type Shape } from './model';
+import { impliedShapeOf, planOf } from './plan';
 
 export interface Maker {
   create(): Fields;
@@ -30,8 +30,15 @@ export function makerOf(plan: ClassPlan): Maker {
     const isLocked =
       !Object.isExtensible(blank) ||
       plan.fields.some(({ property }) => Object.getOwnPropertyDescriptor(blank, property)?.writable === false);
-    return { create: isLocked ? () => Object.assign(bare(), new type()) : () => new type(), blank };
+    const create = isLocked ? () => Object.assign(bare(), new type()) : () => new type();
+    return { create: plan.fields.some(({ partialOf }) => partialOf) ? () => withoutUnset(create()) : create, blank };
   });
+}
+
+/** A subclass of a partial one defines its fields as `undefined`, which would wipe those of the row that it is spread over. */
+function withoutUnset(instance: Fields): Fields {
+  for (const key of Object.keys(instance)) if (instance[key] === undefined) delete instance[key];
+  return instance;
 }
 
 export function defaultOf(plan: ClassPlan, { property }: FieldPlan): unknown {
@@ -44,14 +51,32 @@ export function defaultOf(plan: ClassPlan, { property }: FieldPlan): unknown {
   }
 }
 
-/** A field's shape, with what its default value adds: `= new Map()`, `= new Set()` and `= []` name the container. */
+/** A partial has no defaults, but those of its original still say what a field holds. */
+export function originalDefaultOf(plan: ClassPlan, field: FieldPlan): unknown {
+  return defaultOf(field.partialOf ? planOf(field.partialOf) : plan, field);
+}
+
+/** A field's shape, with what its default value and its emitted type add: `= new Map()`, `= new Set()` and `= []` name the container. */
 export function inputShapeOf(plan: ClassPlan, field: FieldPlan, { transform }: Perspective): Shape {
   const shape = transform.enableImplicitConversion ? impliedShapeOf(field) : field.shape;
-  const initial = defaultOf(plan, field);
+  const initial = originalDefaultOf(plan, field);
   const loose = !field.conversion;
   const item = shape.is === 'either' || (shape.is === 'list' && !shape.set) ? shape.item : shape;
   if (item === shape && shape.is !== 'any') return shape;
-  if (initial instanceof Map) return { is: 'map', value: item, loose };
-  if (initial instanceof Set) return { is: 'list', item, set: true, loose };
-  return Array.isArray(initial) && shape.is === 'either' ? { ...shape, many: true } : shape;
+  if (isMap(initial)) return { is: 'map', value: item, loose };
+  if (isSet(initial)) return { is: 'list', item, set: true, loose };
+  if (shape.is !== 'either') return shape;
+  const many = shape.many || Array.isArray(initial);
+  // A transform may be there to turn one value into a list, or the reverse.
+  if (field.transforms.input.length > 0 || field.shape.is === 'any') return { ...shape, many };
+  if (field.emitted === Array) return { is: 'list', item: { ...shape, many: false }, loose };
+  return !many && isOneOf(field.emitted, item) ? item : { ...shape, many };
+}
+
+/** Whether an emitted type names one value of a shape, rather than a union, an interface or a collection. */
+function isOneOf(emitted: unknown, shape: Shape): boolean {
+  if (typeof emitted !== 'function' || emitted === Object) return false;
+  if (shape.is === 'kind') return canonical(shape.type) === canonical(emitted);
+  const plans = plansIn(shape);
+  return plans.length > 0 && plans.every(({ type }) => type === emitted || type?.prototype instanceof emitted);
 }

@@ -1,5 +1,6 @@
 import type { ClassTransformOptions, TransformMetadata } from 'class-transformer';
 import { DefinitionError } from '../base/options';
+import type { DictFacts } from '../decorators/labels';
 import { type Inclusion, type NamingStrategy, renaming } from '../decorators/naming';
 import type { ClassPlan, Direction, FieldPlan } from './model';
 
@@ -10,6 +11,8 @@ export interface Perspective {
   readonly suffix: string | undefined;
   /** class-transformer's groups. */
   readonly view: readonly string[];
+  /** For describing a route whose view depends on the caller: every group counts. */
+  readonly hasEveryView?: boolean;
   readonly version: number | undefined;
   /** class-transformer's other options. */
   readonly transform: Readonly<ClassTransformOptions>;
@@ -19,7 +22,7 @@ export interface Perspective {
 export interface Member {
   readonly field: FieldPlan;
   readonly name: string;
-  readonly labelName: string | undefined;
+  readonly labels: readonly { readonly name: string; readonly dict: DictFacts }[];
   readonly travels: Readonly<Record<Direction, boolean>>;
   readonly transforms: Readonly<Record<Direction, readonly TransformMetadata[]>>;
   /** Its value must never be echoed. */
@@ -48,9 +51,13 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '')
   const closed = isClosed(plan, perspective);
   const members = plan.fields.map((field): Member => {
     const spell = field.naming ? renaming(field.naming) : rename;
-    const { property, expose, exposed, excluded, access, dict, unwrapped } = field;
+    const { property, expose, exposed, excluded, access, dicts = [], unwrapped } = field;
     const isShown = isInView(expose, perspective);
-    const label = dict && (dict.as ?? (perspective.suffix && spell((expose?.name ?? property) + perspective.suffix)));
+    const labels = dicts.flatMap((dict) => {
+      const suffix = dict.from ? renaming('PascalCase')(dict.from) : perspective.suffix;
+      const name = dict.as ?? (suffix && spell((expose?.name ?? property) + suffix));
+      return name ? { name: prefix + name, dict } : [];
+    });
     const inView = (transform: TransformMetadata) => isInView(transform.options, perspective);
     const passes = (direction: Direction, key: string) =>
       isShown &&
@@ -61,7 +68,7 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '')
     return {
       field,
       name: prefix + (expose?.name ?? spell(property)),
-      labelName: label && prefix + label,
+      labels,
       travels: {
         input: passesIn && !field.injected && (access === 'field' || access === 'setter'),
         output: passesOut && access !== 'setter',
@@ -81,6 +88,8 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '')
     prefix,
     rename,
   };
+  // Fields of different views may share a name.
+  if (perspective.hasEveryView) return layout;
   refuseCollisions(layout, 'input');
   refuseCollisions(layout, 'output');
   return layout;
@@ -107,10 +116,11 @@ export function backedProperty(key: string): string | undefined {
 
 export function isInView(
   options: { groups?: string[]; since?: number; until?: number } | undefined,
-  { view, version }: Perspective,
+  { view, version, hasEveryView }: Perspective,
 ): boolean {
   const { groups, since, until } = options ?? {};
   if (version !== undefined && ((since && version < since) || (until && version >= until))) return false;
+  if (hasEveryView) return true;
   return view.length === 0 ? !groups?.length : !groups || groups.some((group) => view.includes(group));
 }
 
@@ -127,9 +137,9 @@ export function inclusionOf({ plan }: Layout, ofApp: Inclusion, member?: Member)
 }
 
 /** The keys that a member takes up. */
-export function namesOf({ name, labelName, field }: Member, direction: Direction): string[] {
+export function namesOf({ name, labels, field }: Member, direction: Direction): string[] {
   if (direction === 'input') return [name, ...(field.aliases ?? [])];
-  return labelName ? [name, labelName] : [name];
+  return [name, ...labels.map((label) => label.name)];
 }
 
 function refuseCollisions(layout: Layout, direction: Direction): void {

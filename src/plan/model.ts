@@ -52,6 +52,12 @@ export interface FieldPlan extends Readonly<FieldFacts> {
   readonly transforms: Readonly<Record<Direction, readonly TransformMetadata[]>>;
   /** class-validator's decorators, one list for each class of the lineage, nearest first. */
   readonly rules: readonly (readonly ValidationMetadata[])[];
+  /** Under our `PartialType`, the class that has the field whole. */
+  readonly partialOf?: Class | undefined;
+  /** It has come through our `PartialType` or NestJS's. */
+  readonly isInPartial?: boolean;
+  /** An `@Exclude` on the field itself keeps it from input. */
+  readonly isReadOnly?: boolean;
   /** Whether it has a decorator of ours. */
   readonly isOurs: boolean;
   /** Whether input must have it, unless it is optional or has a default. */
@@ -70,6 +76,8 @@ export interface ClassPlan {
   readonly closed: boolean;
   /** The class has `@Expose()`, which outweighs the `strategy` option. */
   readonly opened: boolean;
+  /** It is what `pageOf` gives. */
+  readonly isPage?: boolean;
 }
 
 export const ANY: Shape = { is: 'any' };
@@ -113,4 +121,8 @@ export function choosesType(shape: Shape): boolean {
 /** The `@JsonValue` field that a class travels as, if it has one. */
 export function valueFieldOf(plan: ClassPlan): FieldPlan | undefined {
   return plan.fields.find((field) => field.jsonValue);
+}
+
+export function isPage(shape: Shape | undefined): boolean {
+  return shape?.is === 'class' && shape.plan.isPage === true;
 }

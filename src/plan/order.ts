@@ -1,14 +1,21 @@
-import { type Class, lineageOf } from '../base/values';
+import { type Class, lineageOf, memo } from '../base/values';
 import { carriersOn } from '../decorators/carriers';
 import { ownFacts } from '../decorators/facts';
 import { foreignProperties } from '../decorators/foreign';
 
 /** The decorated properties of one class, in the order of declaration: for a mapped type, that of its origins. */
 export function declaredProperties(type: Class): string[] {
+  return propertiesOf(type, new Map());
+}
+
+/** Classes that are derived from derived ones reach each origin in many ways, so each is looked at once. */
+function propertiesOf(type: Class, known: Map<Class, string[]>): string[] {
   const carriers = carriersOn(type);
   const properties = new Set([...ownProperties(type), ...carriers.map(({ propertyName }) => propertyName)]);
   const origins = new Set(carriers.flatMap(({ origin }) => lineageOf(origin).toReversed()));
-  const derived = [...origins].flatMap(declaredProperties).filter((property) => properties.has(property));
+  const derived = [...origins]
+    .flatMap((origin) => memo(known, origin, () => propertiesOf(origin, known)))
+    .filter((property) => properties.has(property));
   return [...new Set([...derived, ...properties])];
 }
 

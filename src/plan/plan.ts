@@ -1,7 +1,7 @@
 import { TransformationType, type TypeMetadata } from 'class-transformer';
 import { ValidationTypes } from 'class-validator';
 import { DefinitionError, within } from '../base/options';
-import { type Class, isPlainObject, lineageOf } from '../base/values';
+import { type Class, canonical, isPlainObject, lineageOf } from '../base/values';
 import { type FieldFacts, seal } from '../decorators/facts';
 import { emittedType, isTransform, ownExclusion, transformerStorage } from '../decorators/foreign';
 import { booleanKind } from '../kinds/boolean';
@@ -9,19 +9,19 @@ import { bufferKind } from '../kinds/bytes';
 import { dateKind } from '../kinds/date';
 import type { Kind } from '../kinds/kind';
 import { longKind } from '../kinds/long';
-import { numberKind } from '../kinds/number';
+import { intKind, numberKind } from '../kinds/number';
 import { stringKind } from '../kinds/string';
 import { ANY, type ClassPlan, type Direction, type FieldPlan, type Shape } from './model';
 import { declaredProperties } from './order';
 import { hasRule, suggestsList } from './rules';
-import { accessOf, classFact, factsOf, originsOf, ruleLevelsOf } from './sources';
+import { accessOf, classFact, factsOf, nestPartialOf, originsOf, partialOriginOf, ruleLevelsOf } from './sources';
 import { verifyField, verifyPlan } from './verify';
 
 const BUILT_IN = new Map<unknown, Kind>([
   [String, stringKind()],
   [Number, numberKind],
   [Boolean, booleanKind()],
-  [Date, dateKind()],
+  [canonical(Date), dateKind()],
   [BigInt, longKind()],
   [Buffer, bufferKind],
 ]);
@@ -36,7 +36,7 @@ let unfinished: Map<Class, ClassPlan> | undefined;
 
 /** Resolves a type of a contract, and plans every class in it. */
 export function shapeOf(type: unknown): Shape {
-  const kind = BUILT_IN.get(type);
+  const kind = BUILT_IN.get(canonical(type));
   if (kind) return { is: 'kind', kind, type };
   if (UNTYPED.has(type)) return ANY;
   if (typeof type === 'function' && type.prototype) return { is: 'class', plan: planOf(type as Class) };
@@ -98,6 +98,7 @@ function planField(plan: ClassPlan, lineage: readonly Class[], property: string)
   const expose = transformerStorage.findExposeMetadata(type, property)?.options;
   const exclusions = lineage.flatMap((link) => ownExclusion(link, property)?.options ?? []);
   const exposed = byDirection((direction) => expose !== undefined && holdsFor(expose, direction));
+  const partialOf = partialOriginOf(lineage, property);
   const field: FieldPlan = {
     ...facts,
     property,
@@ -115,6 +116,9 @@ function planField(plan: ClassPlan, lineage: readonly Class[], property: string)
       transformerStorage.findTransformMetadatas(type, property, TRANSFORMATIONS[direction]).filter(isTransform),
     ),
     rules,
+    partialOf,
+    isInPartial: partialOf !== undefined || lineage.some((link) => nestPartialOf(link, property)),
+    isReadOnly: exclusions.some((options) => holdsFor(options, 'input')),
     isOurs: Object.keys(facts).length > 0,
     demanded: Boolean(facts.conversion ?? facts.container ?? facts.jsonValue),
   };
@@ -198,12 +202,20 @@ function resolve(thunk: () => unknown): unknown {
   }
 }
 
+const pages = new WeakSet<object>();
+
+export function notePage<T extends object>(type: T): T {
+  pages.add(type);
+  return type;
+}
+
 /** `{ key: type }` is planned like a class whose fields are all required. */
 function recordPlan(types: Record<string, unknown>): ClassPlan {
+  const isPage = pages.has(types);
   const fields = Object.entries(types).map(
     ([property, type]): FieldPlan => ({
       property,
-      shape: within(property, () => shapeOf(type)),
+      shape: isPage && property === 'total' ? { is: 'kind', kind: intKind } : within(property, () => shapeOf(type)),
       access: 'field',
       owner: undefined,
       naming: undefined,
@@ -217,7 +229,16 @@ function recordPlan(types: Record<string, unknown>): ClassPlan {
       demanded: true,
     }),
   );
-  return { name: '{…}', type: undefined, fields, naming: undefined, include: 'always', closed: false, opened: true };
+  return {
+    name: '{…}',
+    type: undefined,
+    fields,
+    naming: undefined,
+    include: 'always',
+    closed: false,
+    opened: true,
+    isPage,
+  };
 }
 
 /** Stands for the class of a plain object. */

@@ -58,7 +58,7 @@ function inForce(field: FieldPlan, { groups = [], always, strictGroups }: Valida
 
 /** Whether `whitelist` lets a field in. Our decorators that check a value count as rules. */
 export function isWhitelisted(field: FieldPlan, options: ValidatorOptions): boolean {
-  const isChecked = field.demanded || field.unwrapped || field.dict?.validate;
+  const isChecked = field.demanded || field.unwrapped || field.dicts?.some((dict) => dict.validate);
   return Boolean(!options.whitelist || isChecked || inForce(field, options).length > 0);
 }
 
@@ -70,7 +70,7 @@ export function rulesOf(field: FieldPlan, options: ValidatorOptions = {}): Rules
   return {
     optional: conditional.some(isOptionalRule),
     skips: {
-      absent: Boolean(skipMissingProperties || skipUndefinedProperties),
+      absent: Boolean(skipMissingProperties || skipUndefinedProperties || field.partialOf),
       null: Boolean(skipMissingProperties || skipNullProperties),
     },
     conditions: conditional.filter((rule) => !isOptionalRule(rule)).map((rule) => rule.constraints[0]),
@@ -131,4 +131,26 @@ export function kindForText(levels: FieldPlan['rules']): Kind | undefined {
   if (has(...NUMERIC) || allowsOnly('number')) return numberKind;
   if (has('isBoolean') || allowsOnly('boolean')) return booleanKind();
   return has(...DATED) ? dateKind() : undefined;
+}
+
+/** Whether a `@ValidateIf` may switch a field's rules off for this value. One that looks at another field may. */
+export function mayExcuse(conditions: readonly Condition[], property: string, value: null | undefined): boolean {
+  let looksFurther = false;
+  const look = (key: string | symbol) => {
+    looksFurther ||= key !== property;
+  };
+  const object = new Proxy(
+    {},
+    {
+      get: (_, key) => look(key) ?? value,
+      has: (_, key) => look(key) ?? value !== undefined,
+      getOwnPropertyDescriptor: () => void look(''),
+      ownKeys: () => look('') ?? [],
+    },
+  );
+  try {
+    return !conditions.every((holds) => holds(object, value)) || looksFurther;
+  } catch {
+    return true;
+  }
 }

@@ -2,7 +2,7 @@ import { ValidationTypes } from 'class-validator';
 import { type Class, lineageOf } from '../base/values';
 import { carriersOn } from '../decorators/carriers';
 import { type FieldFacts, ownFacts } from '../decorators/facts';
-import { ownRules, type ValidationMetadata } from '../decorators/foreign';
+import { ownRules, PRESENCE_RULE, type ValidationMetadata } from '../decorators/foreign';
 import type { FieldPlan } from './model';
 
 /** A fact of a class, or of its nearest base class that has one. */
@@ -23,13 +23,29 @@ export function factsOf(lineage: readonly Class[], property: string): FieldFacts
   return Object.assign({}, ...classes.map((link) => ownFacts(link)?.fields.get(property)));
 }
 
+const partials = new WeakMap<Class, ReadonlyMap<string, Class | undefined>>();
+
+/** Records, for the fields of a derived class that are partial, the class that has each of them whole. */
+export function notePartials(type: Class, origins: ReadonlyMap<string, Class | undefined>): void {
+  partials.set(type, origins);
+}
+
+export function partialOriginOf(lineage: readonly Class[], property: string): Class | undefined {
+  return lineage.map((link) => partials.get(link)?.get(property)).find(Boolean);
+}
+
+/** The class of NestJS's PartialType that a field of ours has come through. */
+export function nestPartialOf(type: Class, property: string): Class | undefined {
+  return carriersOn(type, property)
+    .flatMap(({ through }) => through)
+    .find(({ name }) => name.startsWith('Partial'));
+}
+
 /** A field's class-validator rules, one list for each class, nearest first. */
 export function ruleLevelsOf(lineage: readonly Class[], property: string): FieldPlan['rules'] {
   return lineage.map((link) => {
-    const rules = ownRules(link).filter((rule) => rule.propertyName === property);
-    const partial = carriersOn(link, property)
-      .flatMap(({ through }) => through)
-      .find(({ name }) => name.startsWith('Partial'));
+    const rules = ownRules(link).filter((rule) => rule.propertyName === property && rule.name !== PRESENCE_RULE);
+    const partial = nestPartialOf(link, property);
     // PartialType excuses only the fields that have a rule.
     const isExcused = !partial || ownRules(partial).some((rule) => rule.propertyName === property);
     return isExcused ? rules : [...rules, excuseOf(partial, property)];

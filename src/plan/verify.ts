@@ -1,13 +1,15 @@
 import { ValidationTypes } from 'class-validator';
 import { DefinitionError, within } from '../base/options';
+import type { Warn } from '../base/warnings';
+import { conflictOf } from './built-ins';
 import { layoutOf, unwrappedPlan } from './layout';
 import { type ClassPlan, type FieldPlan, plansIn, type Shape } from './model';
 import { constraintOf, hasRule } from './rules';
 
 /** Refuses decorators that contradict each other, or that could never do what they say. */
 export function verifyField(field: FieldPlan): void {
-  const { conversion, unwrapped, dict, mask, injected, aliases } = field;
-  if (unwrapped && (!unwrappedPlan(field) || conversion || dict || mask || aliases || injected)) {
+  const { conversion, unwrapped, dicts, mask, injected, aliases } = field;
+  if (unwrapped && (!unwrappedPlan(field) || conversion || dicts || mask || aliases || injected)) {
     throw new DefinitionError(
       '@Unwrapped() needs @Type(() => TheClass) on a single object, and no other decorator of ours',
     );
@@ -39,17 +41,21 @@ function verifyUnwrapping(plan: ClassPlan, parents: readonly ClassPlan[]): void 
 }
 
 /**
- * Refuses rules that could never run, in every class of a type. This is no part of planning, because an instance that
- * merely turns up in a response is not validated, and must still be written.
+ * Refuses rules that could never run, and reports those that could never pass, in every class of an input's type. This is
+ * no part of planning, because a class that is only written is not validated.
  */
-export function verifyRules(shape: Shape, seen = new Set<ClassPlan>()): Shape {
+export function verifyRules(shape: Shape, warn: Warn, seen = new Set<ClassPlan>()): Shape {
   for (const plan of plansIn(shape)) {
     if (seen.has(plan)) continue;
     seen.add(plan);
     for (const field of plan.fields) {
       within(`${plan.name}.${field.property}`, () => {
         verifyFieldRules(field);
-        verifyRules(field.shape, seen);
+        for (const rule of field.rules.flat()) {
+          const conflict = conflictOf(field, rule);
+          if (conflict) warn(`${plan.name}.${field.property}: the rule ${rule.name} can never pass: ${conflict}`);
+        }
+        verifyRules(field.shape, warn, seen);
       });
     }
   }

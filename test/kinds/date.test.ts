@@ -65,7 +65,7 @@ describe('reading a date', () => {
     ['2024-03-05T10:00:00+25:00', /not a real date/],
     ['2023-W53-1', /not a real date/],
     ['nope', /must be a date such as 2024-03-25T/],
-    ['', /must be a date/],
+    ['', /is required/],
     ['18:00', /must be a date/],
     ['2024-03', /must be a date/],
     ['2024-03-051', /must be a date/],

@@ -24,7 +24,7 @@ describe('@AsLong', () => {
     ['1.5', /whole number/],
     ['1.0000000000000000001', /whole number/],
     ['1e-400', /exponent/],
-    ['""', /whole number/],
+    ['""', /is required/],
     ['"0x1F"', /whole number/],
     ['"2²"', /whole number/],
     ['true', /whole number/],
@@ -190,7 +190,7 @@ describe('@AsInt and @AsNumber', () => {
     expect([await int.write('42'), await number.write('0.5')]).toEqual([42, 0.5]);
   });
 
-  test.each(['abc', '7x', '0x1F', '', ' ', '1,000', 'Infinity', true, {}])('refuse %j', async (raw) => {
+  test.each(['abc', '7x', '0x1F', '1,000', 'Infinity', true, {}])('refuse %j', async (raw) => {
     expect(await int.refusal(raw)).toMatch(/must be a whole number/);
     expect(await number.refusal(raw)).toMatch(/must be a number/);
   });

@@ -53,7 +53,8 @@ test.each([
 ])('a mistake in a class fails when the route is defined: %2$s', (fields, message) => {
   const body = order(fields);
   expect(() => route({ body })).toThrow(message);
-  expect(() => route({ returns: [body] })).toThrow(/Order/);
+  // Rules are not run on output.
+  if (!/add @Type|no constraint/.test(message.source)) expect(() => route({ returns: [body] })).toThrow(/Order/);
 });
 
 test.each([

@@ -111,9 +111,9 @@ test('@Type(() => Date | Number | Boolean) goes through the strict readers', asy
     await boolean.read('false'),
     await number.read(undefined),
   ]).toEqual([[new Date('2024-03-05')], 1.5, false, undefined]);
-  expect([await date.refusal('2023-02-29'), await number.refusal(''), await boolean.refusal('banana')].join()).toMatch(
-    /real date.*a number.*true or false/,
-  );
+  expect(
+    [await date.refusal('2023-02-29'), await number.refusal('1x'), await boolean.refusal('banana')].join(),
+  ).toMatch(/real date.*a number.*true or false/);
 });
 
 test("as in class-validator, a child's rules run only under @ValidateNested", async () => {

@@ -122,20 +122,35 @@ function classSpecs(depth) {
 const isRenamed = ({ expose, exclude }) => expose?.[0] && !exclude && !Object.values(expose[2]).some(Boolean);
 const wireName = (field, index) => (isRenamed(field) ? `wire${index}` : `f${index}`);
 
-function define(spec) {
+/** They ask the client for a field that it may not send. We do not. */
+function isUnsendable({ exclude, expose }, { view, version }) {
+  const { groups, since, until } = expose?.[2] ?? {};
+  const isInGroups = view?.length ? !groups || groups.some((group) => view.includes(group)) : !groups?.length;
+  return (
+    (exclude && !(exclude.toPlainOnly && !exclude.toClassOnly)) || !isInGroups || version < since || version >= until
+  );
+}
+
+function define(spec, perspective) {
   const Base = class Base {};
   const Dto = class Dto extends Base {};
   const decorators = spec.fields.map((field, index) => {
     const { expose, exclude, type } = field;
-    const subTypes = type?.subtypes?.map((subtype, name) => ({ name: `t${name}`, value: define(subtype) }));
-    const target = type?.builtIn ?? (type?.child ? define(type.child) : Base);
+    const subTypes = type?.subtypes?.map((subtype, name) => ({
+      name: `t${name}`,
+      value: define(subtype, perspective),
+    }));
+    const target = type?.builtIn ?? (type?.child ? define(type.child, perspective) : Base);
     const tag = ({ value, key, type: way }, order) =>
       typeof value === 'string' && (type?.builtIn ?? (type || field.emitted || String)) === String
         ? `${value}${order}${key}${way}`
         : value;
     const emitting = (prototype, property) => Reflect.defineMetadata('design:type', field.emitted, prototype, property);
     return [
-      field.emitted && emitting,
+      field.emitted && !type && emitting,
+      field.rules.length > 0 &&
+        isUnsendable(field, perspective) &&
+        rules.ValidateIf((_, value) => value !== undefined, { always: true }),
       // A field with no decorator at all would be undeclared.
       (field.isAllowed || !(expose || type || field.rules.length > 0)) && rules.Allow(),
       ...field.rules.map(([name, options]) => RULES[name](options)),
@@ -256,7 +271,7 @@ test('we bind, validate and write as plainToInstance, validate and instanceToPla
   const seen = { valid: 0, invalid: 0 };
   await fc.assert(
     fc.asyncProperty(cases, async ({ spec, plains, view, checked, version, options }) => {
-      const type = define(spec);
+      const type = define(spec, { view, version });
       // They treat a discriminator as any other key, and drop or refuse it.
       const text = JSON.stringify(spec);
       const opening = text.includes('subtypes') && { strategy: undefined, excludeExtraneousValues: undefined };

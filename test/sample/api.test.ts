@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { clientOf } from '../support/http';
 import { describedBy, expectValidDocument } from '../support/openapi';
 import { initdb, startPostgres } from '../support/postgres';
+import { checkOutRelease, hasRelease } from '../support/released';
 import { NEW_ORDER, startSample } from '../support/sample';
 
 describe.each(['PGlite', ...(initdb ? ['PostgreSQL'] : [])])('the order desk on %s', (database) => {
@@ -79,6 +80,37 @@ describe.each(['PGlite', ...(initdb ? ['PostgreSQL'] : [])])('the order desk on 
     for (const [method, body] of [['GET'], ['PUT', NEW_ORDER], ['DELETE']]) {
       expect((await api.send(method, location, body)).json.message).toBe(`There is no order ${created.data.id}`);
     }
+  });
+
+  test('sorts by the listed columns', async () => {
+    const totals = (await api.get('/api/orders?sort=total,desc&size=100')).data.rows.map(({ total }) => Number(total));
+    expect(totals).toEqual(totals.toSorted((a, b) => b - a));
+    expect((await api.get('/api/customers?sort=name,desc')).data.rows[0].name).toBe('Sample Tea House');
+    expect((await api.get('/api/customers?sort=email')).json.message).toMatch(/one of id, name, country, createdAt/);
+  });
+
+  test('a PATCH changes what it names, also beside another one, and a masked value changes nothing', async () => {
+    const { data, headers } = await api.post('/api/orders', { ...NEW_ORDER, priority: 3, note: 'Ring' });
+    const items = [{ product: 'Crate', qty: 1, price: '2.00' }];
+    await Promise.all(
+      [{ status: 'paid' }, { note: null }, { items }].map((change) => api.send('PATCH', headers.location, change)),
+    );
+    expect((await api.get(headers.location)).data).toEqual({
+      ...data,
+      status: 'paid',
+      statusName: 'Paid',
+      statusColor: '#835400',
+      note: null,
+      items,
+      total: '2.00',
+    });
+    expect((await api.send('PATCH', headers.location, { dueAt: null })).issues).toEqual(['dueAt required']);
+    await api.send('DELETE', headers.location);
+    expect((await api.send('PATCH', headers.location, {})).status).toBe(404);
+
+    const [listed] = (await api.get('/api/customers')).data.rows;
+    const patched = await api.send('PATCH', `/api/customers/${listed.id}`, { ...listed, country: 'at' });
+    expect(patched.data).toMatchObject({ email: 'buyer1@example.com', phone: '+12025550100', country: 'AT' });
   });
 
   test('refuses what is wrong, all at once', async () => {
@@ -197,3 +229,19 @@ test('the embedded database outlives a crash', async () => {
   expect((await clientOf(second.port).get(headers.location)).data).toEqual(data);
   expect(await second.stop('SIGINT')).toBe(0);
 }, 120_000);
+
+test.runIf(hasRelease)(
+  "the released sample's data opens whole, and gains its colours",
+  async () => {
+    const DATA_DIR = mkdtempSync(join(tmpdir(), 'order-desk-'));
+    onTestFinished(() => rmSync(DATA_DIR, { recursive: true }));
+    const root = checkOutRelease('sample-app', 'tsconfig.json');
+    const released = await startSample({ DATA_DIR, TSX_TSCONFIG_PATH: `${root}/tsconfig.json` }, root);
+    const { headers, data } = await clientOf(released.port).post('/api/orders', NEW_ORDER);
+    await released.stop('SIGINT');
+    const current = await startSample({ DATA_DIR });
+    expect((await clientOf(current.port).get(headers.location)).data).toEqual({ ...data, statusColor: '#1d44b0' });
+    expect(await current.stop('SIGINT')).toBe(0);
+  },
+  120_000,
+);

@@ -70,6 +70,25 @@ describe.runIf(executablePath)('the console in Chromium', () => {
     await textOf(page, '#range').toMatch(/^8–14 of/);
   });
 
+  test('a column sorts, a status has the colour of its entry, and the edit form sends only what was changed', async () => {
+    const page = await open('/');
+    await page.click('[data-sort=id] button');
+    await textOf(page, '#orders td').toBe('1522492702905954301');
+    await page.click('#orders td button');
+    await page.selectOption('#edit [name=status]', 'shipped');
+    const due = await page.inputValue('#edit [name=dueAt]');
+    await page.fill('#edit [name=dueAt]', '');
+    await page.click('#edit [type=submit]');
+    await textOf(page, '#edit [name=dueAt] + small').toMatch(/must not be null/);
+    await page.fill('#edit [name=dueAt]', due);
+    await page.fill('#edit [name=note]', 'Fragile');
+    await page.click('#edit [type=submit]');
+    await textOf(page, '#response').toMatch(/^200 OK.*Fragile/s);
+    expect(await page.textContent('#request')).toMatch(/^PATCH(?!.*(?:dueAt|country))/s);
+    await textOf(page, '#orders .badge').toBe('Shipped');
+    expect(await page.locator('#orders .badge').first().getAttribute('style')).toBe('color: rgb(22, 99, 58);');
+  });
+
   test('an edited label shows at once, and as text', async () => {
     const page = await open('/');
     const markup = '<img src=x onerror="throw 1">';

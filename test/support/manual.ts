@@ -44,7 +44,10 @@ export function examplesOf(page) {
 export async function expectExchanges(page, names) {
   for (const { app, request, response } of examplesOf(page).exchanges) {
     const { text, json } = await (await listen(names[app])).send(...request);
-    if (response.language === 'json') expect(json).toEqual(JSON.parse(response.text));
+    if (response.language === 'json')
+      expect(json).toEqual(
+        JSON.parse(response.text, (key, value) => (key === 'timestamp' ? expect.any(Number) : value)),
+      );
     else expect(text).toBe(response.text.trim());
   }
 }
@@ -68,7 +71,7 @@ export function compileExamples(folder, pages) {
     '--module',
     'node16',
     '--target',
-    'es2022',
+    'es2023',
     '--types',
     'node',
   ];

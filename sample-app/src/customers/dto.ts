@@ -1,5 +1,5 @@
 import { IsEmail, IsOptional, Matches } from 'class-validator';
-import { AsDate, AsLong, AsString, Dict, Mask } from 'express-advice';
+import { AsDate, AsLong, AsString, Dict, Mask, OmitType, PageQuery, PartialType } from 'express-advice';
 import { Text } from '../common';
 
 export class NewCustomer {
@@ -19,3 +19,8 @@ export class ListedCustomer extends Customer {
   @Mask({ email: true }) declare email: string;
   @Mask({ first: 3, last: 2 }) declare phone?: string;
 }
+
+/** It has the list's masks, so that a masked value which an edit form sends back changes nothing. */
+export class CustomerChange extends PartialType(OmitType(ListedCustomer, ['id', 'createdAt'])) {}
+
+export class CustomerFilter extends PageQuery({ sort: ['id', 'name', 'country', 'createdAt'] }) {}

@@ -1,22 +1,22 @@
 import { Router } from 'express';
-import { ApiError, type Dictionary, route } from 'express-advice';
-import { ById, Paging } from '../common';
-import { isForeignKeyViolation, type Queries } from '../database/connect';
-import { Customer, ListedCustomer, NewCustomer } from './dto';
-import { deleteCustomer, findCustomer, insertCustomer, listCustomers, updateCustomer } from './store';
+import { ApiError, type Dictionary, pageOf, route } from 'express-advice';
+import { ById } from '../common';
+import { type Database, isForeignKeyViolation } from '../database/connect';
+import { Customer, CustomerChange, CustomerFilter, ListedCustomer, NewCustomer } from './dto';
+import { deleteCustomer, findCustomer, insertCustomer, listCustomers, patchCustomer, updateCustomer } from './store';
 
 function missing(id: bigint): never {
   throw new ApiError(404, 'customer.missing', { params: { id } });
 }
 
-export function customerRoutes(db: Queries, dictionary: Dictionary): Router {
+export function customerRoutes(db: Database, dictionary: Dictionary): Router {
   const router = Router();
   // Orders show their customer's name, and an unknown id is remembered too.
   const forgetName = (id: bigint | string | number) => dictionary.invalidate('customer', { codes: [id] });
 
   router.get(
     '/',
-    route({ query: Paging, returns: { total: Number, rows: [ListedCustomer] } }, (req) => listCustomers(db, req.query)),
+    route({ query: CustomerFilter, returns: pageOf(ListedCustomer) }, (req) => listCustomers(db, req.query)),
   );
 
   router.post(
@@ -41,6 +41,15 @@ export function customerRoutes(db: Queries, dictionary: Dictionary): Router {
     '/:id',
     route({ params: ById, body: NewCustomer, returns: Customer }, async ({ params: { id }, body }) => {
       const customer = (await updateCustomer(db, id, body)) ?? missing(id);
+      await forgetName(id);
+      return customer;
+    }),
+  );
+
+  router.patch(
+    '/:id',
+    route({ params: ById, body: CustomerChange, returns: Customer }, async ({ params: { id }, body }) => {
+      const customer = (await db.transaction((queries) => patchCustomer(queries, id, body))) ?? missing(id);
       await forgetName(id);
       return customer;
     }),

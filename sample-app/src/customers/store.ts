@@ -1,20 +1,22 @@
 import type { Writable } from 'express-advice';
-import type { Paging } from '../common';
+import { orderBy } from '../common';
 import type { Queries } from '../database/connect';
-import type { Customer, NewCustomer } from './dto';
+import type { Customer, CustomerChange, CustomerFilter, NewCustomer } from './dto';
 
 type Row = Writable<Customer>;
 
 const COLUMNS = 'id, name, email, phone, country, created_at AS "createdAt"';
 
+const SORTED_BY = { id: 'id', name: 'name', country: 'country', createdAt: 'created_at' };
+
 const valuesOf = ({ name, email, phone, country }: NewCustomer) => [name, email, phone ?? null, country];
 
-export async function listCustomers(db: Queries, { page, size }: Paging): Promise<{ total: number; rows: Row[] }> {
+export async function listCustomers(db: Queries, filter: CustomerFilter): Promise<{ total: number; rows: Row[] }> {
   const [counted] = await db.query<{ total: number }>('SELECT count(*)::int AS total FROM customers');
-  const rows = await db.query<Row>(`SELECT ${COLUMNS} FROM customers ORDER BY id LIMIT $1 OFFSET $2`, [
-    size,
-    (page - 1) * size,
-  ]);
+  const rows = await db.query<Row>(
+    `SELECT ${COLUMNS} FROM customers ORDER BY ${orderBy(filter, SORTED_BY, 'id')} LIMIT $1 OFFSET $2`,
+    [filter.size, filter.offset],
+  );
   return { total: counted?.total ?? 0, rows };
 }
 
@@ -30,6 +32,12 @@ export async function insertCustomer(db: Queries, customer: NewCustomer): Promis
 export async function updateCustomer(db: Queries, id: bigint, customer: NewCustomer): Promise<Row | undefined> {
   const sql = `UPDATE customers SET (name, email, phone, country) = ($1, $2, $3, $4) WHERE id = $5 RETURNING ${COLUMNS}`;
   return (await db.query<Row>(sql, [...valuesOf(customer), id]))[0];
+}
+
+/** Call it in a transaction. */
+export async function patchCustomer(db: Queries, id: bigint, change: CustomerChange): Promise<Row | undefined> {
+  const [row] = await db.query<NewCustomer>(`SELECT ${COLUMNS} FROM customers WHERE id = $1 FOR UPDATE`, [id]);
+  return row && updateCustomer(db, id, { ...row, ...change });
 }
 
 export async function deleteCustomer(db: Queries, id: bigint): Promise<boolean> {

@@ -1,4 +1,4 @@
-import { seedDictionaries } from '../dictionaries/seed';
+import { seedColors, seedDictionaries } from '../dictionaries/seed';
 import type { Database, Queries } from './connect';
 import { seedOrders } from './seed';
 
@@ -32,6 +32,10 @@ const MIGRATIONS: ((db: Queries) => Promise<void>)[] = [
   async (db) => {
     for (const statement of TABLES) await db.query(statement);
   },
+  async (db) => {
+    await db.query('ALTER TABLE dictionary_entries ADD COLUMN extra jsonb');
+    await seedColors(db);
+  },
 ];
 
 const MIGRATION_LOCK = 20_240_305;
@@ -50,6 +54,7 @@ export function migrate(database: Database): Promise<void> {
     }
     if (applied > 0) return;
     await seedDictionaries(db);
+    await seedColors(db);
     await seedOrders(db);
   });
 }

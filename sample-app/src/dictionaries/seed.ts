@@ -53,3 +53,13 @@ export async function seedDictionaries(db: Queries): Promise<void> {
     }
   }
 }
+
+const STATUS_COLORS = { new: '#1d44b0', paid: '#835400', shipped: '#16633a', cancelled: '#5d6877' };
+
+export async function seedColors(db: Queries): Promise<void> {
+  await db.query(
+    `UPDATE dictionary_entries SET extra = jsonb_build_object('color', color)
+     FROM unnest($1::text[], $2::text[]) AS colors (status, color) WHERE type = 'orderStatus' AND code = status`,
+    [Object.keys(STATUS_COLORS), Object.values(STATUS_COLORS)],
+  );
+}

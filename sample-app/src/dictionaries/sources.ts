@@ -6,7 +6,7 @@ export function labelSources(db: Queries): Pick<DictionaryOptions, 'source' | 'l
   return {
     source: (type, { locale }) =>
       db.query<Entry>(
-        `SELECT code, label, disabled FROM dictionary_entries JOIN dictionary_labels USING (type, code)
+        `SELECT code, label, disabled, extra FROM dictionary_entries JOIN dictionary_labels USING (type, code)
          WHERE type = $1 AND locale = $2 ORDER BY position`,
         [type, locale],
       ),

@@ -10,8 +10,8 @@ import {
   MinDate,
   ValidateNested,
 } from 'class-validator';
-import { AsDate, AsDecimal, AsEnum, AsInt, AsLong, AsString, Dict } from 'express-advice';
-import { Paging, Text } from '../common';
+import { AsDate, AsDecimal, AsEnum, AsInt, AsLong, AsString, Dict, PageQuery, PartialType } from 'express-advice';
+import { Text } from '../common';
 
 export enum Status {
   New = 'new',
@@ -37,7 +37,8 @@ export class Item {
 
 export class NewOrder {
   @AsLong() @Dict('customer', { as: 'customerName', validate: true }) customerId!: bigint;
-  @AsEnum(Status) @Dict('orderStatus', { validate: true }) status: Status = Status.New;
+  @AsEnum(Status) @Dict('orderStatus', { validate: true }) @Dict('orderStatus', { from: 'color' }) status: Status =
+    Status.New;
   @AsEnum(Priority) @Dict('priority', { validate: true }) priority: Priority = Priority.Normal;
   @AsString({ trim: true, case: 'upper' }) @Dict('country', { validate: true }) country!: string;
   @AsString({ trim: true, case: 'upper' }) @Dict('currency', { validate: true }) currency!: string;
@@ -61,7 +62,9 @@ export class Order extends NewOrder {
   @AsDate() createdAt!: Date;
 }
 
-export class OrderFilter extends Paging {
+export class OrderChange extends PartialType(NewOrder) {}
+
+export class OrderFilter extends PageQuery({ sort: ['id', 'status', 'priority', 'country', 'dueAt', 'total'] }) {
   /** Orders due at this time or later. */
   @AsDate() @IsOptional() @MinDate(EARLIEST) @MaxDate(LATEST) from?: Date;
   /** Orders due before this time. */

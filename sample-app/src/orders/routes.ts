@@ -1,9 +1,9 @@
 import { Router } from 'express';
-import { ApiError, route } from 'express-advice';
+import { ApiError, pageOf, route } from 'express-advice';
 import { ById } from '../common';
 import { type Database, isForeignKeyViolation, type Queries } from '../database/connect';
-import { NewOrder, Order, OrderFilter } from './dto';
-import { deleteOrder, findOrder, insertOrder, listOrders, updateOrder } from './store';
+import { NewOrder, Order, OrderChange, OrderFilter } from './dto';
+import { deleteOrder, findOrder, insertOrder, listOrders, patchOrder, updateOrder } from './store';
 
 function missing(id: bigint): never {
   throw new ApiError(404, 'order.missing', { params: { id } });
@@ -14,7 +14,7 @@ export function orderRoutes(db: Database): Router {
   const detail = { returns: Order, view: 'detail' };
 
   /** The customer was known when the order was validated, but may have been deleted since. */
-  function save<T>({ customerId: id }: NewOrder, work: (queries: Queries) => Promise<T>): Promise<T> {
+  function save<T>({ customerId: id }: OrderChange, work: (queries: Queries) => Promise<T>): Promise<T> {
     return db.transaction(work).catch((error) => {
       throw isForeignKeyViolation(error) ? new ApiError(409, 'customer.missing', { params: { id } }) : error;
     });
@@ -22,7 +22,7 @@ export function orderRoutes(db: Database): Router {
 
   router.get(
     '/',
-    route({ query: OrderFilter, returns: { total: Number, rows: [Order] } }, (req) => listOrders(db, req.query)),
+    route({ query: OrderFilter, returns: pageOf(Order) }, (req) => listOrders(db, req.query)),
   );
 
   router.post(
@@ -43,6 +43,13 @@ export function orderRoutes(db: Database): Router {
     '/:id',
     route({ ...detail, params: ById, body: NewOrder }, async ({ params: { id }, body }) => {
       return (await save(body, (queries) => updateOrder(queries, id, body))) ?? missing(id);
+    }),
+  );
+
+  router.patch(
+    '/:id',
+    route({ ...detail, params: ById, body: OrderChange }, async ({ params: { id }, body }) => {
+      return (await save(body, (queries) => patchOrder(queries, id, body))) ?? missing(id);
     }),
   );
 

@@ -1,6 +1,7 @@
 import type { Writable } from 'express-advice';
+import { orderBy } from '../common';
 import type { Queries } from '../database/connect';
-import type { NewOrder, Order, OrderFilter } from './dto';
+import type { NewOrder, Order, OrderChange, OrderFilter } from './dto';
 
 type Row = Writable<Order>;
 
@@ -20,21 +21,29 @@ const FILTER = `
 
 const COLUMNS = '(customer_id, status, priority, country, currency, due_at, note)';
 
+const SORTED_BY = {
+  id: 'id',
+  status: 'status',
+  priority: 'priority',
+  country: 'country',
+  dueAt: 'due_at',
+  total: 'total',
+};
+
+const selection = (filter: OrderFilter) => `${SELECT} ${FILTER} ORDER BY ${orderBy(filter, SORTED_BY, 'id DESC')}`;
+
+function filterValues({ from, to, status }: OrderFilter): unknown[] {
+  return [from?.toISOString() ?? null, to?.toISOString() ?? null, status ?? []];
+}
+
 function valuesOf({ customerId, status, priority, country, currency, dueAt, note }: NewOrder): unknown[] {
   return [customerId, status, priority, country, currency, dueAt.toISOString(), note ?? null];
 }
 
-export async function listOrders(
-  db: Queries,
-  { from, to, status, page, size }: OrderFilter,
-): Promise<{ total: number; rows: Row[] }> {
-  const filter = [from?.toISOString() ?? null, to?.toISOString() ?? null, status ?? []];
-  const [counted] = await db.query<{ total: number }>(`SELECT count(*)::int AS total FROM orders ${FILTER}`, filter);
-  const rows = await db.query<Row>(`${SELECT} ${FILTER} ORDER BY id DESC LIMIT $4 OFFSET $5`, [
-    ...filter,
-    size,
-    (page - 1) * size,
-  ]);
+export async function listOrders(db: Queries, filter: OrderFilter): Promise<{ total: number; rows: Row[] }> {
+  const values = filterValues(filter);
+  const [counted] = await db.query<{ total: number }>(`SELECT count(*)::int AS total FROM orders ${FILTER}`, values);
+  const rows = await db.query<Row>(`${selection(filter)} LIMIT $4 OFFSET $5`, [...values, filter.size, filter.offset]);
   return { total: counted?.total ?? 0, rows };
 }
 
@@ -54,6 +63,13 @@ export async function updateOrder(db: Queries, id: bigint, order: NewOrder): Pro
   const sql = `UPDATE orders SET ${COLUMNS} = ($1, $2, $3, $4, $5, $6, $7) WHERE id = $8 RETURNING id`;
   const updated = await db.query(sql, [...valuesOf(order), id]);
   return updated.length > 0 ? replaceItems(db, id, order) : undefined;
+}
+
+/** Call it in a transaction. The lock comes first, so that the items that are read are those of the last change. */
+export async function patchOrder(db: Queries, id: bigint, change: OrderChange): Promise<Row | undefined> {
+  await db.query('SELECT id FROM orders WHERE id = $1 FOR UPDATE', [id]);
+  const [row] = await db.query<NewOrder>(`${SELECT} WHERE id = $1`, [id]);
+  return row && updateOrder(db, id, { ...row, ...change });
 }
 
 export async function deleteOrder(db: Queries, id: bigint): Promise<boolean> {

@@ -2,7 +2,7 @@ import type { Request, Response } from 'express';
 import type { Advice } from '../../advice/advice';
 import { type Link, linksOf, runChain } from '../../advice/chain';
 import { quote } from '../../base/text';
-import { type Awaitable, andThen, isPlainObject } from '../../base/values';
+import { type Awaitable, andThen, isBytes, isPlainObject } from '../../base/values';
 import { type Content, charsetLabelOf, looksLikeJson, mediaOf, parseContent } from '../../body/content';
 import { nestKeys } from '../../body/form';
 import { checkDepth, holdsJson, type Parsed } from '../../json/parse';
@@ -246,7 +246,7 @@ export class Body {
 
 const toBuffer: Link = (bytes) => {
   if (Buffer.isBuffer(bytes)) return bytes;
-  if (typeof bytes === 'string' || bytes instanceof Uint8Array) return Buffer.from(bytes);
+  if (typeof bytes === 'string' || isBytes(bytes)) return Buffer.from(bytes);
   throw new TypeError('beforeBodyRead must return a Buffer, a string or undefined; use afterBodyRead for parsed data');
 };
 

@@ -3,7 +3,7 @@ import { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { ReadableStream } from 'node:stream/web';
 import type { NextFunction, Request, Response } from 'express';
-import { isObject } from '../../base/values';
+import { isBytes, isObject } from '../../base/values';
 import { isDecorated } from '../../plan/model';
 import { planOfInstance } from '../../plan/plan';
 import type { Exchange } from '../exchange';
@@ -25,10 +25,10 @@ export function isAnswer(result: unknown, req: Request): boolean {
 export function sendAnswer(result: unknown, exchange: Exchange, next: NextFunction): void {
   const { res } = exchange;
   const stream = result instanceof ReadableStream ? Readable.fromWeb(result) : result;
-  if (!(stream instanceof Readable) && !(result instanceof Uint8Array)) return void res.json(result);
+  if (!(stream instanceof Readable) && !isBytes(result)) return void res.json(result);
 
   const { passage } = exchange.now();
-  if (result instanceof Uint8Array && passage.output?.shapes.returns) return void res.json(result);
+  if (isBytes(result) && passage.output?.shapes.returns) return void res.json(result);
   if (passage.advices.some((advice) => advice.beforeSend))
     passage.mount.settings.warn('A handler returned bytes or a stream, which are sent as they are, without beforeSend');
   if (stream instanceof Readable) pipeBytes(stream, res, next);
@@ -41,7 +41,7 @@ function pipeBytes(stream: Readable, res: Response, next: NextFunction): void {
   async function pump(): Promise<void> {
     if (!res.get('Content-Type')) res.type('bin');
     for await (const chunk of stream) {
-      if (typeof chunk !== 'string' && !(chunk instanceof Uint8Array))
+      if (typeof chunk !== 'string' && !isBytes(chunk))
         throw new TypeError('A handler returned a stream of objects; only a stream of bytes can be sent');
       if (!res.write(chunk)) await drained();
     }

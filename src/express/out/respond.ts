@@ -6,6 +6,7 @@ import { Reply, type ReplyOptions } from '../../advice/reply';
 import type { Issue } from '../../base/errors';
 import { andThen } from '../../base/values';
 import { writeTree } from '../../mapper/write/write';
+import { isPage } from '../../plan/model';
 import type { Moment } from '../moment';
 import { Hold } from './hold';
 
@@ -75,6 +76,7 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
       data,
       errors: failure?.errors,
     };
+    if (status < 400 && data !== null && isPage(passage.output?.shapes.returns)) outcome.isPage = true;
     return envelope(outcome, context) ?? null;
   };
 

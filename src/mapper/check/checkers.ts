@@ -1,13 +1,14 @@
 import { ValidationTypes } from 'class-validator';
 import { within } from '../../base/options';
-import { type Class, type Fields, isPlainObject, memo } from '../../base/values';
-import { type Layout, layoutOf, type Member } from '../../plan/layout';
+import { type Class, type Fields, isMap, isPlainObject, isPromise, isSet, memo } from '../../base/values';
+import { isInView, type Layout, layoutOf, type Member } from '../../plan/layout';
 import { planOf } from '../../plan/plan';
 import { isDescendedInto, type Rules, rulesOf } from '../../plan/rules';
 import type { ReadVariant } from '../read/readers';
 import type { ReadRun } from '../read/run';
 import { type CheckStep, checkLoop } from '../unroll';
 import { noteBroken, type Test, testOf } from './constraint';
+import { meaningOf } from './exact';
 
 type Checker = (object: Fields, run: ReadRun) => void;
 
@@ -46,11 +47,11 @@ export class Checkers {
     }
 
     const walkOther = (value: object, owner: Fields, run: ReadRun): void => {
-      if (value instanceof Set) walk([...value], owner, run);
-      else if (value instanceof Map || isPlainObject(value)) {
-        const isMap = value instanceof Map;
-        for (const [position, [key, item]] of (isMap ? [...value] : Object.entries(value)).entries()) {
-          if (isMap || (typeof item === 'object' && item !== null)) visit(item, String(key), position, owner, run);
+      if (isSet(value)) walk([...value], owner, run);
+      else if (isMap(value) || isPlainObject(value)) {
+        const isKeyed = isMap(value);
+        for (const [position, [key, item]] of (isKeyed ? [...value] : Object.entries(value)).entries()) {
+          if (isKeyed || (typeof item === 'object' && item !== null)) visit(item, String(key), position, owner, run);
         }
       } else {
         const type = Object.getPrototypeOf(value).constructor as Class;
@@ -79,7 +80,10 @@ export class Checkers {
     const descent = this.descentOf(member, subject);
     const each = [
       ...constraints.map((rule) =>
-        skipping(testOf(rule, subject), rule.type === ValidationTypes.IS_DEFINED ? undefined : skips),
+        skipping(
+          testOf(rule, subject, meaningOf(rule, field)),
+          rule.type === ValidationTypes.IS_DEFINED ? undefined : skips,
+        ),
       ),
       ...(descent ? [descent] : []),
     ];
@@ -97,14 +101,17 @@ export class Checkers {
     }
 
     const hasConditions = conditions.length > 0;
+    // A client cannot be asked for a field that it may not send.
+    const mayBeAbsent = field.partialOf !== undefined || field.isReadOnly || !isInView(field.expose, this.variant);
     const applies = (value: unknown, object: Fields, run: ReadRun): boolean => {
+      if (mayBeAbsent && value === undefined) return false;
       if ((optional && (value === undefined || value === null)) || run.markOf(object, property) === false) return false;
       return !hasConditions || holds(value, object, run);
     };
 
     /** `@ValidatePromise`: the rules are for what the promise gives. */
     function appliesNow(value: unknown, object: Fields, run: ReadRun): boolean {
-      if (!(value instanceof Promise)) return applies(value, object, run);
+      if (!isPromise(value)) return applies(value, object, run);
       const resume = (settled: unknown) => {
         if (applies(settled, object, run)) for (const test of tests) test(settled, object, run);
       };

@@ -1,8 +1,9 @@
-import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
-import { type Fields, isThenable } from '../../base/values';
+import type { ValidatorConstraintInterface } from 'class-validator';
+import { type Fields, isMap, isSet, isThenable } from '../../base/values';
 import type { ValidationMetadata } from '../../decorators/foreign';
 import { constraintOf } from '../../plan/rules';
 import type { ReadRun } from '../read/run';
+import type { Meaning } from './exact';
 import { type BrokenRule, wordRule } from './wording';
 
 /** Runs one rule on a field's value, and notes an issue if it is broken. */
@@ -22,7 +23,11 @@ export function noteBroken(run: ReadRun, broken: BrokenRule): void {
   });
 }
 
-export function testOf(rule: ValidationMetadata, { targetName, property: shownProperty }: Subject): Test {
+export function testOf(
+  rule: ValidationMetadata,
+  { targetName, property: shownProperty }: Subject,
+  meaning?: Meaning,
+): Test {
   const constraint = constraintOf(rule);
   const { propertyName: property, constraints, each } = rule;
   const { validateIf } = rule as { validateIf?: (object: object, value: unknown) => unknown };
@@ -60,7 +65,7 @@ export function testOf(rule: ValidationMetadata, { targetName, property: shownPr
     } else if (!outcome) fail(run, validator, value, object);
   }
 
-  if (fixed && !each && !validateIf) {
+  if (fixed && !each && !validateIf && !meaning) {
     const validate = fixed.validate.bind(fixed);
     return (value, object, run) => {
       try {
@@ -76,27 +81,23 @@ export function testOf(rule: ValidationMetadata, { targetName, property: shownPr
     try {
       if (validateIf && !validateIf(object, value)) return;
       const args = { targetName, property, object, value, constraints };
-      conclude(
-        each ? validateEach(validator, value, args) : validator.validate(value, args),
-        run,
-        validator,
-        value,
-        object,
-      );
+      const original = (item: unknown) => validator.validate(item, args);
+      const validate = meaning ? (item: unknown) => meaning(item, original, () => run.audience.zone) : original;
+      conclude(each ? validateEach(validate, value) : validate(value), run, validator, value, object);
     } catch (error) {
       run.refuse(error, value, code);
     }
   };
 }
 
-function validateEach(validator: ValidatorConstraintInterface, value: unknown, args: ValidationArguments): unknown {
-  if (!(Array.isArray(value) || value instanceof Set || value instanceof Map)) return validator.validate(value, args);
+function validateEach(validate: (item: unknown) => unknown, value: unknown): unknown {
+  if (!(Array.isArray(value) || isSet(value) || isMap(value))) return validate(value);
   const pending: PromiseLike<unknown>[] = [];
   let valid = true;
   for (const item of value.values()) {
     // An item that could not be read already has its issue.
     if (item === undefined) continue;
-    const outcome = validator.validate(item, args);
+    const outcome = validate(item);
     if (isThenable(outcome)) {
       // A later item may throw before anything awaits this one.
       outcome.then(undefined, () => {});

@@ -1,4 +1,4 @@
-import { type Class, type Fields, isPlainObject, isThenable, memo } from '../../base/values';
+import { type Class, type Fields, isMap, isPlainObject, isSet, isThenable, memo } from '../../base/values';
 import { type Layout, layoutOf, type Member } from '../../plan/layout';
 import { ANY, type ClassPlan, type FieldPlan, leafOf, plansIn, valueFieldOf } from '../../plan/model';
 import { impliedShapeOf, planOfInstance } from '../../plan/plan';
@@ -20,7 +20,7 @@ class Converted {
   wasAwaited = false;
 
   note(value: unknown): void {
-    if (Array.isArray(value) || value instanceof Set || value instanceof Map) {
+    if (Array.isArray(value) || isSet(value) || isMap(value)) {
       for (const item of value.values()) this.note(item);
     } else if (typeof value === 'object' && value !== null && !isPlainObject(value)) {
       this.instances.add(value);
@@ -95,10 +95,10 @@ export class Adoption {
     const adoptItem = (item: unknown, key: string | number, position: number) =>
       placing(run, key, position, () => this.adopt(item, run));
     if (Array.isArray(value)) return value.map((item, index) => adoptItem(item, index, index));
-    if (value instanceof Set) return new Set(this.adopt([...value], run) as unknown[]);
+    if (isSet(value)) return new Set(this.adopt([...value], run) as unknown[]);
     const adoptEntries = (entries: [unknown, unknown][]) =>
       entries.map(([key, item], index) => [key, adoptItem(item, String(key), index)] as const);
-    if (value instanceof Map) return new Map(adoptEntries([...value]));
+    if (isMap(value)) return new Map(adoptEntries([...value]));
     if (!isPlainObject(value)) return this.adoptInstance(value as Fields, run);
 
     const items = Object.values(value).flat();

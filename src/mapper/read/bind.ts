@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { RequestPart } from '../../base/errors';
 import { type Awaitable, andThen, memo, rethrowing } from '../../base/values';
 import type { Parsed } from '../../json/parse';
@@ -8,7 +9,7 @@ import { Checkers } from '../check/checkers';
 import type { Test } from '../check/constraint';
 import { LIBRARY_OPTIONS, type LibraryOptions, overlay } from '../library-options';
 import { type Settings, UNKNOWN_FIELDS, type UnknownFields } from '../settings';
-import { listOf, NAMES, perspectiveOf, VIEW_OPTIONS, type ViewOptions } from '../variant';
+import { KEPT_VIEWS, listOf, NAMES, perspectiveOf, VIEW_OPTIONS, type ViewOptions } from '../variant';
 import type { Reader } from './containers';
 import { Readers, type ReadVariant } from './readers';
 import { ReadRun } from './run';
@@ -37,7 +38,7 @@ export interface Input {
   readonly fromText: boolean;
 }
 
-const variants = new WeakMap<Settings, Map<string, { readers: Readers; checkers: Checkers }>>();
+const variants = new WeakMap<Settings, LRUCache<string, { readers: Readers; checkers: Checkers }>>();
 
 export function readVariantOf(settings: Settings, part: RequestPart, options: BindOptions): ReadVariant {
   const { groups, ...validator } = overlay(settings, options).validatorOptions;
@@ -58,7 +59,7 @@ export function readVariantOf(settings: Settings, part: RequestPart, options: Bi
 export function binderOf(settings: Settings, shape: Shape, part: RequestPart, options: BindOptions): Binder {
   const variant = readVariantOf(settings, part, options);
   const { readers, checkers } = memo(
-    memo(variants, settings, () => new Map()),
+    memo(variants, settings, () => new LRUCache({ max: KEPT_VIEWS })),
     JSON.stringify(variant),
     () => ({ readers: new Readers(settings, variant), checkers: new Checkers(variant) }),
   );

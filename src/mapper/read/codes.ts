@@ -1,12 +1,15 @@
 import { ApiError } from '../../base/errors';
 import { DefinitionError } from '../../base/options';
-import { memo } from '../../base/values';
-import { type Entry, isCode, type Table } from '../../dictionary/entries';
+import { isSet, memo } from '../../base/values';
+import type { DictFacts } from '../../decorators/labels';
+import { type Code, type Entry, isCode, type Table } from '../../dictionary/entries';
 import { codesIn } from '../../dictionary/labels';
 import { type Codes, PENDING } from '../../dictionary/session';
+import { numberKind } from '../../kinds/number';
 import { DICTIONARY_UNAVAILABLE } from '../../messages/en';
 import { blameless, Refusal } from '../../messages/refusal';
 import type { FieldPlan } from '../../plan/model';
+import { kindForText } from '../../plan/rules';
 import { codesFinder } from '../run';
 import type { Settings } from '../settings';
 import type { Stage } from './field';
@@ -28,15 +31,16 @@ function demandSure(codes: Codes, code: string): void {
 }
 
 function itemsOf(value: unknown): unknown[] | undefined {
-  return Array.isArray(value) || value instanceof Set ? [...value] : undefined;
+  return Array.isArray(value) || isSet(value) ? [...value] : undefined;
 }
 
 /** What `acceptLabel` does before a `@Dict` field is converted, and `validate` after. */
 export function codeStages(
-  { dict, conversion }: FieldPlan,
+  dict: DictFacts,
+  { conversion, rules, emitted }: FieldPlan,
   settings: Settings,
 ): { acceptLabel?: Stage; validate?: Stage } {
-  if (!dict?.acceptLabel && !dict?.validate) return {};
+  if (!dict.acceptLabel && !dict.validate) return {};
   const { source, separator } = dict;
   const find = codesFinder(dict, settings);
   // Finding them calls the app's `scope`.
@@ -45,18 +49,26 @@ export function codeStages(
     throw new DefinitionError(`acceptLabel needs a whole dictionary, but "${source}" is a lookup`);
   }
 
-  function codeFor(text: string, table: Table): unknown {
+  // A record's keys are text, and a row's code may be a number where the field is text.
+  const isText = conversion !== undefined || rules.flat().some(({ name }) => name === 'isString');
+  const kind = kindForText(rules) ?? (emitted === Number ? numberKind : undefined);
+
+  function typed(code: Code, run: ReadRun): unknown {
+    return isText ? String(code) : kind ? kind.read(String(code), run) : code;
+  }
+
+  function codeFor(text: string, table: Table, run: ReadRun): unknown {
     if (table.has(text)) return text;
     const entries = byLabel(table).get(text.trim()) ?? [];
     const [entry, rival] = entries.some(({ disabled }) => !disabled)
       ? entries.filter(({ disabled }) => !disabled)
       : entries;
     if (rival) throw new Refusal('dict.ambiguous');
-    if (entry) return conversion ? String(entry.code) : entry.code;
+    if (entry) return typed(entry.code, run);
     if (separator === false || !text.includes(separator)) return text;
     return text
       .split(separator)
-      .map((part) => codeFor(part, table))
+      .map((part) => codeFor(part, table, run))
       .join(separator);
   }
 
@@ -66,7 +78,7 @@ export function codeStages(
     const table = codes.all();
     if (table === PENDING) return run.codesLoaded().then(() => acceptLabel(raw, run));
     demandSure(codes, '');
-    const accept = (item: unknown) => (typeof item === 'string' ? codeFor(item, table) : item);
+    const accept = (item: unknown) => (typeof item === 'string' ? codeFor(item, table, run) : item);
     return Array.isArray(raw) ? raw.map(accept) : accept(raw);
   }
 

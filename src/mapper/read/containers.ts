@@ -1,4 +1,4 @@
-import { type Fields, isObject, isPlainObject, setOwn } from '../../base/values';
+import { type Fields, isMap, isObject, isPlainObject, isSet, setOwn } from '../../base/values';
 import { Refusal } from '../../messages/refusal';
 import { hasExcludedPrefix, type Perspective } from '../../plan/layout';
 import type { MapShape } from '../../plan/model';
@@ -69,7 +69,7 @@ function readItems(items: readonly unknown[], read: Reader, loose: boolean, run:
 
 export function listReader(read: Reader, habits: TextHabits, loose: boolean, asSet: boolean): Reader {
   return (raw, run) => {
-    const items = run.fromText ? listFromText(raw, habits) : raw instanceof Set ? [...raw] : raw;
+    const items = run.fromText ? listFromText(raw, habits) : isSet(raw) ? [...raw] : raw;
     if (!Array.isArray(items)) throw new Refusal('type.list');
     const values = readItems(items, read, loose, run);
     return asSet ? new Set(values) : values;
@@ -97,7 +97,7 @@ export function mapReader(read: Reader, habits: TextHabits, { keys, plain, loose
       return bound;
     };
     let position = 0;
-    for (const [name, item] of raw instanceof Map ? raw : Object.entries(raw as Fields)) {
+    for (const [name, item] of isMap(raw) ? raw : Object.entries(raw as Fields)) {
       if (run.isFull) break;
       if (run.fromText && !habits.keepsBlank && isBlank(item)) continue;
       const key = String(name);

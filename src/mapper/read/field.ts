@@ -2,7 +2,8 @@ import { ValidationTypes } from 'class-validator';
 import { within } from '../../base/options';
 import { type Fields, isPlainObject, isThenable } from '../../base/values';
 import { blameless, Fatal, Refusal } from '../../messages/refusal';
-import { defaultOf, inputShapeOf } from '../../plan/instances';
+import { emittedKindOf, subjectOf } from '../../plan/built-ins';
+import { inputShapeOf, originalDefaultOf } from '../../plan/instances';
 import { filtersPlain, type Layout, type Member } from '../../plan/layout';
 import { choosesType } from '../../plan/model';
 import { TRANSFORMATIONS } from '../../plan/plan';
@@ -10,6 +11,7 @@ import { hasRule, kindForText, rulesOf, suggestsList } from '../../plan/rules';
 import type { ReadStep } from '../unroll';
 import { transformOptions } from '../variant';
 import { Adoption } from './adoption';
+import { placeholderFilter } from './blanks';
 import { codeStages } from './codes';
 import { isBlank, listFromText, onlyItem } from './containers';
 import { findValue, spellingsOf } from './keys';
@@ -31,7 +33,8 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
   const read = within(place, () => readers.below(field).of(shape, lenient));
   const fromText = shape.is === 'any' ? textConverter(layout, member, readers) : undefined;
   const keepsBlank = fromText ? fromText.keepsBlank : readers.habitsOf(shape).keepsBlank;
-  const { acceptLabel, validate } = within(place, () => codeStages(field, readers.settings));
+  const withoutPlaceholder = placeholderFilter(layout, member, shape, keepsBlank, readers);
+  const codes = within(place, () => (field.dicts ?? []).map((dict) => codeStages(dict, field, readers.settings)));
   const options = transformOptions(readers.variant);
 
   const convert: Stage = !choosesType(shape)
@@ -49,13 +52,14 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
   );
   const adoption = transforms.length > 0 ? Adoption.of(layout, member, readers) : undefined;
   const everyStage: (Stage | undefined)[] = [
-    acceptLabel,
+    ...codes.map(({ acceptLabel }) => acceptLabel),
     ...(adoption?.around(convertAny, transformStages) ?? [convertAny, ...transformStages]),
     fromText?.convert,
-    validate,
+    ...codes.map(({ validate }) => validate),
   ];
   const stages = everyStage.filter((stage) => stage !== undefined);
-  const readsAbsent = transforms.length > 0 && field.exposed.input && !readers.variant.transform.exposeDefaultValues;
+  const readsAbsent =
+    transforms.length > 0 && field.exposed.input && !field.partialOf && !readers.variant.transform.exposeDefaultValues;
   const isWhole = layout.value === member;
 
   function fail(error: unknown, raw: unknown, run: ReadRun, target: Fields): undefined {
@@ -64,14 +68,15 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
   }
 
   function readValue(given: unknown, run: ReadRun, source: Fields, target: Fields, key: string): unknown {
-    const raw = run.fromText && !keepsBlank && isBlank(given) ? undefined : given;
-    if (raw === undefined && !readsAbsent) return undefined;
+    if (given === undefined && !readsAbsent) return undefined;
     const mark = run.notes.length;
     let value: unknown;
     try {
-      value = runStages(stages, 0, raw, run, source, target, property);
+      // What stands for a whole object cannot be left out of it.
+      const raw = isWhole && !run.fromText ? given : withoutPlaceholder(given, run.fromText);
+      if (raw !== undefined || readsAbsent) value = runStages(stages, 0, raw, run, source, target, property);
     } catch (error) {
-      fail(error, raw, run, target);
+      fail(error, given, run, target);
     }
     if (run.notes.length !== mark) run.place(mark, isWhole ? undefined : key, position, secret);
     return value;
@@ -84,7 +89,8 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
       run.focus(source, name);
       return readValue(raw, run, source, target, name);
     };
-    if (transforms.length > 0 || acceptLabel || validate) return readStaged;
+    if (transforms.length > 0 || field.mask || codes.some(({ acceptLabel, validate }) => acceptLabel ?? validate))
+      return readStaged;
     // In JSON, most fields have no stage but their conversion, and many not even that.
     if (shape.is === 'any' && !filtersPlain(readers.variant))
       return (raw, run, source, target) => (run.fromText ? readStaged(raw, run, source, target) : raw);
@@ -96,6 +102,7 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
       try {
         value = convert(raw, run, source, target);
       } catch (error) {
+        if (isBlank(raw)) return readStaged(raw, run, source, target);
         fail(error, raw, run, target);
       }
       if (run.notes.length !== mark) run.place(mark, name, position, secret);
@@ -152,7 +159,7 @@ function runStages(
 /** An `@Injected` function's failure is the server's, so it is no issue. */
 export function injector({ field: { injected, property } }: Member): FieldReader {
   return (_, run, __, target) => {
-    const value = blameless(() => injected?.(run.audience));
+    const value = blameless(() => injected?.(run.audience, target));
     if (!isThenable(value)) return value;
     return run.defer(
       value,
@@ -165,24 +172,31 @@ export function injector({ field: { injected, property } }: Member): FieldReader
 }
 
 /**
- * For a field with only `@Is…` rules, turns text into what those rules want. It runs after the field's transforms, which
+ * For a field with no kind, turns text into what its rules or its emitted type want. It runs after the field's transforms, which
  * were written for the raw text, and leaves text that it cannot convert for the rules to refuse in their own words.
  */
 function textConverter({ plan }: Layout, { field }: Member, readers: Readers): { convert: Stage; keepsBlank: boolean } {
-  const kind = kindForText(field.rules);
-  const many = suggestsList(field.rules) || Array.isArray(defaultOf(plan, field));
+  const ruled = kindForText(field.rules);
+  const kind = ruled ?? emittedKindOf(field);
+  const isDeclaredList =
+    field.emitted === Array &&
+    field.transforms.input.length === 0 &&
+    !rulesOf(field).constraints.some((rule) => !rule.each && subjectOf(rule) !== 'any');
+  const many = suggestsList(field.rules) || isDeclaredList || Array.isArray(originalDefaultOf(plan, field));
   const habits = readers.habitsOf(kind ? { is: 'kind', kind } : field.shape);
   // Without rules, nothing says that the field holds one value.
   const isSingle =
     !many &&
     field.transforms.input.length === 0 &&
-    rulesOf(field).constraints.some((rule) => rule.name !== 'isDefined');
+    (kind !== undefined ||
+      field.emitted === String ||
+      rulesOf(field).constraints.some((rule) => rule.name !== 'isDefined'));
 
   function convertOne(value: unknown, run: ReadRun): unknown {
     try {
-      return kind && typeof value === 'string' ? kind.read(value, run) : value;
+      return kind && (typeof value === 'string' || !ruled) ? kind.read(value, run) : value;
     } catch (error) {
-      if (error instanceof Refusal) return value;
+      if (error instanceof Refusal && ruled) return value;
       throw error;
     }
   }

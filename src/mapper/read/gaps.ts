@@ -1,7 +1,7 @@
 import { foldKey, quote } from '../../base/text';
 import type { Fields } from '../../base/values';
 import { Refusal } from '../../messages/refusal';
-import { defaultOf } from '../../plan/instances';
+import { originalDefaultOf } from '../../plan/instances';
 import type { Layout, Member } from '../../plan/layout';
 import { excusesOf } from '../../plan/rules';
 import { isBound, knownKeys, spellingsOf } from './keys';
@@ -18,7 +18,7 @@ export function gapFinder(layout: Layout, { part, validator, unknownFields }: Re
     .map((member) => ({
       member,
       ...excusesOf(member.field, validator),
-      takesNull: defaultOf(layout.plan, member.field) === null,
+      takesNull: originalDefaultOf(layout.plan, member.field) === null,
     }))
     .filter(({ optional }) => !optional);
   // A key that is kept is not lost, and a client does not choose the names of headers and path parameters freely.

@@ -100,6 +100,7 @@ export class Readers {
   private kindReader(kind: Kind, inner: Reader | undefined, ownType?: Class): Reader {
     if (!inner) {
       const { read } = kind;
+      if (kind.readsLists) return read as Reader;
       return (raw, run) => {
         if (run.fromText && Array.isArray(raw)) return read(onlyItem(raw), run);
         return read(raw, run);

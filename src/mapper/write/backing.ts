@@ -1,11 +1,10 @@
 import { type Fields, isPlainObject } from '../../base/values';
+import type { Mask } from '../../kinds/mask';
 import { backedProperty, type Layout, type Member } from '../../plan/layout';
 
 // An accessor keeps its data elsewhere in the object, and what governs the accessor must govern that place too.
 
-export type Mask = (text: string) => string;
-
-/** How a value is kept from the client: hidden, or masked by this function. */
+/** How a value is kept from the client: hidden, or masked. */
 export type Guard = 'hidden' | Mask;
 
 function isAccessor(object: object, property: string): boolean {

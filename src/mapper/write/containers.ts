@@ -1,4 +1,4 @@
-import { type Fields, setOwn } from '../../base/values';
+import { type Fields, isMap, isSet, setOwn } from '../../base/values';
 import { blame } from './failure';
 import { isListLike } from './holders';
 import type { WriteRun, Writer } from './run';
@@ -24,7 +24,7 @@ export function writeItems(items: Iterable<unknown> & object, write: Writer, run
 /** Writes the members of a list, a Set, a Map or another collection. Gives `undefined` for anything else. */
 export function writeContainer(value: unknown, write: Writer, run: WriteRun): object | undefined {
   if (Array.isArray(value) || isListLike(value)) return writeItems(value, write, run);
-  return value instanceof Map ? writeEntries(value, write, run) : undefined;
+  return isMap(value) ? writeEntries(value, write, run) : undefined;
 }
 
 /** Writes a Map, or an object's own enumerable properties, as an object. */
@@ -35,12 +35,12 @@ export function writeEntries(
   { keys, writeKey = String }: { keys?: readonly string[]; writeKey?: ((key: unknown) => string) | undefined } = {},
 ): Fields {
   const written: Fields = {};
-  const isMap = source instanceof Map;
+  const isKeyed = isMap(source);
   run.enter(source);
-  for (const key of keys ?? (isMap ? source.keys() : Object.keys(source))) {
+  for (const key of keys ?? (isKeyed ? source.keys() : Object.keys(source))) {
     let value: unknown;
     try {
-      value = isMap ? source.get(key) : (source as Fields)[key];
+      value = isKeyed ? source.get(key) : (source as Fields)[key as string];
       const result = value === null || value === undefined ? value : write(value, run);
       if (result !== undefined) setOwn(written, writeKey(key), result);
     } catch (error) {
@@ -52,5 +52,5 @@ export function writeEntries(
 }
 
 export function isCollection(value: unknown): value is unknown[] | Set<unknown> {
-  return Array.isArray(value) || value instanceof Set;
+  return Array.isArray(value) || isSet(value);
 }

@@ -1,6 +1,6 @@
 import { isCopyOf, textOf } from '../../base/scalars';
 import { HIDDEN } from '../../base/text';
-import { type Fields, isObject, isPlainObject, memo, setOwn } from '../../base/values';
+import { type Fields, isMap, isObject, isPlainObject, isPromise, isSet, memo, setOwn } from '../../base/values';
 import { inclusionOf, type Layout, type Member } from '../../plan/layout';
 import { ANY, type ClassPlan, isDecorated, leafOf, plansIn, type Shape, valueFieldOf } from '../../plan/model';
 import { planOfInstance, transformerShape } from '../../plan/plan';
@@ -54,7 +54,7 @@ export class Copies {
     const screen = new Screen({ object: object as Fields, plan }, writers, run);
     run.enter(object);
     const written =
-      isPlainObject(copy) && !copy.toJSON && !(object instanceof Map)
+      isPlainObject(copy) && !copy.toJSON && !isMap(object)
         ? this.writeFields(copy, object as Fields, plan, true, screen, run)
         : this.write({ key: '', copy, original: object, shape: shape.is === 'class' ? ANY : shape }, screen, run);
     run.leave();
@@ -70,9 +70,8 @@ export class Copies {
     // A hidden list or record that was moved must not leave even its outline.
     if (typeof copy === 'object' && original === undefined && screen.survey.guardOf(key, copy) === 'hidden')
       return screen.pass(key, copy, writeAsIs);
-    if (Array.isArray(copy) || copy instanceof Set)
-      return this.writeList({ ...part, original }, [...copy], screen, run);
-    if (copy instanceof Map || (isPlainObject(copy) && !copy.toJSON))
+    if (Array.isArray(copy) || isSet(copy)) return this.writeList({ ...part, original }, [...copy], screen, run);
+    if (isMap(copy) || (isPlainObject(copy) && !copy.toJSON))
       return this.writeRecord({ ...part, original }, copy as Fields, screen, run);
     // The text that a decorated object gives for itself may be that of a hidden field.
     const isSameValue = textOf(copy) !== undefined && !isGoverned(original);
@@ -101,10 +100,9 @@ export class Copies {
 
   private writeRecord({ original, shape }: Part, copy: Fields, screen: Screen, run: WriteRun): unknown {
     const { governors, settings } = this.writers;
-    if (copy instanceof Map || original instanceof Map || shape.is === 'map') {
-      const entries = copy instanceof Map ? [...copy] : Object.entries(copy);
-      const originals =
-        original instanceof Map ? [...original] : isPlainObject(original) ? Object.entries(original) : [];
+    if (isMap(copy) || isMap(original) || shape.is === 'map') {
+      const entries = isMap(copy) ? [...copy] : Object.entries(copy);
+      const originals = isMap(original) ? [...original] : isPlainObject(original) ? Object.entries(original) : [];
       const byKey = new Map(originals.map(([key, value]) => [String(key), value]));
       const item = shape.is === 'map' ? shape.value : shape;
       const parts = entries.map(
@@ -114,7 +112,7 @@ export class Copies {
       return writeEntries(new Map(parts), (part) => this.write(part as Part, screen, run), run);
     }
 
-    const counterpart = isObject(original) && !(original instanceof Promise) ? original : undefined;
+    const counterpart = isObject(original) && !isPromise(original) ? original : undefined;
     const isOpaque =
       counterpart &&
       (codecFor(settings, counterpart.constructor) || valueFieldOf(governors.planFor(counterpart, undefined)));
@@ -198,7 +196,7 @@ export class Copies {
     const copy = copied?.given;
     const stored = copied ? originalOf(object, property, copy) : object[property];
     const original = unwrapped(stored);
-    const isNesting = !field.conversion && !field.dict && !field.i18n && transforms.output.length === 0;
+    const isNesting = !field.conversion && !field.dicts && !field.i18n && transforms.output.length === 0;
     const isChild = isNesting && typeof copy === 'object' && copy !== original && leafOf(field.shape).is !== 'kind';
     if (!copied || (!isChild && isCopyOf(copy, original))) {
       return steps.map(({ key, seesNull, write }) => [
@@ -229,6 +227,6 @@ function hasComputed({ fields }: ClassPlan): boolean {
 function originalOf(object: Fields, key: string, copy: unknown): unknown {
   if (copy === undefined || copy === null || (Array.isArray(copy) && copy.length === 0)) return copy;
   const original = object[key];
-  if (original instanceof Promise) original.catch(() => {});
+  if (isPromise(original)) original.catch(() => {});
   return original;
 }

@@ -1,5 +1,15 @@
 import { textOf } from '../../base/scalars';
-import { type Class, type Fields, isObject, isPlainObject, memo } from '../../base/values';
+import {
+  type Class,
+  type Fields,
+  isDate,
+  isMap,
+  isObject,
+  isPlainObject,
+  isPromise,
+  isSet,
+  memo,
+} from '../../base/values';
 import { Refusal } from '../../messages/refusal';
 import { type ClassPlan, isDecorated, type Shape, valueFieldOf } from '../../plan/model';
 import { planOfInstance } from '../../plan/plan';
@@ -37,18 +47,18 @@ export function declaredWriter(writers: Writers, plan: ClassPlan, { lenient, tak
   const writeOther: Writer = (value, run) => {
     if (isPlainObject(value)) return write(value, run);
     const codec = typeof value === 'object' && codecFor(settings, value?.constructor);
-    const held = codec && !(value instanceof Promise) ? NOT_HELD : writeHeld(value, writeDeclared, run);
+    const held = codec && !isPromise(value) ? NOT_HELD : writeHeld(value, writeDeclared, run);
     if (held !== NOT_HELD) return held;
     if (takesLists && isContainer(value, Boolean(codec))) {
       if (!declaredOnly && 'toJSON' in value) return writers.copies.ofJson(value, many, run);
       return writeContainer(value, writeDeclared, run);
     }
-    if (!isObject(value) || value instanceof Date) return writeScalar(value, run);
+    if (!isObject(value) || isDate(value)) return writeScalar(value, run);
     return memo(byClass, Object.getPrototypeOf(value), () => writerFor(value))(value, run);
   };
 
   function isContainer(value: unknown, hasCodec: boolean): value is object {
-    if (Array.isArray(value) || value instanceof Set || value instanceof Map) return true;
+    if (Array.isArray(value) || isSet(value) || isMap(value)) return true;
     return !hasCodec && isListLike(value) && !(type && value instanceof type) && !isDecorated(planOfInstance(value));
   }
 

@@ -5,6 +5,7 @@ import type { Inclusion } from '../../decorators/naming';
 import { labelOf } from '../../dictionary/labels';
 import { type Codes, PENDING } from '../../dictionary/session';
 import { JsonNumber } from '../../json/json-number';
+import type { Mask } from '../../kinds/mask';
 import { Refusal } from '../../messages/refusal';
 import { inclusionOf, type Layout, type Member } from '../../plan/layout';
 import { choosesType } from '../../plan/model';
@@ -13,7 +14,6 @@ import { codesFinder } from '../run';
 import type { Settings } from '../settings';
 import type { WriteStep } from '../unroll';
 import { transformOptions } from '../variant';
-import type { Mask } from './backing';
 import { isCollection } from './containers';
 import { NOT_HELD, writeHeld } from './holders';
 import { lend } from './rows';
@@ -22,10 +22,10 @@ import type { Writers } from './writers';
 
 export type FieldWriter = WriteStep<WriteRun>['write'];
 
-/** The steps that write one member: its value, then its label if it has one. */
+/** The steps that write one member: its value, then its labels. */
 export function stepsOf(layout: Layout, member: Member, writers: Writers): WriteStep<WriteRun>[] {
-  const { field, name, labelName } = member;
-  const { property, dict } = field;
+  const { field, name, labels } = member;
+  const { property } = field;
   const inclusion = inclusionOf(layout, writers.settings.include, member);
   const seesNull = inclusion !== 'always' || field.access !== 'field' || member.transforms.output.length > 0;
   const step = (key: string, write: FieldWriter) => ({
@@ -37,9 +37,11 @@ export function stepsOf(layout: Layout, member: Member, writers: Writers): Write
   return within(`${layout.plan.name}.${property}`, () => {
     const writeValue = valueWriter(member, writers);
     const steps = [step(name, seesNull ? transforming(writeValue, member, writers) : writeValue)];
-    if (!dict || !labelName) return steps;
-    const writeLabel = labelWriter(dict, field.mask, writers.settings);
-    return [...steps, step(labelName, seesNull ? passingNull(writeLabel) : writeLabel)];
+    for (const label of labels) {
+      const writeLabel = labelWriter(label.dict, field.mask, writers.settings);
+      steps.push(step(label.name, seesNull ? passingNull(writeLabel) : writeLabel));
+    }
+    return steps;
   });
 }
 
@@ -70,7 +72,7 @@ export function valueWriter({ field, transforms }: Member, writers: Writers): Fi
 }
 
 export function masking(mask: Mask, write: FieldWriter): FieldWriter {
-  return rewording(write, (text) => mask(text));
+  return rewording(write, (text, run) => mask.apply(text, run.audience));
 }
 
 /** Puts a member's transforms in front of `write`. The result takes any value. */
@@ -128,19 +130,21 @@ function rewording(write: FieldWriter, reword: (text: string, run: WriteRun) => 
 
 function labelWriter(dict: DictFacts, mask: Mask | undefined, settings: Settings): FieldWriter {
   const findCodes = codesFinder(dict, settings);
-  const labelling = { separator: dict.separator, missing: dict.missing, mask };
+  const plain = { separator: dict.separator, missing: dict.missing, from: dict.from };
+  const labellingFor = (run: WriteRun) =>
+    mask ? { ...plain, mask: (code: string) => mask.apply(code, run.audience) } : plain;
   const write = (value: unknown, run: WriteRun): unknown => {
     const held = typeof value === 'object' ? writeHeld(value, write, run) : NOT_HELD;
     if (held !== NOT_HELD) return held;
     const codes = findCodes(run);
-    const label = labelOf(value, codes, labelling);
+    const label = labelOf(value, codes, labellingFor(run));
     return label === PENDING ? labelLater(copyOf(value), codes, run) : label;
   };
   return write;
 
   // Apart from the above, so that only a label that must wait pays for a closure.
   function labelLater(value: unknown, codes: Codes, run: WriteRun): Later {
-    return run.afterLoading(() => labelOf(value, codes, labelling));
+    return run.afterLoading(() => labelOf(value, codes, labellingFor(run)));
   }
 }
 

@@ -1,5 +1,6 @@
 import { type Class, memo } from '../../base/values';
 import type { Warn } from '../../base/warnings';
+import { bothMasks } from '../../kinds/mask';
 import { isInView, type Perspective } from '../../plan/layout';
 import { type ClassPlan, type FieldPlan, isDecorated, leafOf, plansIn, type Shape, withLeaf } from '../../plan/model';
 import { planOfInstance } from '../../plan/plan';
@@ -64,7 +65,7 @@ export class Governors {
       return { ...field, excluded: HIDDEN };
     }
     if (!other) return field;
-    return { ...field, mask: field.mask ?? other.mask, shape: this.restrictShape(field, other.shape) };
+    return { ...field, mask: bothMasks(field.mask, other.mask), shape: this.restrictShape(field, other.shape) };
   }
 
   /** The classes that the other field names govern the children too, which may be plain rows. */

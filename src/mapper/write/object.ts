@@ -60,8 +60,8 @@ export function isWritten({ field, travels }: Member, declaredOnly: boolean): bo
 
 /** Whether a decorator asks for a field even where it is no own property, and `JSON.stringify` would not read it. */
 function isAskedFor({ field }: Member): boolean {
-  const { access, exposed, conversion, container, dict, i18n, mask, unwrapped } = field;
-  return access !== 'field' || exposed.output || Boolean(conversion ?? container ?? dict ?? i18n ?? mask ?? unwrapped);
+  const { access, exposed, conversion, container, dicts, i18n, mask, unwrapped } = field;
+  return access !== 'field' || exposed.output || Boolean(conversion ?? container ?? dicts ?? i18n ?? mask ?? unwrapped);
 }
 
 const knownSteps = new WeakMap<Member, Step[]>();

@@ -43,7 +43,9 @@ export class Screen {
     const guard = this.survey.guardOf(key, value) ?? this.nearGuardOf(key, value);
     if (!guard) return write();
     const text = textOf(value);
-    return guard === 'hidden' || text === undefined ? this.run.lose(CAUSE, undefined) : guard(text);
+    return guard === 'hidden' || text === undefined
+      ? this.run.lose(CAUSE, undefined)
+      : guard.apply(text, this.run.audience);
   }
 
   /** The same for each value in a written tree. */

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { textOf } from '../../base/scalars';
-import { type Fields, isObject, isPlainObject, memo } from '../../base/values';
+import { type Fields, isMap, isObject, isPlainObject, isPromise, memo } from '../../base/values';
 import type { Layout } from '../../plan/layout';
 import { type ClassPlan, isDecorated, plansIn } from '../../plan/model';
 import { planOfInstance } from '../../plan/plan';
@@ -88,10 +88,9 @@ export class Survey {
 
     const plan = this.writers.governors.planFor(value, Array.isArray(value) ? undefined : declared);
     if (state === 'shown') this.plans.set(value, plan);
-    const isItems = value instanceof Map || (isListLike(value) && !isGoverned(value));
+    const isItems = isMap(value) || (isListLike(value) && !isGoverned(value));
     if (isItems) {
-      for (const item of value instanceof Map ? value.values() : value)
-        queue.push({ value: item, key, declared, state });
+      for (const item of isMap(value) ? value.values() : value) queue.push({ value: item, key, declared, state });
     } else if (isDecorated(plan) || !(value instanceof EventEmitter)) {
       const isData = isDecorated(plan) || isPlainObject(value) || 'toJSON' in value;
       this.visitFields({ object: value as Fields, plan }, isData || state !== 'shown' ? state : 'unsure', queue);
@@ -143,7 +142,7 @@ function computedSecrets(object: Fields, { members }: Layout): (readonly [string
     const { get, value } = (holder && Object.getOwnPropertyDescriptor(holder, property)) ?? {};
     try {
       const secret: unknown = get?.name === `get ${property}` ? get.call(object) : value;
-      if (secret instanceof Promise) secret.catch(() => {});
+      if (isPromise(secret)) secret.catch(() => {});
       return [[property, secret] as const];
     } catch {
       return [];

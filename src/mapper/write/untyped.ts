@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { type Class, type Fields, memo } from '../../base/values';
+import { type Class, canonical, type Fields, isMap, isSet, lineageOf, memo } from '../../base/values';
 import { JsonNumber } from '../../json/json-number';
 import { dateKind } from '../../kinds/date';
 import { hasExcludedPrefix, isClosed } from '../../plan/layout';
@@ -55,7 +55,7 @@ export class Untyped {
   defaultFor(type: Class): Writer {
     const is = (base: Class<unknown>) => type === base || type.prototype instanceof base;
     if (is(Later) || is(JsonNumber)) return asIs;
-    if (is(Date)) return writeDate;
+    if (lineageOf(type).some((link) => canonical(link) === canonical(Date))) return writeDate;
     const plan = planOf(type);
     return isDecorated(plan) ? this.writers.ofPlan(plan) : this.writeInstance;
   }
@@ -69,17 +69,16 @@ export class Untyped {
   private readonly writePlain: Writer = (value, run) => {
     if (run.isSkipped(value)) return undefined;
     if (typeof (value as Fields).toJSON !== 'function') return this.writeContents(value as object, run);
-    if (types.isDate(value)) return this.write(new Date(value), run);
     return this.writers.copies.ofJson(value as object, ANY, run);
   };
 
   writeContents(value: object, run: WriteRun): unknown {
     if (value.constructor !== Object) {
-      if (Array.isArray(value) || value instanceof Set) return writeItems(value, this.write, run);
+      if (Array.isArray(value) || isSet(value)) return writeItems(value, this.write, run);
       if (types.isBoxedPrimitive(value)) return this.write(value.valueOf(), run);
       if (isRawJSON?.(value)) return value;
     }
-    if (!this.filters || value instanceof Map) return writeEntries(value, this.write, run);
+    if (!this.filters || isMap(value)) return writeEntries(value, this.write, run);
     const { perspective } = this.writers;
     const keys = isClosed(planOfInstance(value), perspective) ? [] : Object.keys(value);
     return writeEntries(value, this.write, run, { keys: keys.filter((key) => !hasExcludedPrefix(key, perspective)) });

@@ -1,5 +1,5 @@
 import { textOf } from '../../base/scalars';
-import { isPlainObject } from '../../base/values';
+import { isDate, isPlainObject } from '../../base/values';
 import type { Kind } from '../../kinds/kind';
 import { Refusal } from '../../messages/refusal';
 import type { Settings } from '../settings';
@@ -32,6 +32,6 @@ export function kindWriter(kind: Kind, settings: Settings): Writer {
   }
 
   const writeValue: Writer = (value, run) =>
-    typeof value !== 'object' || value instanceof Date ? write(value, run) : writeObject(value as object, run);
+    typeof value !== 'object' || isDate(value) ? write(value, run) : writeObject(value as object, run);
   return writeValue;
 }

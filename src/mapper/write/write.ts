@@ -5,7 +5,7 @@ import type { NamingStrategy } from '../../decorators/naming';
 import { type ClassPlan, leafOf, type Shape } from '../../plan/model';
 import type { Audience } from '../audience';
 import type { Settings } from '../settings';
-import { codecFor, perspectiveOf, type ViewOptions } from '../variant';
+import { codecFor, KEPT_VIEWS, perspectiveOf, type ViewOptions } from '../variant';
 import { writeError } from './failure';
 import { WriteRun, type Writer } from './run';
 import { Writers } from './writers';
@@ -15,7 +15,7 @@ interface View {
   readonly declaredOnly: LRUCache<NonNullable<unknown>, Writers>;
 }
 
-const views = new WeakMap<Settings, Map<string, View>>();
+const views = new WeakMap<Settings, LRUCache<string, View>>();
 
 /** The writer of a type, or with none, of whatever it is given. */
 export function writerOf(
@@ -26,7 +26,7 @@ export function writerOf(
   const perspective = perspectiveOf(settings, options);
   const { rowNaming = settings.rowNaming } = options;
   const { open, declaredOnly } = memo(
-    memo(views, settings, () => new Map()),
+    memo(views, settings, () => new LRUCache({ max: KEPT_VIEWS })),
     JSON.stringify(perspective),
     // A mapper's caller may spell a rowNaming function anew in each call.
     (): View => ({ open: new Writers(settings, perspective), declaredOnly: new LRUCache({ max: 20 }) }),

@@ -1,4 +1,4 @@
-import { type Class, isObject, isPlainObject, memo } from '../../base/values';
+import { type Class, canonical, isDate, isMap, isObject, isPlainObject, memo } from '../../base/values';
 import { type NamingStrategy, renaming } from '../../decorators/naming';
 import type { Kind } from '../../kinds/kind';
 import { Refusal } from '../../messages/refusal';
@@ -88,7 +88,9 @@ export class Writers {
   /** A kind that hands over to `inner`, or to a type that it names. */
   wrapping(kind: Kind, inner: Writer, ownType?: Class): Writer {
     const others = new WeakMap<object, Writer>();
-    const isOwn = (value: unknown) => ownType !== undefined && Object(value) instanceof ownType;
+    const isOwn = (value: unknown) =>
+      ownType !== undefined &&
+      (Object(value) instanceof ownType || (isDate(value) && canonical(ownType) === canonical(Date)));
     return (value, run) => {
       const written = kind.write(value, run, (given, type) => {
         if (given === null || given === undefined) return given;
@@ -163,7 +165,7 @@ function mapWriter(writeValue: Writer, { keys }: MapShape): Writer {
     if (held !== NOT_HELD) return held;
     if (!isObject(value)) throw new Refusal('type.object');
     // A model's own properties are its machinery.
-    const entries = !(value instanceof Map) && typeof value.toJSON === 'function' ? value.toJSON('') : value;
+    const entries = !isMap(value) && typeof value.toJSON === 'function' ? value.toJSON('') : value;
     if (!isObject(entries) || isDecorated(planOfInstance(value))) throw new Refusal('type.object');
     return writeEntries(entries, writeValue, run, { writeKey: keys && ((key) => String(keys.write(key, run))) });
   };

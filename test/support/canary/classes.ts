@@ -10,6 +10,12 @@ export const ROLES = {
   writeOnly: { decorators: () => [Exclude({ toPlainOnly: true }), AsString()], leaves: () => false, binds: () => true },
   readOnly: { decorators: () => [Exclude({ toClassOnly: true })], leaves: () => true, binds: () => false },
   masked: { decorators: () => [Mask({ first: 1 })], leaves: () => false, binds: () => true },
+  maskedByCaller: {
+    // Without the header it throws.
+    decorators: () => [Mask({ unless: ({ req }) => req.get('x-view').trim() === 'admin' })],
+    leaves: (view) => !!view,
+    binds: () => true,
+  },
   maskedCode: { decorators: () => [Mask(), Dict({}, { missing: 'code' })], leaves: () => false, binds: () => true },
   grouped: { groups: ['admin'], decorators: () => [], leaves: (view) => !!view, binds: (view) => !!view },
   injected: { decorators: () => [Injected(() => 'ours'), IsString()], leaves: () => true, binds: () => false },
@@ -98,7 +104,7 @@ export function generateClass(random, { depth = 2, derivations = [], isInput = f
 
   let spec = { type: Model, fields, closed, storage };
   // PickType drops a class's own @Exclude(), for class-transformer too.
-  while (derivations.length > 0 && !closed && random.chance(0.5))
+  for (let left = 4; left > 0 && derivations.length > 0 && !closed && random.chance(0.5); left--)
     spec = { ...spec, ...random.pick(derivations)(spec, random) };
   const style = isInput ? undefined : random.pick([...Array(8).fill(undefined), ...Object.keys(STYLES)]);
   return equip({ ...spec, style: storage !== 'own' && /same|delegating/.test(style) ? 'spread' : style });

@@ -36,8 +36,8 @@ export function canarySuite(name, derivations = []) {
         const random = randomFrom(`${version}:${seed}`);
         const view = random.pick([undefined, 'admin']);
         const call = (contract, respond, body = undefined) => {
-          handler = route({ view, ...contract }, respond);
-          return body ? client.post('/', body) : client.get('/');
+          handler = route({ view: random.pick([view, (req) => req.get('x-view')]), ...contract }, respond);
+          return client.send(body ? 'POST' : 'GET', '/', body, { 'x-view': view });
         };
         const describe = (spec) => `SEED=${seed} ${client.reported.at(-1)?.stack ?? ''} ${JSON.stringify(spec)}`;
         await check({ random, view, call, describe, canaries: new Canaries() });

@@ -1,0 +1,137 @@
+import { Exclude } from 'class-transformer';
+import { check, DefinitionError, is, within } from '../base/options';
+import { type Class, type Fields, lineageOf } from '../base/values';
+import { leaveCarrier } from '../decorators/carriers';
+import { addPresenceRule, copyForeign, listedProperties, transformerStorage } from '../decorators/foreign';
+import { notePartials, partialOriginOf } from '../plan/sources';
+
+/** An instance's data. A derived class has no methods. */
+type DataOf<T> = { [Key in keyof T as T[Key] extends (...args: never[]) => unknown ? never : Key]: T[Key] };
+type Flat<T> = { [Key in keyof T]: T[Key] } & {};
+type Derived<T> = new () => Flat<T>;
+type Merged<Types extends readonly Class[]> = Types extends readonly [
+  Class<infer First>,
+  ...infer Rest extends readonly Class[],
+]
+  ? DataOf<First> & Merged<Rest>
+  : unknown;
+
+interface Derivation {
+  readonly name: string;
+  readonly sources: readonly Class[];
+  readonly keeps?: (property: string) => boolean;
+  readonly isPartial?: boolean;
+}
+
+/** The same fields for a PATCH: only what was sent is bound, with no default, and `null` only where `type` takes it. */
+export function PartialType<T>(type: Class<T>): Derived<Partial<DataOf<T>>> {
+  const [source] = checked('PartialType', [type]) as [Class];
+  return derive({ name: `Partial${source.name}`, sources: [source], isPartial: true });
+}
+
+/** A class with only these fields of `type`. */
+export function PickType<T, const Key extends keyof DataOf<T> & string>(
+  type: Class<T>,
+  keys: readonly Key[],
+): Derived<Pick<DataOf<T>, Key>> {
+  const [source] = checked('PickType', [type], keys) as [Class];
+  return derive({ name: `Pick${source.name}`, sources: [source], keeps: (key) => keys.includes(key as Key) });
+}
+
+/** A class with all fields of `type` but these. */
+export function OmitType<T, const Key extends keyof DataOf<T> & string>(
+  type: Class<T>,
+  keys: readonly Key[],
+): Derived<Omit<DataOf<T>, Key>> {
+  const [source] = checked('OmitType', [type], keys) as [Class];
+  return derive({ name: `Omit${source.name}`, sources: [source], keeps: (key) => !keys.includes(key as Key) });
+}
+
+/** A class with the fields of all these. For a field that several have, a later class counts as a subclass would. */
+export function IntersectionType<const Types extends readonly [Class, ...Class[]]>(
+  ...types: Types
+): Derived<Merged<Types>> {
+  const sources = checked('IntersectionType', types);
+  return derive({ name: sources.map(({ name }) => name).join('And'), sources });
+}
+
+function checked(name: string, types: readonly unknown[], keys: readonly string[] = []): Class[] {
+  return within(`${name}()`, () => {
+    if (types.length === 0 || !types.every(is.function.test))
+      throw new DefinitionError('pass a class; if it is undefined, look for an import cycle');
+    check('the keys', keys, is.names);
+    return types as Class[];
+  });
+}
+
+function derive<T>({ name, sources, keeps = () => true, isPartial = false }: Derivation): new () => T {
+  let top: new () => object = class {
+    constructor() {
+      if (!isPartial) for (const source of sources) copyDefaults(source, this as Fields, keeps);
+    }
+  };
+  /** Each class of a lineage gets a twin, so that all three libraries' rules of inheritance hold as before. */
+  const extend = (): Class => {
+    top = (() => class extends top {})();
+    return top;
+  };
+
+  const partials = new Map<string, Class | undefined>();
+  for (const source of sources) {
+    const lineage = lineageOf(source).toReversed();
+    for (const link of lineage) {
+      if (!declaresAny(link, keeps)) continue;
+      const twin = extend();
+      copyForeign(link, twin, keeps);
+      copyGetters(link, twin, keeps);
+      if (isPartial) addPresenceRule(twin);
+    }
+    const last = extend();
+    for (const property of new Set(lineage.flatMap(listedProperties).filter(keeps))) {
+      leaveCarrier(last, property, source);
+      const origin = partialOriginOf(lineageOf(source), property) ?? (isPartial ? source : undefined);
+      // As in the type, a field that any of the classes demands is not partial.
+      if (!origin || !partials.has(property)) partials.set(property, origin);
+      if (isClosed(source)) excludeUnexposed(source, last, property);
+    }
+  }
+  notePartials(top, partials);
+  if (sources.every(isClosed)) Exclude()(top);
+  return Object.defineProperty(top, 'name', { value: name }) as new () => T;
+}
+
+function declaresAny(type: Class, keeps: (property: string) => boolean): boolean {
+  const members = Object.getOwnPropertyNames(type.prototype).filter((name) => name !== 'constructor');
+  return [...listedProperties(type), ...members].some(keeps);
+}
+
+function isClosed(type: Class): boolean {
+  return transformerStorage.getStrategy(type) === 'excludeAll';
+}
+
+/** A class's own `@Exclude()` is not inherited, and the result is made to be extended. */
+function excludeUnexposed(source: Class, target: Class, property: string): void {
+  const exposure = transformerStorage.findExposeMetadata(source, property)?.options;
+  const { toClassOnly, toPlainOnly } = exposure ?? {};
+  if (!exposure) Exclude()(target.prototype, property);
+  else if (!toClassOnly !== !toPlainOnly)
+    Exclude({ toClassOnly: toPlainOnly, toPlainOnly: toClassOnly })(target.prototype, property);
+}
+
+function copyDefaults(source: Class, target: Fields, keeps: (property: string) => boolean): void {
+  let blank: object;
+  try {
+    blank = new (source as new () => object)();
+  } catch {
+    // It needs its arguments, so it has no defaults on input either.
+    return;
+  }
+  for (const [property, value] of Object.entries(blank))
+    if (value !== undefined && typeof value !== 'function' && keeps(property)) target[property] = value;
+}
+
+function copyGetters(source: Class, target: Class, keeps: (property: string) => boolean): void {
+  for (const [property, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(source.prototype)))
+    if (descriptor.get && !descriptor.set && keeps(property))
+      Object.defineProperty(target.prototype, property, descriptor);
+}

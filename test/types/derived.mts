@@ -1,0 +1,33 @@
+// Checked by tsc against the built package, as an editor would see it. Nothing here runs.
+import { IntersectionType, OmitType, PageQuery, PartialType, PickType, pageOf, route } from 'express-advice';
+import { expectTypeOf } from 'vitest';
+
+declare class Order {
+  constructor(required: string);
+  id: bigint;
+  note?: string | null;
+  cancel(): void;
+}
+declare class Audit {
+  by: string;
+}
+
+class Change extends PartialType(OmitType(Order, ['note'])) {
+  reason!: string;
+}
+expectTypeOf<keyof Change>().toEqualTypeOf<'id' | 'reason'>();
+expectTypeOf<Change['id']>().toEqualTypeOf<bigint | undefined>();
+expectTypeOf(new (IntersectionType(PickType(Order, ['note']), Audit))()).toEqualTypeOf<{
+  note?: string | null;
+  by: string;
+}>();
+// @ts-expect-error: no such field
+PickType(Order, ['total']);
+
+class Filter extends PageQuery({ sort: ['id', 'note'] }) {}
+route({ query: Filter, returns: pageOf(Audit), view: (req) => req.get('x-role') }, (req) => {
+  expectTypeOf(req.query.sort).toEqualTypeOf<{ field: 'id' | 'note'; direction: 'asc' | 'desc' }[]>();
+  return { total: req.query.offset, rows: [{ by: 'a' }] };
+});
+// @ts-expect-error: a list is no page
+route({ returns: pageOf(Audit) }, () => [{ by: 'a' }]);
