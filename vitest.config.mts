@@ -22,6 +22,7 @@ export default defineConfig(({ mode }) => ({
     alias: [
       { find: /^express-advice$/, replacement: source('index') },
       { find: 'express-advice/redis', replacement: source('redis') },
+      { find: 'express-advice/sheets', replacement: source('sheets') },
       { find: 'express-advice/openapi', replacement: source('openapi') },
     ],
   },

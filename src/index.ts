@@ -53,6 +53,8 @@ export { type AdviceErrorsOptions, adviceErrors } from './express/advice-errors'
 export { type DictionaryRouterOptions, dictionaryRouter } from './express/dictionary-router';
 export type { AdviceOptions } from './express/mount';
 export { type BoundRequest, type RouteHandler, route } from './express/route';
+export type { Format } from './formats/format';
+export { type NdjsonOptions, ndjson } from './formats/ndjson';
 export type { BooleanOptions } from './kinds/boolean';
 export type { Codec, CodecContext } from './kinds/codec';
 export type { DateOptions } from './kinds/date';

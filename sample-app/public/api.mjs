@@ -1,8 +1,10 @@
 const byId = (id) => document.getElementById(id);
 
+export const audienceHeaders = () => ({ 'Accept-Language': byId('language').value, 'X-Time-Zone': byId('zone').value });
+
 /** Calls the API in the chosen language and zone. With `show`, the exchange appears in the side panel. */
 export async function call(method, path, { body, show = false } = {}) {
-  const headers = { 'Accept-Language': byId('language').value, 'X-Time-Zone': byId('zone').value };
+  const headers = audienceHeaders();
   if (body) headers['Content-Type'] = 'application/json';
   const sent = body && JSON.stringify(body, null, 2);
   const response = await fetch(path, { method, headers, body: sent });

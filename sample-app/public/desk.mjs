@@ -1,6 +1,7 @@
 import { call, load } from './api.mjs';
 import { element, fillSelect, showOutcome } from './dom.mjs';
 import { editOrder } from './edit.mjs';
+import { download, importCustomers } from './files.mjs';
 
 const PAGE_SIZE = 7;
 
@@ -13,10 +14,14 @@ let dictionaries = {};
 let latestTable = 0;
 let latestLists = 0;
 
+function search() {
+  const status = byId('filter').value;
+  return { ...(status && { status }), ...(sort && { sort }) };
+}
+
 async function showOrders({ show = true } = {}) {
   const turn = ++latestTable;
-  const status = byId('filter').value;
-  const query = new URLSearchParams({ page, size: PAGE_SIZE, ...(status && { status }), ...(sort && { sort }) });
+  const query = new URLSearchParams({ page, size: PAGE_SIZE, ...search() });
   const { total, rows } = await load(`/api/orders?${query}`, { show });
   // An answer that a later switch has overtaken.
   if (turn !== latestTable) return;
@@ -142,6 +147,15 @@ on(byId('filter'), 'change', () => turnTo(1));
 on(byId('previous'), 'click', () => turnTo(Math.max(1, page - 1)));
 on(byId('next'), 'click', () => turnTo(page + 1));
 for (const header of document.querySelectorAll('[data-sort]')) on(header, 'click', () => sortBy(header));
+on(byId('export'), 'click', () => download(`/api/orders/export?${new URLSearchParams(search())}`));
+on(byId('template'), 'click', () => download('/api/customers/template'));
+on(byId('import'), 'click', () => byId('file').click());
+on(byId('file'), 'change', async () => {
+  const [file] = byId('file').files;
+  // So that the same file can be chosen again once it is mended.
+  byId('file').value = '';
+  if (file) await importCustomers(file).then(showLists);
+});
 on(orderForm, 'submit', createOrder);
 on(entryForm, 'submit', saveEntry);
 on(entryForm.elements.type, 'change', showEntry);

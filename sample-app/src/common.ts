@@ -7,7 +7,7 @@ export class ById {
 
 /** An ORDER BY list. A bound sort field is always a key of `columns`; `last` makes the order total. */
 export function orderBy<Field extends string>(
-  { sort }: PageRequest<Field>,
+  { sort }: Pick<PageRequest<Field>, 'sort'>,
   columns: Record<Field, string>,
   last: string,
 ): string {

@@ -3,6 +3,7 @@ import type { ApiError, Issue, RequestPart } from '../base/errors';
 import type { WireType } from '../base/type';
 import type { Awaitable } from '../base/values';
 import type { NamingStrategy } from '../decorators/naming';
+import type { Format } from '../formats/format';
 import type { FieldContext, JsonSchema } from '../kinds/kind';
 import type { BindOptions } from '../mapper/read/bind';
 
@@ -27,6 +28,8 @@ export interface Contract<Params = WireType, Query = WireType, Headers = WireTyp
   status?: number;
   /** In place of the app's. */
   envelope?: Envelope | false;
+  /** More ways for a list in `returns` or `body` to travel, such as `csv()`. */
+  formats?: readonly Format[];
   /** Advice for this route, run after the app's. */
   use?: readonly Advice[];
   /** More for the route's OpenAPI operation, such as `summary` and `tags`, or `false` to leave the route out. */
@@ -39,6 +42,8 @@ export interface AdviceContext extends FieldContext {
   readonly res: Response;
   /** The route's contract, once the request has reached its `route()`. */
   readonly contract: Contract | undefined;
+  /** The name of the response's format: `'json'`, or one of the contract's `formats`. */
+  readonly format?: string;
   /** `JSON.stringify` that keeps the digits of longs and decimals that are written as numbers, on Node 20 too. */
   stringify(document: unknown): string;
 }

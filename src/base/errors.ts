@@ -13,6 +13,12 @@ export interface Issue {
   message: string;
   /** The `context` option of the class-validator rule, if it has one. */
   context?: unknown;
+  /** For a file: the row, as a spreadsheet numbers it. */
+  row?: number | undefined;
+  /** For a sheet: the column's title. */
+  column?: string | undefined;
+  /** For a sheet: the cell, such as `C7`. */
+  cell?: string | undefined;
 }
 
 /** What an {@link ApiError} carries besides its status and message. */

@@ -14,6 +14,7 @@ export interface FieldFacts {
   conversion?: { kind: Kind; each: boolean };
   container?: Container;
   dicts?: readonly DictFacts[];
+  column?: { title?: string; width?: number };
   i18n?: true;
   mask?: Mask;
   aliases?: readonly string[];

@@ -7,6 +7,7 @@ import { check, checkOptions, DefinitionError, either, expecting, is, within } f
 import { isThenable, memo } from '../base/values';
 import { warningOnce } from '../base/warnings';
 import { NAMING } from '../decorators/naming';
+import { FORMATS, type Format } from '../formats/format';
 import { overlay } from '../mapper/library-options';
 import { BIND_OPTIONS, type Binder, type BindOptions, binderOf } from '../mapper/read/bind';
 import type { Settings } from '../mapper/settings';
@@ -34,6 +35,7 @@ const OPTIONS = {
   view: either(NAMES, is.function),
   rowNaming: NAMING,
   envelope: ENVELOPE,
+  formats: FORMATS,
   use: is.list,
   openApi: expecting('an object or false', (value) => value === false || is.object.test(value)),
 };
@@ -50,6 +52,9 @@ interface Compiled {
 /** A contract, checked and with its classes planned. */
 export class Endpoint {
   readonly shapes: Partial<Record<RequestPart | 'returns', Shape>> = {};
+  /** The formats of its response, and those of its body. */
+  readonly writers: readonly Format[];
+  readonly readers: readonly Format[];
   private readonly compiled = new WeakMap<Settings, Compiled>();
   private readonly inside = new WeakMap<Endpoint, Endpoint>();
 
@@ -74,6 +79,11 @@ export class Endpoint {
         throw new DefinitionError('give a class or { key: type }', key);
       this.shapes[key] = shape;
     }
+    const { formats = [] } = contract;
+    this.writers = this.shapes.returns?.is === 'list' ? formats.filter((format) => format.write) : [];
+    this.readers = this.shapes.body?.is === 'list' ? formats.filter((format) => format.read) : [];
+    const idle = formats.find((format) => !this.writers.includes(format) && !this.readers.includes(format));
+    if (idle) throw new DefinitionError(`${idle.name} needs a list, such as [Order], as returns or as body`, 'formats');
   }
 
   /** This contract in the view that its function gives for a request. */

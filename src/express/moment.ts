@@ -1,8 +1,11 @@
 import type { Request, Response } from 'express';
 import type { AdviceContext, Contract } from '../advice/advice';
+import type { Format } from '../formats/format';
 import { stringifyExactly } from '../json/json-number';
 import type { Services } from '../kinds/kind';
 import type { Audience } from '../mapper/audience';
+import { Refusal } from '../messages/refusal';
+import { responseFormatOf } from './negotiation';
 import type { Passage } from './passage';
 
 /** What holds for one step of a request: reading the body, binding a contract, or responding. It never changes. */
@@ -14,6 +17,13 @@ export class Moment {
     readonly audience: Audience,
   ) {}
 
+  /** The format that the request asks of its route. None means JSON, which errors always are. */
+  get format(): Format | undefined {
+    const { formats } = this.passage;
+    const format = formats.length > 0 && this.res.statusCode < 400 ? responseFormatOf(this.req, formats) : undefined;
+    return format instanceof Refusal ? undefined : format;
+  }
+
   /** What hooks see of it. */
   context(res = this.res): AdviceContext {
     return new Context(this, res);
@@ -21,18 +31,25 @@ export class Moment {
 }
 
 class Context implements AdviceContext {
+  readonly #moment: Moment;
   readonly #audience: Audience;
   readonly req: Request;
   readonly contract: Contract | undefined;
   readonly stringify = stringifyExactly;
 
   constructor(
-    { req, passage, audience }: Moment,
+    moment: Moment,
     readonly res: Response,
   ) {
+    const { req, passage, audience } = moment;
+    this.#moment = moment;
     this.#audience = audience;
     this.req = req;
     this.contract = passage.endpoint?.contract;
+  }
+
+  get format(): string {
+    return this.#moment.format?.name ?? 'json';
   }
 
   get locale(): string {

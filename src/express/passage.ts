@@ -1,5 +1,6 @@
 import type { NextFunction, Request } from 'express';
 import type { Advice, Envelope } from '../advice/advice';
+import type { Format } from '../formats/format';
 import { Endpoint, outputOf } from './endpoint';
 import { enclosingRoute } from './layers';
 import { Mount } from './mount';
@@ -91,6 +92,11 @@ export class Passage {
   get envelope(): Envelope | false {
     const own = this.arrivals.findLast(({ endpoint }) => endpoint.contract.envelope !== undefined);
     return own?.endpoint.contract.envelope ?? this.foreseen ?? (!this.isSkipped && this.mount.envelope);
+  }
+
+  /** The formats of the last contract that has a `returns`. */
+  get formats(): readonly Format[] {
+    return this.arrivals.findLast(({ endpoint }) => endpoint.shapes.returns)?.endpoint.writers ?? [];
   }
 
   /** The contract by which a response is written, if any says how. */

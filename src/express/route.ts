@@ -4,11 +4,14 @@ import type { Reply } from '../advice/reply';
 import { check, is, within } from '../base/options';
 import type { Infer, Loaded, WireType } from '../base/type';
 import { type Awaitable, andThen } from '../base/values';
+import { Refusal } from '../messages/refusal';
 import { attempt } from './attempt';
 import { Endpoint } from './endpoint';
 import { Exchange } from './exchange';
 import { receiveBody } from './in/receive-body';
+import { isFileFor, receiveFile } from './in/receive-file';
 import { withRole } from './layers';
+import { responseFormatOf } from './negotiation';
 import { isAnswer, sendAnswer } from './out/answer';
 
 type Bound<T, Otherwise> = [T] extends [undefined] ? Otherwise : Infer<T>;
@@ -24,7 +27,11 @@ export type BoundRequest<Params = undefined, Query = undefined, Headers = undefi
   boundHeaders: Bound<Headers, undefined>;
 };
 
-type Result<Returns> = [Returns] extends [undefined] ? unknown : Loaded<Infer<Returns>> | null;
+type Result<Returns> = [Returns] extends [undefined] ? unknown : Loaded<Infer<Returns>> | Streamed<Returns> | null;
+
+type Streamed<Returns> = Returns extends readonly [infer Row]
+  ? AsyncIterable<Loaded<Infer<Row>>> | Generator<Loaded<Infer<Row>>>
+  : never;
 
 /** A route's handler. It calls `res.json`, or returns the value to send. */
 export type RouteHandler<
@@ -104,9 +111,12 @@ function prepare(exchange: Exchange, endpoint: Endpoint): Awaitable<unknown> {
   // Both may throw, which must happen before the handler has acted.
   const { binders } = viewed.under(moment.audience.settings);
   moment.audience.checkZone();
+  const format = endpoint.writers.length > 0 && responseFormatOf(exchange.req, endpoint.writers);
+  if (format instanceof Refusal) throw moment.audience.errorFor(format, 'query');
   const readsBody = !moment.passage.isSkipped || endpoint.contract.use?.some((advice) => advice.beforeBodyRead);
   const needsBody = endpoint.shapes.body !== undefined || (readsBody && body.isExpected);
-  return andThen(needsBody ? receiveBody(exchange, moment, endpoint) : undefined, () =>
+  const receive = isFileFor(endpoint, exchange.req) ? receiveFile : receiveBody;
+  return andThen(needsBody ? receive(exchange, moment, endpoint) : undefined, () =>
     // A hook may have supplied the tenant.
     binders.length === 0 || res.headersSent ? undefined : parts.bind(binders, needsBody ? exchange.now() : moment),
   );

@@ -59,11 +59,17 @@ export class Marks {
 }
 
 export function stringifyExactly(document: unknown): string {
-  if (!needsMarks()) return JSON.stringify(document) ?? 'null';
+  return stringifyWith(undefined, document);
+}
+
+type Replacer = (this: Record<string, unknown>, key: string, value: unknown) => unknown;
+
+export function stringifyWith(replacer: Replacer | undefined, document: unknown): string {
+  if (!needsMarks()) return JSON.stringify(document, replacer) ?? 'null';
   const marks = new Marks();
   marks.on();
   try {
-    return marks.strip(JSON.stringify(document) ?? 'null');
+    return marks.strip(JSON.stringify(document, replacer) ?? 'null');
   } finally {
     marks.off();
   }

@@ -1,9 +1,9 @@
 import { check, checkOptions, either, is } from '../base/options';
-import { isDate } from '../base/values';
+import { isDate, memo } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import { type DateFormat, defineFormat, type InstantFormat } from '../time/formats';
 import { type Acceptance, readWall } from '../time/reading';
-import { DAY, localMillis, MAX_INSTANT } from '../time/wall';
+import { DAY, localMillis, MAX_INSTANT, type Wall } from '../time/wall';
 import { defineZone, instantIn, UTC, type Zone } from '../time/zone';
 import type { Kind } from './kind';
 
@@ -80,9 +80,39 @@ export function dateKind({ endOfDay = false, ...options }: DateOptions & EndOfDa
       const type = typeof examples[0] === 'number' ? 'integer' : 'string';
       return { type, description: `A date as ${format.name}`, examples };
     },
+    calendar: {
+      isTime: false,
+      isStrict: fromClient.strict,
+      show(written, context) {
+        const format = ownFormat ?? context.dateFormat;
+        const wall = keepsDay(format) ? format.read(written, false) : undefined;
+        if (!wall || wall.year > 9999) return undefined;
+        if (wall.offset === undefined) return { local: localMillis(wall), parts: wall.hasTime ? 'date-time' : 'date' };
+        const zone = ownZone ?? context.audience.zone;
+        const instant = localMillis(wall) - wall.offset;
+        const local = instant + zone.offsetAt(instant);
+        // In the second of two hours that a clock shows alike, only an offset tells which.
+        return instantIn(zone, local) === instant ? { local, parts: 'date-time' } : String(ISO.write(instant, zone));
+      },
+      take: (local, { audience }) => new Date(instantIn(ownZone ?? audience.zone, local)),
+    },
     holds: 'instant',
     isClearable: true,
   };
+}
+
+const ISO = defineFormat('iso');
+const dayKeepers = new WeakMap<InstantFormat, boolean>();
+
+/** A day of which no part is what a reader assumes where text lacks it, nor in the century of a two-digit year. */
+export const TELLING_DAY = Date.UTC(1925, 2, 25);
+
+function keepsDay(format: InstantFormat): boolean {
+  return memo(dayKeepers, format, () => isTellingDay(format.read(String(format.write(TELLING_DAY, UTC)), false)));
+}
+
+export function isTellingDay(wall: Wall | undefined): boolean {
+  return wall !== undefined && localMillis(wall) === TELLING_DAY;
 }
 
 function instantOf(raw: unknown, format: InstantFormat, acceptance: Reading, zone: Zone, fromText: boolean): number {

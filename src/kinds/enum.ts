@@ -51,6 +51,8 @@ export function enumKind(source: EnumLike, options: EnumOptions = {}): Kind {
   const labels = members.map(([name, value]) => (byName || name === String(value) ? name : `${value} (${name})`));
   const choices = [...labels.slice(0, SHOWN_CHOICES), ...(labels.length > SHOWN_CHOICES ? ['…'] : [])].join(', ');
 
+  const wire = [...new Set(members.map(([, value]) => written.get(value)))];
+
   function read(raw: unknown): Member {
     const member = exact.get(raw);
     if (member !== undefined) return member;
@@ -66,10 +68,10 @@ export function enumKind(source: EnumLike, options: EnumOptions = {}): Kind {
     read,
     write: (value) => written.get(value) ?? written.get(read(value)),
     schema() {
-      const wire = [...new Set(members.map(([, value]) => written.get(value)))];
       const types = [...new Set(wire.map((value) => typeof value))];
       return { type: types.length === 1 ? types[0] : types, enum: wire, ...(!byName && { description: choices }) };
     },
+    choices: wire,
     holds: values.every(([, value]) => typeof value === 'number')
       ? 'number'
       : values.every(([, value]) => typeof value === 'string')

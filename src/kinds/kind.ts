@@ -64,6 +64,19 @@ export type Delegate = (value: unknown, type?: WireType) => unknown;
 export type Holding =
   'text' | 'number' | 'long' | 'decimal' | 'instant' | 'day' | 'day and time' | 'boolean' | 'bytes' | 'other';
 
+/** How a kind's values stand in a sheet's date cells, which show a clock and have no zone. */
+export interface Calendar {
+  readonly isTime: boolean;
+  readonly isStrict: boolean;
+  /** What a written value shows. Gives text, or nothing, for one that a cell could not hold exactly. */
+  show(
+    written: string,
+    context: KindContext,
+  ): { local: number; parts: 'date' | 'time' | 'date-time' } | string | undefined;
+  /** What `read` takes for what a cell shows. */
+  take(local: number, context: KindContext): unknown;
+}
+
 /**
  * One kind of value. `read` and `write` never see `null` or `undefined`, and throw a Refusal for what they cannot take.
  * Only a kind that `wraps` is given a delegate.
@@ -73,6 +86,9 @@ export interface Kind {
   write(value: unknown, context: WriteContext, inner?: Delegate): unknown;
   schema(context: SchemaContext): JsonSchema;
   readonly holds: Holding;
+  readonly calendar?: Calendar;
+  /** All that it can write, if that is a short list. */
+  readonly choices?: readonly unknown[];
   /** Blank text can only be a cleared input, in JSON too. */
   readonly isClearable?: boolean;
   /** It reads the values of a repeated key itself. */

@@ -2,12 +2,22 @@ import { check, DefinitionError, is } from '../base/options';
 import { textOf } from '../base/scalars';
 import { isDate, isObject } from '../base/values';
 import { Refusal } from '../messages/refusal';
-import { NAMED_FORMATS, readIso, type WallReader } from '../time/formats';
+import { isoText, NAMED_FORMATS, readIso, type WallReader } from '../time/formats';
 import { Pattern } from '../time/pattern';
 import { type Acceptance, readWall } from '../time/reading';
 import { DAY, localMillis, type Wall, wallAt } from '../time/wall';
 import { defineZone, type Zone } from '../time/zone';
-import { checkDateOptions, type DateOptions, dateOf, EXAMPLE_INSTANT, isNoDate, NO_DATE, withExample } from './date';
+import {
+  checkDateOptions,
+  type DateOptions,
+  dateOf,
+  EXAMPLE_INSTANT,
+  isNoDate,
+  isTellingDay,
+  NO_DATE,
+  TELLING_DAY,
+  withExample,
+} from './date';
 import type { Kind, ReadContext } from './kind';
 
 /** Which parts a value without a zone has. */
@@ -50,6 +60,7 @@ export function localKind(parts: LocalParts, given: DateOptions & InstantOption 
   const { timeZone } = options;
   const zone = timeZone === undefined ? undefined : timeZone === 'host' ? HOST : defineZone(timeZone);
   const example = format.write(wallAt(EXAMPLE_INSTANT, 0));
+  const keepsDay = parts === 'time' || isTellingDay(format.read(format.write(wallAt(TELLING_DAY, 0)), false));
 
   function wallOf(raw: unknown, first: WallReader, acceptance: Acceptance): Wall {
     try {
@@ -86,6 +97,18 @@ export function localKind(parts: LocalParts, given: DateOptions & InstantOption 
     write(value, context) {
       if (isNoDate(value)) return context.lose(NO_DATE, null);
       return format.write(ownWallOf(value, parts) ?? wallOf(dateOf(value) ?? value, iso, fromCode));
+    },
+    calendar: {
+      isTime: parts === 'time',
+      isStrict: fromClient.strict,
+      show(written) {
+        const wall = keepsDay ? format.read(written, false) : undefined;
+        return wall && wall.nano % 1e6 === 0 ? { local: localMillis(wall), parts } : undefined;
+      },
+      take(local) {
+        if (parts === 'date' && local % DAY !== 0) return isoText(local, 'date-time');
+        return (fromClient.strict ? format : iso).write(wallAt(local, 0));
+      },
     },
     holds: HOLDINGS[parts],
     isClearable: true,

@@ -26,6 +26,11 @@ export class Run implements KindContext {
     this.dateFormat = audience.settings.dateFormat;
   }
 
+  /** Loads all that was found missing. */
+  async loadCodes(): Promise<void> {
+    await this.session?.load();
+  }
+
   findCodes(type: string, slot: number): Codes {
     const { audience } = this;
     this.session ??= new Session(audience.settings.store as Store, audience.locale, audience.scope);

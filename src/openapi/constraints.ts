@@ -110,11 +110,3 @@ export function constrain(schema: JsonSchema, rules: readonly ValidationMetadata
     narrowed(schema, { minLength: isFilled ? 1 : undefined, enum: schema.enum ?? (isExact ? undefined : choices) }),
   );
 }
-
-/** Whether a missing value breaks one of the rules, as far as can be told without running the app's own. */
-export function demandsValue(rules: readonly ValidationMetadata[]): boolean {
-  return rules.some(
-    (rule) =>
-      rule.name && !('validateIf' in rule && rule.validateIf) && !/^(?:isEmpty|notEquals|isNotIn)$/.test(rule.name),
-  );
-}

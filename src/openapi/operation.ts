@@ -6,6 +6,7 @@ import { DefinitionError } from '../base/options';
 import type { Fields } from '../base/values';
 import { type Endpoint, outputOf } from '../express/endpoint';
 import type { Mount } from '../express/mount';
+import { essenceOf, type Format } from '../formats/format';
 import type { JsonSchema } from '../kinds/kind';
 import { readVariantOf } from '../mapper/read/bind';
 import { spellingsOf } from '../mapper/read/keys';
@@ -28,6 +29,9 @@ const ISSUE = {
     code: TEXT,
     message: TEXT,
     context: {},
+    row: { type: 'integer' },
+    column: TEXT,
+    cell: TEXT,
   },
   required: ['in', 'path', 'code', 'message'],
 };
@@ -55,6 +59,7 @@ class Operation {
     const parameters = [
       ...this.pathParameters(),
       ...this.parameters('query'),
+      ...this.formatParameter(),
       ...headers.filter(({ name }) => !RESERVED.test(String(name))),
     ];
     const authorization = hasSecurity ? undefined : headers.find(({ name }) => /^authorization$/i.test(String(name)));
@@ -67,7 +72,9 @@ class Operation {
     return Object.assign(
       {
         ...(parameters.length > 0 && { parameters }),
-        ...(schema && { requestBody: { required: true, content: { 'application/json': { schema } } } }),
+        ...(schema && {
+          requestBody: { required: true, content: { 'application/json': { schema }, ...contentOf(body.readers) } },
+        }),
         ...(security && { security }),
         responses: this.responses(parameters.length + headers.length > 0 || schema !== undefined),
       },
@@ -139,6 +146,15 @@ class Operation {
     return [...new Map(parameters).values()];
   }
 
+  private get formats(): readonly Format[] {
+    return this.endpointWith('returns')?.writers ?? [];
+  }
+
+  private formatParameter(): Fields[] {
+    const schema = { ...TEXT, enum: ['json', ...this.formats.map(({ name }) => name)] };
+    return this.formats.length > 0 ? [{ name: 'format', in: 'query', required: false, schema }] : [];
+  }
+
   private responses(takesInput: boolean): Fields {
     const status = this.endpointWith('status')?.contract.status ?? 200;
     const responses: Record<string, { description: string; content?: Record<string, { schema: JsonSchema }> }> = {};
@@ -153,6 +169,10 @@ class Operation {
     else {
       const success = this.success(status);
       add(success.status, STATUS_CODES[success.status] ?? 'Success', success);
+      if (this.formats.length > 0) {
+        responses[status] ??= { description: STATUS_CODES[status] ?? 'Success', content: {} };
+        Object.assign(responses[status].content ?? {}, contentOf(this.formats));
+      }
     }
     const failure = this.failure();
     // Some envelopes answer failures with HTTP 200.
@@ -203,6 +223,11 @@ class Operation {
     );
     return { ...wrapping, schema: this.components.refer(envelope, '', ['ErrorResponse'], () => wrapping.schema) };
   }
+}
+
+function contentOf(formats: readonly Format[]): Fields {
+  const types = formats.map(({ mediaType }) => essenceOf(mediaType));
+  return Object.fromEntries(types.map((type) => [type, { schema: { ...TEXT, format: 'binary' } }]));
 }
 
 /** Where both come with the same status, the code of a success must not pass for a failure's. */

@@ -6,13 +6,13 @@ import type { ReadVariant } from '../mapper/read/readers';
 import type { Settings } from '../mapper/settings';
 import { codecFor } from '../mapper/variant';
 import { emittedKindOf } from '../plan/built-ins';
-import { defaultOf, inputShapeOf, originalDefaultOf } from '../plan/instances';
+import { defaultOf, inputShapeOf, isRequired, originalDefaultOf } from '../plan/instances';
 import { inclusionOf, type Layout, layoutOf, type Member } from '../plan/layout';
 import type { ClassPlan, Direction, FieldPlan, Shape } from '../plan/model';
 import { shapeOf } from '../plan/plan';
-import { excusesOf, mayExcuse, rulesOf, suggestsList } from '../plan/rules';
+import { demandsValue, excusesOf, mayExcuse, rulesOf, suggestsList } from '../plan/rules';
 import type { Components } from './components';
-import { constrain, demandsValue, typeFromRules } from './constraints';
+import { constrain, typeFromRules } from './constraints';
 
 export interface SchemaVariant extends Omit<ReadVariant, 'part'> {
   readonly direction: Direction;
@@ -95,13 +95,13 @@ export class Schemas {
     const { validator, fromText } = this.variant;
     const rules = rulesOf(field, validator);
     const { optional, conditions, skips } = field.demanded ? excusesOf(field, validator) : rules;
-    const isExcused = (value: null | undefined) => optional || mayExcuse(conditions, field.property, value);
     const initial = defaultOf(plan, field);
     const isDefined = rules.constraints.some(({ name }) => name === 'isDefined');
     const isChecked = field.demanded || demandsValue(rules.constraints);
-    const required = !isExcused(undefined) && initial === undefined && (isDefined || (!skips.absent && isChecked));
+    const required = isRequired(plan, field, validator);
     const takesNull =
-      isExcused(null) ||
+      optional ||
+      mayExcuse(conditions, field.property, null) ||
       originalDefaultOf(plan, field) === null ||
       (skips.null && !isDefined) ||
       (!isChecked && field.shape.is === 'any');

@@ -1,7 +1,9 @@
+import type { ValidatorOptions } from 'class-validator';
 import { canonical, type Fields, isMap, isSet, memo } from '../base/values';
 import type { Perspective } from './layout';
 import { type ClassPlan, type FieldPlan, plansIn, type Shape } from './model';
 import { impliedShapeOf, planOf } from './plan';
+import { demandsValue, excusesOf, mayExcuse, rulesOf } from './rules';
 
 export interface Maker {
   create(): Fields;
@@ -79,4 +81,19 @@ function isOneOf(emitted: unknown, shape: Shape): boolean {
   if (shape.is === 'kind') return canonical(shape.type) === canonical(emitted);
   const plans = plansIn(shape);
   return plans.length > 0 && plans.every(({ type }) => type === emitted || type?.prototype instanceof emitted);
+}
+
+/** Whether input without the field is sure to be refused. */
+export function isRequired(plan: ClassPlan, field: FieldPlan, validator: ValidatorOptions): boolean {
+  const rules = rulesOf(field, validator);
+  const { optional, conditions, skips } = field.demanded ? excusesOf(field, validator) : rules;
+  if (
+    field.partialOf ||
+    optional ||
+    mayExcuse(conditions, field.property, undefined) ||
+    defaultOf(plan, field) !== undefined
+  )
+    return false;
+  const isDefined = rules.constraints.some(({ name }) => name === 'isDefined');
+  return isDefined || (!skips.absent && (field.demanded || demandsValue(rules.constraints)));
 }

@@ -154,3 +154,11 @@ export function mayExcuse(conditions: readonly Condition[], property: string, va
     return true;
   }
 }
+
+/** Whether a missing value breaks one of the rules, as far as can be told without running the app's own. */
+export function demandsValue(rules: readonly ValidationMetadata[]): boolean {
+  return rules.some(
+    (rule) =>
+      rule.name && !('validateIf' in rule && rule.validateIf) && !/^(?:isEmpty|notEquals|isNotIn)$/.test(rule.name),
+  );
+}

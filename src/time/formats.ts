@@ -116,3 +116,16 @@ export function defineFormat(name: string): InstantFormat {
     read: (text, strict) => pattern.read(text, strict),
   };
 }
+
+/** A time on a clock, as spreadsheets read it. */
+export function isoText(local: number, parts: 'date' | 'time' | 'date-time'): string {
+  const wall = wallAt(local, 0);
+  return SHEET_PATTERNS[parts].write(wall) + (wall.nano === 0 || parts === 'date' ? '' : MILLIS.write(wall));
+}
+
+const SHEET_PATTERNS = {
+  date: new Pattern('YYYY-MM-DD'),
+  time: new Pattern('HH:mm:ss'),
+  'date-time': new Pattern('YYYY-MM-DD HH:mm:ss'),
+};
+const MILLIS = new Pattern('.SSS');

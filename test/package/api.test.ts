@@ -5,6 +5,7 @@ const ENTRIES = {
   'express-advice': 'dist/index.d.ts',
   'express-advice/redis': 'dist/redis.d.ts',
   'express-advice/openapi': 'dist/openapi.d.ts',
+  'express-advice/sheets': 'dist/sheets.d.ts',
 };
 
 const program = ts.createProgram(Object.values(ENTRIES), { module: ts.ModuleKind.Node16, types: [] });

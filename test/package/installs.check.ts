@@ -31,10 +31,10 @@ beforeAll(() => {
   const binary = `node-${process.platform}-${process.arch}`;
   const folder = project('nodes');
   run(
-    `npm install --no-bin-links ${[20, 22, 24].map((major) => `node${major}@npm:${binary}@${major}`).join(' ')}`,
+    `npm install --no-bin-links ${[20, 22, 24, 26].map((major) => `node${major}@npm:${binary}@${major}`).join(' ')}`,
     folder,
   );
-  for (const major of [20, 22, 24]) nodes[major] = join(folder, `node_modules/node${major}/bin/node`);
+  for (const major of [20, 22, 24, 26]) nodes[major] = join(folder, `node_modules/node${major}/bin/node`);
 }, 600_000);
 
 afterAll(() => rmSync(root, { recursive: true }), 120_000);
@@ -70,7 +70,7 @@ describe.each([
     bundle('--outfile=bundle.js');
   }, 600_000);
 
-  test.each([20, 22, 24])('runs on Node %i under tsc, tsx, esbuild and plain JavaScript', (major) => {
+  test.each([20, 22, 24, 26])('runs on Node %i under tsc, tsx, esbuild and plain JavaScript', (major) => {
     for (const program of [
       'built/app.js',
       'built/module.mjs',
@@ -85,18 +85,32 @@ describe.each([
     expect(run(`"${nodes[major]}" plain.mjs`, folder)).toBe('{"id":"9007199254740993"}\n');
   });
 
+  test('a sheet format says what to install, and then works', () => {
+    const make = (name) => run(`node -p "require('express-advice/sheets').${name}().name"`, folder);
+    for (const format of ['csv', 'xlsx']) {
+      const [, command] = /run: (npm install .*)/.exec(
+        run(
+          `node -e "try { require('express-advice/sheets').${format}() } catch (error) { console.log(error.message) }"`,
+          folder,
+        ),
+      );
+      run(command, folder);
+      expect(make(format)).toBe(`${format}\n`);
+    }
+  }, 120_000);
+
   test('a bundle with a second copy of class-transformer refuses to start', () => {
     bundle('--main-fields=module,main --outfile=split.js');
     expect(() => run('node split.js', folder)).toThrow(/two copies of class-transformer/);
   });
 });
 
-test.each([22, 24])(
+test.each([22, 24, 26])(
   'the tests of exact numbers, dates and HTTP pass on Node %i',
   (major) => {
     expect(
       run(
-        `"${nodes[major]}" node_modules/vitest/vitest.mjs run --project UTC test/kinds test/json test/property test/express`,
+        `"${nodes[major]}" node_modules/vitest/vitest.mjs run --project UTC test/kinds test/json test/property/kinds test/property/zones test/property/shortcuts test/property/requests test/express test/formats/streams`,
       ),
     ).toMatch(/\d+ passed/);
   },

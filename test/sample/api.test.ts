@@ -89,6 +89,14 @@ describe.each(['PGlite', ...(initdb ? ['PostgreSQL'] : [])])('the order desk on 
     expect((await api.get('/api/customers?sort=email')).json.message).toMatch(/one of id, name, country, createdAt/);
   });
 
+  test('exports the filtered and sorted list from a cursor', async () => {
+    const query = 'status=paid&sort=total,desc';
+    const lines = (await clientOf(sample.port).get(`/api/orders/export?format=ndjson&${query}`)).text
+      .trim()
+      .split('\n');
+    expect(lines.map((line) => JSON.parse(line))).toEqual((await api.get(`/api/orders?size=100&${query}`)).data.rows);
+  });
+
   test('a PATCH changes what it names, also beside another one, and a masked value changes nothing', async () => {
     const { data, headers } = await api.post('/api/orders', { ...NEW_ORDER, priority: 3, note: 'Ring' });
     const items = [{ product: 'Crate', qty: 1, price: '2.00' }];

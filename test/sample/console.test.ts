@@ -1,9 +1,10 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { findProgram } from '../support/processes';
 import { startSample } from '../support/sample';
+import { cellsOf } from '../support/sheets';
 
 const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
   ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
@@ -35,6 +36,10 @@ describe.runIf(executablePath)('the console in Chromium', () => {
   const textOf = (page, selector) =>
     expect.poll(() => page.locator(selector).first().textContent(), { timeout: 10_000 });
 
+  const upload = (page, text) =>
+    page.setInputFiles('#file', { name: 'customers.csv', mimeType: 'text/csv', buffer: Buffer.from(text) });
+  const BAD_CUSTOMERS = 'Name,E-mail,Country\nSample Kiosk,kiosk,France\nSample Stall,stall@example.com,Atlantis';
+
   test('errors appear beside their fields, and a mended order in the table', async () => {
     const page = await open('/');
     await page.selectOption('#zone', 'Asia/Shanghai');
@@ -45,6 +50,8 @@ describe.runIf(executablePath)('the console in Chromium', () => {
     await textOf(page, '[name=dueAt] + small').toMatch(/not a real date/);
     await textOf(page, '[name="items[0].price"] + small').toMatch(/ambiguous separator/);
     await textOf(page, '#response').toMatch(/^400 Bad Request/);
+    await upload(page, BAD_CUSTOMERS);
+    await textOf(page, '#refused td').toBe('B2');
     if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true });
 
     await page.fill('[name=dueAt]', '2027-03-05 18:00');
@@ -87,6 +94,31 @@ describe.runIf(executablePath)('the console in Chromium', () => {
     expect(await page.textContent('#request')).toMatch(/^PATCH(?!.*(?:dueAt|country))/s);
     await textOf(page, '#orders .badge').toBe('Shipped');
     expect(await page.locator('#orders .badge').first().getAttribute('style')).toBe('color: rgb(22, 99, 58);');
+  });
+
+  test('the filtered list is exported, a template is offered, and an import shows its refused cells', async () => {
+    const page = await open('/');
+    async function saved(button) {
+      const [download] = await Promise.all([page.waitForEvent('download'), page.click(button)]);
+      return [download.suggestedFilename(), cellsOf(readFileSync(await download.path()))];
+    }
+    await page.selectOption('#filter', 'cancelled');
+    const [name, [titles, ...rows]] = await saved('#export');
+    expect([name, titles.slice(0, 3), new Set(rows.map((row) => row[2]))]).toEqual([
+      'Orders.xlsx',
+      ['Id', 'Customer', 'Status'],
+      new Set(['Cancelled']),
+    ]);
+    await textOf(page, '#range').toMatch(new RegExp(`of ${rows.length}$`));
+    await page.selectOption('#language', 'zh-CN');
+    expect(await saved('#template')).toEqual(['客户.xlsx', [['名称', '电子邮箱', '电话', '国家或地区']]]);
+
+    await upload(page, BAD_CUSTOMERS);
+    await textOf(page, '#refused tbody').toMatch(/^B2E-mail.*C3Country.*ATLANTIS/);
+    await upload(page, BAD_CUSTOMERS.replace('kiosk', 'kiosk@example.com').replace('Atlantis', '德国'));
+    await textOf(page, '#transfer').toBe('Imported: 2');
+    await textOf(page, '[name=customerId] option:last-child').toBe('Sample Stall');
+    expect([await page.isHidden('#refused'), await page.isHidden('#progress')]).toEqual([true, true]);
   });
 
   test('an edited label shows at once, and as text', async () => {

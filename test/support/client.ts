@@ -19,7 +19,7 @@ export function clientOf(port) {
     const bytes = Buffer.concat(await res.toArray());
     const text = bytes.toString();
     const json =
-      text && /json/.test(res.headers['content-type']) && !res.headers['content-encoding']
+      text && /[/+]json/.test(res.headers['content-type']) && !res.headers['content-encoding']
         ? JSON.parse(text)
         : undefined;
     const issues = json?.errors?.map(({ path, code }) => `${path} ${code}`.trim());

@@ -48,7 +48,7 @@ export async function expectExchanges(page, names) {
       expect(json).toEqual(
         JSON.parse(response.text, (key, value) => (key === 'timestamp' ? expect.any(Number) : value)),
       );
-    else expect(text).toBe(response.text.trim());
+    else expect(text.trimEnd()).toBe(response.text.trim());
   }
 }
 

@@ -1,12 +1,20 @@
 import { IsEmail, IsOptional, Matches } from 'class-validator';
 import { AsDate, AsLong, AsString, Dict, Mask, OmitType, PageQuery, PartialType } from 'express-advice';
+import { Column } from 'express-advice/sheets';
 import { Text } from '../common';
 
 export class NewCustomer {
-  @Text(80) name!: string;
-  @Text(254) @IsEmail() email!: string;
-  @AsString({ trim: true }) @IsOptional() @Matches(/^\+?\d{7,15}$/, { message: 'phone.format' }) phone?: string;
-  @AsString({ trim: true, case: 'upper' }) @Dict('country', { validate: true }) country!: string;
+  @Column('title.name') @Text(80) name!: string;
+  @Column('title.email') @Text(254) @IsEmail() email!: string;
+  @Column('title.phone')
+  @AsString({ trim: true })
+  @IsOptional()
+  @Matches(/^\+?\d{7,15}$/, { message: 'phone.format' })
+  phone?: string;
+  @Column('title.country')
+  @AsString({ trim: true, case: 'upper' })
+  @Dict('country', { validate: true })
+  country!: string;
 }
 
 export class Customer extends NewCustomer {

@@ -1,9 +1,18 @@
 import { Router } from 'express';
 import { ApiError, type Dictionary, pageOf, route } from 'express-advice';
+import { csv, xlsx } from 'express-advice/sheets';
 import { ById } from '../common';
 import { type Database, isForeignKeyViolation } from '../database/connect';
 import { Customer, CustomerChange, CustomerFilter, ListedCustomer, NewCustomer } from './dto';
-import { deleteCustomer, findCustomer, insertCustomer, listCustomers, patchCustomer, updateCustomer } from './store';
+import {
+  deleteCustomer,
+  findCustomer,
+  insertCustomer,
+  insertCustomers,
+  listCustomers,
+  patchCustomer,
+  updateCustomer,
+} from './store';
 
 function missing(id: bigint): never {
   throw new ApiError(404, 'customer.missing', { params: { id } });
@@ -17,6 +26,24 @@ export function customerRoutes(db: Database, dictionary: Dictionary): Router {
   router.get(
     '/',
     route({ query: CustomerFilter, returns: pageOf(ListedCustomer) }, (req) => listCustomers(db, req.query)),
+  );
+
+  const template = xlsx({ filename: 'title.customers', default: true, dropDowns: true });
+  router.get(
+    '/template',
+    route({ returns: [NewCustomer], formats: [template] }, () => []),
+  );
+
+  router.post(
+    '/import',
+    route(
+      { body: [NewCustomer], returns: { count: Number }, formats: [xlsx(), csv()], status: 201 },
+      async ({ body }) => {
+        await insertCustomers(db, body);
+        await dictionary.invalidate('customer');
+        return { count: body.length };
+      },
+    ),
   );
 
   router.post(

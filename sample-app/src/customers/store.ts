@@ -29,6 +29,15 @@ export async function insertCustomer(db: Queries, customer: NewCustomer): Promis
   return (await db.query<Row>(sql, valuesOf(customer)))[0] as Row;
 }
 
+/** One statement, so that all are stored or none. */
+export async function insertCustomers(db: Queries, customers: readonly NewCustomer[]): Promise<void> {
+  const rows = customers.map(valuesOf);
+  await db.query(
+    'INSERT INTO customers (name, email, phone, country) SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::text[])',
+    [0, 1, 2, 3].map((column) => rows.map((values) => values[column])),
+  );
+}
+
 export async function updateCustomer(db: Queries, id: bigint, customer: NewCustomer): Promise<Row | undefined> {
   const sql = `UPDATE customers SET (name, email, phone, country) = ($1, $2, $3, $4) WHERE id = $5 RETURNING ${COLUMNS}`;
   return (await db.query<Row>(sql, [...valuesOf(customer), id]))[0];

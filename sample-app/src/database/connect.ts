@@ -7,6 +7,8 @@ export interface Queries {
 
 export interface Database extends Queries {
   transaction<T>(work: (queries: Queries) => Promise<T>): Promise<T>;
+  /** The rows of a query, fetched as they are wanted. */
+  cursor<Row>(sql: string, values: unknown[]): AsyncGenerator<Row>;
   close(): Promise<void>;
 }
 
@@ -18,11 +20,33 @@ function queriesOf(driver: Driver): Queries {
   return { query: async <Row>(sql: string, values?: unknown[]) => (await driver.query(sql, values)).rows as Row[] };
 }
 
+let cursors = 0;
+
+/** WITH HOLD needs no open transaction, which on PGlite's one connection would block every other query. */
+async function* fetchAll<Row>(db: Queries, sql: string, values: unknown[]): AsyncGenerator<Row> {
+  const name = `rows_${++cursors}`;
+  await db.query(`DECLARE ${name} CURSOR WITH HOLD FOR ${sql}`, values);
+  try {
+    for (;;) {
+      const rows = await db.query<Row>(`FETCH 1000 FROM ${name}`);
+      if (rows.length === 0) return;
+      yield* rows;
+    }
+  } finally {
+    await db.query(`CLOSE ${name}`);
+  }
+}
+
 /** PostgreSQL if there is a URL, else PGlite in this process. */
 export async function connect({ url, dataDir }: { url?: string; dataDir?: string }): Promise<Database> {
   if (url) return postgres(url);
   const { lite, close } = await openEmbedded(dataDir);
-  return { ...queriesOf(lite), transaction: (work) => lite.transaction((tx) => work(queriesOf(tx))), close };
+  return {
+    ...queriesOf(lite),
+    transaction: (work) => lite.transaction((tx) => work(queriesOf(tx))),
+    cursor: (sql, values) => fetchAll(queriesOf(lite), sql, values),
+    close,
+  };
 }
 
 function postgres(connectionString: string): Database {
@@ -50,6 +74,15 @@ function postgres(connectionString: string): Database {
         // A connection that has failed is dropped, and keeps its listener for what it may still emit.
         if (!failure) client.off('error', onError);
         client.release(failure);
+      }
+    },
+    async *cursor<Row>(sql: string, values: unknown[]) {
+      // A failed connection also fails the next FETCH, and is not worth keeping after an export.
+      const client = (await pool.connect()).on('error', () => {});
+      try {
+        yield* fetchAll<Row>(queriesOf(client), sql, values);
+      } finally {
+        client.release(true);
       }
     },
     close: () => pool.end(),

@@ -10,7 +10,21 @@ import {
   MinDate,
   ValidateNested,
 } from 'class-validator';
-import { AsDate, AsDecimal, AsEnum, AsInt, AsLong, AsString, Dict, PageQuery, PartialType } from 'express-advice';
+import {
+  AsDate,
+  AsDecimal,
+  AsEnum,
+  AsInt,
+  AsLong,
+  AsString,
+  Dict,
+  IntersectionType,
+  OmitType,
+  PageQuery,
+  PartialType,
+  PickType,
+} from 'express-advice';
+import { Column } from 'express-advice/sheets';
 import { Text } from '../common';
 
 export enum Status {
@@ -36,13 +50,23 @@ export class Item {
 }
 
 export class NewOrder {
-  @AsLong() @Dict('customer', { as: 'customerName', validate: true }) customerId!: bigint;
-  @AsEnum(Status) @Dict('orderStatus', { validate: true }) @Dict('orderStatus', { from: 'color' }) status: Status =
-    Status.New;
-  @AsEnum(Priority) @Dict('priority', { validate: true }) priority: Priority = Priority.Normal;
-  @AsString({ trim: true, case: 'upper' }) @Dict('country', { validate: true }) country!: string;
-  @AsString({ trim: true, case: 'upper' }) @Dict('currency', { validate: true }) currency!: string;
-  @AsDate({ format: 'YYYY-MM-DD HH:mm:ss' }) @MinDate(EARLIEST) @MaxDate(LATEST) dueAt!: Date;
+  @Column('title.customer') @AsLong() @Dict('customer', { as: 'customerName', validate: true }) customerId!: bigint;
+  @Column('title.status')
+  @AsEnum(Status)
+  @Dict('orderStatus', { validate: true })
+  @Dict('orderStatus', { from: 'color' })
+  status: Status = Status.New;
+  @Column('title.priority') @AsEnum(Priority) @Dict('priority', { validate: true }) priority: Priority =
+    Priority.Normal;
+  @Column('title.country')
+  @AsString({ trim: true, case: 'upper' })
+  @Dict('country', { validate: true })
+  country!: string;
+  @Column('title.currency')
+  @AsString({ trim: true, case: 'upper' })
+  @Dict('currency', { validate: true })
+  currency!: string;
+  @Column('title.due') @AsDate({ format: 'YYYY-MM-DD HH:mm:ss' }) @MinDate(EARLIEST) @MaxDate(LATEST) dueAt!: Date;
 
   // A list of orders leaves these two out.
   @Expose({ groups: ['detail'] })
@@ -57,8 +81,8 @@ export class NewOrder {
 }
 
 export class Order extends NewOrder {
-  @AsDecimal({ scale: 2 }) total!: string;
-  @AsLong() id!: bigint;
+  @Column('title.total') @AsDecimal({ scale: 2 }) total!: string;
+  @Column('title.id') @AsLong() id!: bigint;
   @AsDate() createdAt!: Date;
 }
 
@@ -71,3 +95,8 @@ export class OrderFilter extends PageQuery({ sort: ['id', 'status', 'priority', 
   @AsDate() @IsOptional() @MinDate(EARLIEST) @MaxDate(LATEST) to?: Date;
   @AsEnum(Status, { each: true }) @IsOptional() status?: Status[];
 }
+
+export class OrderSearch extends OmitType(OrderFilter, ['page', 'size', 'offset']) {}
+
+/** An order as a row of a sheet, with its id first. */
+export class OrderLine extends IntersectionType(PickType(Order, ['id']), Order) {}

@@ -1,9 +1,10 @@
 import { Router } from 'express';
-import { ApiError, pageOf, route } from 'express-advice';
+import { ApiError, ndjson, pageOf, route } from 'express-advice';
+import { csv, xlsx } from 'express-advice/sheets';
 import { ById } from '../common';
 import { type Database, isForeignKeyViolation, type Queries } from '../database/connect';
-import { NewOrder, Order, OrderChange, OrderFilter } from './dto';
-import { deleteOrder, findOrder, insertOrder, listOrders, patchOrder, updateOrder } from './store';
+import { NewOrder, Order, OrderChange, OrderFilter, OrderLine, OrderSearch } from './dto';
+import { allOrders, deleteOrder, findOrder, insertOrder, listOrders, patchOrder, updateOrder } from './store';
 
 function missing(id: bigint): never {
   throw new ApiError(404, 'order.missing', { params: { id } });
@@ -23,6 +24,12 @@ export function orderRoutes(db: Database): Router {
   router.get(
     '/',
     route({ query: OrderFilter, returns: pageOf(Order) }, (req) => listOrders(db, req.query)),
+  );
+
+  const formats = [xlsx({ filename: 'title.orders', default: true }), csv({ filename: 'title.orders' }), ndjson()];
+  router.get(
+    '/export',
+    route({ query: OrderSearch, returns: [OrderLine], formats }, (req) => allOrders(db, req.query)),
   );
 
   router.post(

@@ -1,7 +1,7 @@
 import type { Writable } from 'express-advice';
 import { orderBy } from '../common';
-import type { Queries } from '../database/connect';
-import type { NewOrder, Order, OrderChange, OrderFilter } from './dto';
+import type { Database, Queries } from '../database/connect';
+import type { NewOrder, Order, OrderChange, OrderFilter, OrderSearch } from './dto';
 
 type Row = Writable<Order>;
 
@@ -30,9 +30,9 @@ const SORTED_BY = {
   total: 'total',
 };
 
-const selection = (filter: OrderFilter) => `${SELECT} ${FILTER} ORDER BY ${orderBy(filter, SORTED_BY, 'id DESC')}`;
+const selection = (filter: OrderSearch) => `${SELECT} ${FILTER} ORDER BY ${orderBy(filter, SORTED_BY, 'id DESC')}`;
 
-function filterValues({ from, to, status }: OrderFilter): unknown[] {
+function filterValues({ from, to, status }: OrderSearch): unknown[] {
   return [from?.toISOString() ?? null, to?.toISOString() ?? null, status ?? []];
 }
 
@@ -45,6 +45,10 @@ export async function listOrders(db: Queries, filter: OrderFilter): Promise<{ to
   const [counted] = await db.query<{ total: number }>(`SELECT count(*)::int AS total FROM orders ${FILTER}`, values);
   const rows = await db.query<Row>(`${selection(filter)} LIMIT $4 OFFSET $5`, [...values, filter.size, filter.offset]);
   return { total: counted?.total ?? 0, rows };
+}
+
+export function allOrders(db: Database, filter: OrderSearch): AsyncGenerator<Row> {
+  return db.cursor(selection(filter), filterValues(filter));
 }
 
 export async function findOrder(db: Queries, id: bigint): Promise<Row | undefined> {

@@ -69,13 +69,16 @@ export class Parts {
     return part !== 'headers' && earlier?.bound === this.req[part] ? earlier : undefined;
   }
 
-  private inputOf(binder: Binder, { passage: { mount }, audience }: Moment): Input {
+  private inputOf(binder: Binder, { passage, audience }: Moment): Input {
+    const { mount } = passage;
     const { part } = binder;
     const earlier = this.earlier(part);
     if (earlier) return { ...earlier.input, binder };
     try {
       if (part === 'body') return { binder, ...this.body.forBinding(mount) };
-      const value = part === 'query' ? queryOf(this.req, mount.settings.limits) : this.req[part];
+      let value = part === 'query' ? queryOf(this.req, mount.settings.limits) : this.req[part];
+      // It has chosen the format, and is neither an unknown key nor a field's.
+      if (part === 'query' && passage.formats.length > 0 && isObject(value)) value = { ...value, format: undefined };
       return { binder, parsed: { value }, fromText: true };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

@@ -9,6 +9,7 @@ const PARSE_FAILED = 'entity.parse.failed';
 
 const TYPES: Partial<Record<MessageKey, string>> = {
   'limit.bodyBytes': 'entity.too.large',
+  'limit.maxBytes': 'entity.too.large',
   'limit.formKeys': 'parameters.too.many',
   charset: 'charset.unsupported',
   encoding: 'encoding.unsupported',

@@ -5,6 +5,7 @@ import { quote } from '../../base/text';
 import { type Awaitable, andThen, isBytes, isPlainObject } from '../../base/values';
 import { type Content, charsetLabelOf, looksLikeJson, mediaOf, parseContent } from '../../body/content';
 import { nestKeys } from '../../body/form';
+import type { Reading } from '../../formats/format';
 import { checkDepth, holdsJson, type Parsed } from '../../json/parse';
 import { Refusal } from '../../messages/refusal';
 import type { Moment } from '../moment';
@@ -25,6 +26,10 @@ function isBlank(body: unknown): boolean {
  * `route()` may bring hooks or limits that the first could not know of.
  */
 export class Body {
+  /** The bytes that were sent for one of a route's formats, and what it has made of them. */
+  file: Buffer | undefined;
+  reading: Reading | undefined;
+  private isForFormat = () => false;
   /** `'foreign'` if another parser has read it; `'lost'` if reading failed, which nothing can mend. */
   private origin: 'unread' | 'empty' | 'ours' | 'foreign' | 'lost' = 'unread';
   private syntax: ReturnType<typeof syntaxOf>;
@@ -74,8 +79,9 @@ export class Body {
   }
 
   /** Brings the body up to date with the advice and the options that are now in force. */
-  advance(moment: Moment, bodyBytes: () => number): Awaitable<unknown> {
+  advance(moment: Moment, bodyBytes: () => number, isForFormat: () => boolean): Awaitable<unknown> {
     const { req, res } = this;
+    this.isForFormat = isForFormat;
     const { parser, settings } = moment.passage.mount;
     this.stopWatching?.();
     this.stopWatching = undefined;
@@ -102,6 +108,7 @@ export class Body {
 
   /** The body as a route binds it. Throws if its Content-Type is to blame. */
   forBinding({ settings: { limits } }: Mount): { parsed: Parsed | Refusal; fromText: boolean } {
+    if (this.reading) return this.reading;
     const { body, headers } = this.req;
     const contentType = headers['content-type'];
     const media = mediaOf(contentType);
@@ -181,7 +188,7 @@ export class Body {
     return this.served.size < this.served.add(hook).size;
   }
 
-  private verify(bytes: Buffer, { parser: { verify } }: Mount): void {
+  verify(bytes: Buffer, { parser: { verify } }: Mount): void {
     if (!verify || !this.serves(verify)) return;
     try {
       verify(this.req, this.res, bytes, charsetLabelOf(this.req.headers['content-type'])?.toLowerCase() ?? 'utf-8');
@@ -195,7 +202,7 @@ export class Body {
     const hook = advices.some((advice) => advice.beforeBodyRead)
       ? 'beforeBodyRead'
       : mount.parser.verify && 'parser.verify';
-    if (!hook || !hasBody(this.req)) return;
+    if (!hook || !hasBody(this.req) || this.isForFormat()) return;
     const isOfType = this.origin === 'unread' || !this.syntax;
     const cause = isOfType
       ? 'its Content-Type is not one that we read; name it in parser.type if it holds JSON'
@@ -244,7 +251,7 @@ export class Body {
   }
 }
 
-const toBuffer: Link = (bytes) => {
+export const toBuffer: Link = (bytes) => {
   if (Buffer.isBuffer(bytes)) return bytes;
   if (typeof bytes === 'string' || isBytes(bytes)) return Buffer.from(bytes);
   throw new TypeError('beforeBodyRead must return a Buffer, a string or undefined; use afterBodyRead for parsed data');

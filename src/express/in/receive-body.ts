@@ -6,6 +6,7 @@ import type { Moment } from '../moment';
 import { Mount } from '../mount';
 import { bodyError } from './body-errors';
 import { statedSize } from './read-bytes';
+import { isFileFor } from './receive-file';
 
 type Role = Mount | Endpoint;
 
@@ -32,7 +33,9 @@ export function receiveBody(exchange: Exchange, moment: Moment, role: Role): Awa
     );
   }
 
-  return andThen(body.advance(moment, bodyBytes), () => {
+  const isForFormat = () => rolesIn(lookAhead()).some((next) => next instanceof Endpoint && isFileFor(next, req));
+
+  return andThen(body.advance(moment, bodyBytes, isForFormat), () => {
     const { problem } = body;
     if (!problem || res.headersSent) return;
     const takesAnyJson = (next: object) =>

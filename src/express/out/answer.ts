@@ -17,17 +17,20 @@ export function isAnswer(result: unknown, req: Request): boolean {
     return (result as unknown) !== req && !(result instanceof Socket) && result.readableFlowing === null;
   // A model may be an emitter too.
   if (result instanceof EventEmitter || result instanceof EventTarget)
-    return 'toJSON' in result || isDecorated(planOfInstance(result));
+    return 'toJSON' in result || Symbol.asyncIterator in result || isDecorated(planOfInstance(result));
   return typeof result.hasRef !== 'function' || typeof result.unref !== 'function';
 }
 
 /** Sends what a handler has returned: bytes as they are, and anything else through `res.json`. */
 export function sendAnswer(result: unknown, exchange: Exchange, next: NextFunction): void {
   const { res } = exchange;
-  const stream = result instanceof ReadableStream ? Readable.fromWeb(result) : result;
-  if (!(stream instanceof Readable) && !isBytes(result)) return void res.json(result);
+  if (!(result instanceof Readable || result instanceof ReadableStream || isBytes(result)))
+    return void res.json(result);
 
   const { passage } = exchange.now();
+  const mayBeRows = !(result instanceof Readable) || result.readableObjectMode;
+  if (mayBeRows && passage.output?.shapes.returns?.is === 'list') return void res.json(result);
+  const stream = result instanceof ReadableStream ? Readable.fromWeb(result) : result;
   if (isBytes(result) && passage.output?.shapes.returns) return void res.json(result);
   if (passage.advices.some((advice) => advice.beforeSend))
     passage.mount.settings.warn('A handler returned bytes or a stream, which are sent as they are, without beforeSend');
@@ -42,7 +45,9 @@ function pipeBytes(stream: Readable, res: Response, next: NextFunction): void {
     if (!res.get('Content-Type')) res.type('bin');
     for await (const chunk of stream) {
       if (typeof chunk !== 'string' && !isBytes(chunk))
-        throw new TypeError('A handler returned a stream of objects; only a stream of bytes can be sent');
+        throw new TypeError(
+          'A handler returned a stream of objects; give the route a list, such as [Order], as returns',
+        );
       if (!res.write(chunk)) await drained();
     }
     res.end();

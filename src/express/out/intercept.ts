@@ -6,6 +6,7 @@ import { isExpress4 } from '../layers';
 import type { Moment } from '../moment';
 import { type Failure, respond, type Step } from './respond';
 import { addVary, sendDocument, sendRaw } from './send';
+import { Outflow } from './stream';
 
 type Send = Response['json'];
 type ErrorHandler = (error: unknown) => void;
@@ -87,7 +88,9 @@ export class Outlet {
         this.isAdvising = false;
         this.isSending = true;
         addVary(moment);
-        if (isRaw) sendRaw(res, document as string | Uint8Array);
+        if (document instanceof Outflow)
+          document.send(res, (error) => onError(error || new Error(`A source threw ${String(error)}`)));
+        else if (isRaw) sendRaw(res, document as string | Uint8Array);
         else sendDocument(res, send, document);
         this.isSending = false;
       },

@@ -4,11 +4,15 @@ import { type Link, linksOf, runChain } from '../../advice/chain';
 import { envelopes, errorsOnly } from '../../advice/envelopes';
 import { Reply, type ReplyOptions } from '../../advice/reply';
 import type { Issue } from '../../base/errors';
-import { andThen } from '../../base/values';
+import { andThen, isBytes } from '../../base/values';
+import { isSource, type Source } from '../../formats/batches';
+import { occasions } from '../../formats/format';
+import { isListLike } from '../../mapper/write/holders';
 import { writeTree } from '../../mapper/write/write';
-import { isPage } from '../../plan/model';
+import { isPage, type Shape } from '../../plan/model';
 import type { Moment } from '../moment';
 import { Hold } from './hold';
+import { Rows } from './rows';
 
 /** What an error response says. */
 export interface Failure {
@@ -53,18 +57,29 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
     return data ?? null;
   }
   const given = open(value);
+  const { output } = passage;
+  const list = output?.shapes.returns?.is === 'list' ? output.shapes.returns : undefined;
+  const { format } = moment;
+  // Made now, so that the source is closed even if it is never read.
+  let rows = list && isSource(given) ? new Rows(given, res, audience) : undefined;
 
   function write(data: unknown): unknown {
     // No writer is needed for this, and the error at hand may be that the contract's cannot be built.
     if (data === null || data === undefined) return null;
-    const writers = passage.output?.under(audience.settings);
+    const writers = output?.under(audience.settings);
     // Only a hook can have changed the status. Unless it has replaced the data too, that is still the handler's row.
     const isSuccess = res.statusCode < 400 || (decision.status < 400 && data === given);
-    return writeTree(writers?.[isSuccess ? 'success' : 'failure'] ?? passage.mount.writer, data, audience);
+    const writer = writers?.[isSuccess ? 'success' : 'failure'] ?? passage.mount.writer;
+    const isStreamed = list && isSuccess && (isSource(data) || (format && res.statusCode < 400 && isListLike(data)));
+    if (!isStreamed) return writeTree(writer, data, audience);
+    if (rows?.source !== data) rows = new Rows(data as Source, res, audience);
+    return rows.start(writer).then(() => rows);
   }
 
   const wrap: Link = (data, context) => {
-    const envelope = decision.envelope || (failure && errorsOnly);
+    // A format has no envelope, but its rows are shown to `beforeSend` in the usual one.
+    const envelope =
+      rows && format && decision.envelope ? envelopes.status : decision.envelope || (failure && errorsOnly);
     isBare = instructions.bare || !envelope;
     if (!envelope || isBare) return data;
     const status = res.statusCode;
@@ -76,12 +91,14 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
       data,
       errors: failure?.errors,
     };
-    if (status < 400 && data !== null && isPage(passage.output?.shapes.returns)) outcome.isPage = true;
+    if (status < 400 && data !== null && isPage(output?.shapes.returns)) outcome.isPage = true;
     return envelope(outcome, context) ?? null;
   };
 
   function notingRaw(result: unknown): unknown {
-    if (result !== undefined) isRaw = typeof result === 'string' || result instanceof Uint8Array;
+    if (result !== undefined) isRaw = typeof result === 'string' || isBytes(result);
+    if (result !== undefined && rows && format && !isRaw)
+      audience.warn(`What a beforeSend hook adds to the envelope is not in a ${format.name} response, which has none`);
     return result;
   }
 
@@ -108,13 +125,28 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
   }
 
   try {
-    const links = [at('write', write), at('envelope', wrap)];
-    if (advices.length > 0) {
-      links.unshift(...(failure ? [] : hooks('beforeBodyWrite', open)));
-      links.push(...hooks('beforeSend', notingRaw));
-    }
+    const last = [at('envelope', wrap), ...(advices.length > 0 ? hooks('beforeSend', notingRaw) : [])];
+    const conclude: Link = (data, context) => {
+      const finished = (written: unknown) => {
+        isRaw = false;
+        return andThen(runChain(last, written, context), (result) => result.value);
+      };
+      if (!(data instanceof Rows) || hold.isAnswered) return finished(data);
+      occasions.set(context, { shape: list?.item as Shape, options: output?.options ?? {}, audience });
+      const ready = () => {
+        step = 'write';
+        return !hold.isAnswered;
+      };
+      return data.conclude(res.statusCode < 400 ? format : undefined, context, finished, ready);
+    };
+    const links = [
+      ...(failure || advices.length === 0 ? [] : hooks('beforeBodyWrite', open)),
+      at('write', write),
+      conclude,
+    ];
     // The default envelope never looks at its context.
-    const needsRes = advices.length > 0 || (decision.envelope && decision.envelope !== envelopes.status);
+    const needsRes =
+      advices.length > 0 || rows || format || (decision.envelope && decision.envelope !== envelopes.status);
     const result = runChain(links, given, moment.context(needsRes ? hold.forChain : res));
     if (!(result instanceof Promise)) finish(result);
     else {

@@ -4,7 +4,8 @@ import { holdsJson } from '../../json/parse';
 import type { Moment } from '../moment';
 
 /** Names the request headers that the response has depended on. */
-export function addVary({ res, passage: { mount }, audience: { usage } }: Moment): void {
+export function addVary({ res, passage: { mount, formats }, audience: { usage } }: Moment): void {
+  if (formats.length > 0) res.vary('Accept');
   if (usage.locale && mount.settings.locales.length > 1) res.vary('Accept-Language');
   if (usage.zoneOrScope) for (const header of mount.vary) res.vary(header);
 }

@@ -12,7 +12,7 @@ import { type Settings, UNKNOWN_FIELDS, type UnknownFields } from '../settings';
 import { KEPT_VIEWS, listOf, NAMES, perspectiveOf, VIEW_OPTIONS, type ViewOptions } from '../variant';
 import type { Reader } from './containers';
 import { Readers, type ReadVariant } from './readers';
-import { ReadRun } from './run';
+import { type Locator, ReadRun } from './run';
 
 /** How input is bound. */
 export interface BindOptions extends ViewOptions, LibraryOptions {
@@ -36,6 +36,7 @@ export interface Input {
   /** Or the reason why the part could not be parsed. */
   readonly parsed: Parsed | Refusal;
   readonly fromText: boolean;
+  readonly locate?: Locator | undefined;
 }
 
 const variants = new WeakMap<Settings, LRUCache<string, { readers: Readers; checkers: Checkers }>>();
@@ -98,7 +99,7 @@ export function bind(inputs: readonly Input[], audience: Audience): Awaitable<un
     return andThen(run.settle(), () => {
       if (!run.isFull) inEachPart(({ binder }, index) => binder.check(values[index], {}, run));
       return andThen(run.settle(), () => {
-        run.throwIssues();
+        run.throwIssues(inputs.find(({ locate }) => locate)?.locate);
         return values;
       });
     });

@@ -49,6 +49,8 @@ export function placeholderFilter(
   }
 
   return (raw, fromText) => {
+    // A sheet's cell that could not be read.
+    if (raw instanceof Refusal) throw raw;
     if (isBlank(raw) && (fromText ? isNoText : isNoJson))
       return (!fromText || clearsByText) && takesNull() ? null : undefined;
     return mask && isEcho(raw) ? undefined : raw;

@@ -29,6 +29,9 @@ export interface Note {
   secret: boolean;
 }
 
+/** Where in a file the value at a path of the body is. */
+export type Locator = (path: readonly (string | number)[]) => Pick<Issue, 'row' | 'column' | 'cell'>;
+
 /** Carries notes out through a codec, which may catch it and try something else. */
 class Withdrawn {
   constructor(readonly notes: readonly Note[]) {}
@@ -184,14 +187,14 @@ export class ReadRun extends Run implements ReadContext {
     return Promise.all(pending).then(() => this.settle());
   }
 
-  throwIssues(): void {
+  throwIssues(locate: Locator | undefined): void {
     if (this.count === 0) return;
     const limit = this.limits.issues;
     const issues = this.notes
       .filter((note) => note.draft)
       .sort(byOrder)
       .slice(0, limit)
-      .map(toIssue);
+      .map((note) => toIssue(note, locate));
     const params = { first: issues[0]?.message, count: issues.length - 1, limit };
     const summary = this.isFull ? 'summary.limit' : issues.length > 1 ? 'summary.more' : undefined;
     throw new BindingError(issues, { message: summary && this.audience.say(summary, params), faults: this.faults });
@@ -211,15 +214,17 @@ function byOrder({ order: left }: Note, { order: right }: Note): number {
   return left.length - right.length;
 }
 
-function toIssue({ draft, path: reversed, secret }: Note): Issue {
+function toIssue({ draft, path: reversed, secret }: Note, locate: Locator | undefined): Issue {
   const { code, context, word } = draft as Draft;
   const [part, ...segments] = reversed.toReversed();
   const path = formatPath(segments);
+  const place = part === 'body' ? locate?.(segments) : undefined;
   return {
     in: part as RequestPart,
     path,
     code,
-    message: word(path || String(part), secret),
+    message: word(place?.column ?? (path || String(part)), secret),
+    ...place,
     ...(context !== undefined && { context }),
   };
 }

@@ -1,10 +1,13 @@
+import { Readable } from 'node:stream';
 import { inspect } from 'node:util';
-import { Expose } from 'class-transformer';
+import { Exclude, Expose } from 'class-transformer';
 import { Equals } from 'class-validator';
-import { ApiError, annotate, reply, route } from 'express-advice';
+import { ApiError, annotate, ndjson, reply, route } from 'express-advice';
+import { Column, csv, xlsx } from 'express-advice/sheets';
 import { expect, test } from 'vitest';
 import { onBothVersions } from '../http';
 import { randomFrom, seeds } from '../random';
+import { cellsOf } from '../sheets';
 import { generateClass, ROLES } from './classes';
 import { Canaries, generateData, generateInput } from './data';
 
@@ -64,6 +67,26 @@ export function canarySuite(name, derivations = []) {
         const { status, text } = await call(isTyped ? { returns } : {}, random.pick(SENDERS)(value));
         expect(status, describe(spec)).toBe(200);
         canaries.expectIn(text, describe(spec));
+      }));
+
+    test('a stream and each format keep the secrets that a list does', () =>
+      eachCase(200, async ({ random, view, call, describe, canaries }) => {
+        const spec = generateClass(random, { derivations });
+        const data = generateData(random, spec, canaries, { view, isTyped: true, isDeclared: true, fate: true });
+        const columns = Object.fromEntries(spec.fields.map(({ name }) => [name, [Column()]]));
+        const row = annotate(
+          class extends spec.type {},
+          { ...columns, id: [Expose(), Column()] },
+          spec.closed ? [Exclude()] : [],
+        );
+        const format = random.pick([undefined, ndjson, csv, xlsx])?.({ default: true });
+        const rows = random.pick([[data], Readable.from([data])]);
+        const { status, text, bytes } = await call(
+          { returns: [row], formats: format && [format] },
+          random.pick(SENDERS)(rows),
+        );
+        expect(status, describe(spec)).toBe(200);
+        canaries.expectIn(format?.name === 'xlsx' ? JSON.stringify(cellsOf(bytes)) : text, describe(spec));
       }));
 
     test('another class as `returns` sends only its own fields, and none that the object hides', () =>

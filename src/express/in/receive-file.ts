@@ -1,0 +1,108 @@
+import { readFile, stat } from 'node:fs/promises';
+import type { Request } from 'express';
+import { linksOf, runChain } from '../../advice/chain';
+import { quote } from '../../base/text';
+import { mediaOf } from '../../body/content';
+import { essenceOf, type Format, occasions, Reading } from '../../formats/format';
+import { checkDepth } from '../../json/parse';
+import { Refusal } from '../../messages/refusal';
+import { innerShapeOf, type Shape } from '../../plan/model';
+import type { Endpoint } from '../endpoint';
+import type { Exchange } from '../exchange';
+import type { Moment } from '../moment';
+import { bodyError } from './body-errors';
+import { toBuffer } from './parse-body';
+import { hasBody, isUnread, readBytes } from './read-bytes';
+
+/** Types that say nothing sure about the content. Windows calls a CSV file an Excel one. */
+const VAGUE = /^(?:application\/(?:octet-stream|vnd\.ms-excel|csv|zip)|text\/(?:plain|tab-separated-values))$/;
+
+/** A file as multer hands it over. */
+interface Upload {
+  readonly buffer?: Buffer;
+  readonly path?: string;
+  readonly mimetype?: string;
+}
+
+/** Whether a request's body is for one of an endpoint's formats, rather than JSON or a form. */
+export function isFileFor({ readers }: Endpoint, req: Request): boolean {
+  const media = readers.length > 0 && hasBody(req) ? mediaOf(req.headers['content-type']) : 'json';
+  return media !== 'json' && media !== 'form';
+}
+
+/** Reads the body in one of the endpoint's formats, past the same hooks as any other. */
+export async function receiveFile(exchange: Exchange, moment: Moment, endpoint: Endpoint): Promise<void> {
+  const { audience, passage, req } = moment;
+  const { body } = exchange;
+  const maxBytesOf = (format: Format) => format.maxBytes ?? audience.settings.limits.bodyBytes;
+  const contentType = req.headers['content-type'] ?? '';
+  const named = endpoint.readers.find(({ mediaType }) => essenceOf(mediaType) === essenceOf(contentType));
+  const isUpload = mediaOf(contentType) === 'multipart';
+  const choices = ['application/json', ...endpoint.readers.map(({ mediaType }) => essenceOf(mediaType))].join(', ');
+  try {
+    if (!named && !isUpload && !VAGUE.test(essenceOf(contentType)))
+      throw new Refusal('contentType.choices', { sent: quote(contentType), choices }, 415);
+    const limit = Math.max(...(named ? [named] : endpoint.readers).map(maxBytesOf));
+    const upload = isUpload ? uploadOf(moment) : undefined;
+    const sent = body.file ?? (upload ? await bytesOf(upload, limit) : await rawBody(moment, limit));
+    body.file = sent;
+    body.verify(sent, passage.mount);
+    const hooks = linksOf(passage.advices, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
+    const bytes = (await runChain(hooks, sent, moment.context())).value as Buffer;
+    if (exchange.res.headersSent) return;
+
+    const format = named ?? endpoint.readers.find((each) => each.detect?.(bytes));
+    if (!format)
+      throw new Refusal('file.unknown', { choices: endpoint.readers.map(({ name }) => name).join(', ') }, 415);
+    if (sent.length > maxBytesOf(format)) throw tooLarge(maxBytesOf(format));
+    const context = moment.context();
+    const shape = innerShapeOf(endpoint.shapes.body as Shape) as Shape;
+    occasions.set(context, {
+      shape,
+      options: endpoint.options,
+      audience,
+      contentType: upload?.mimetype ?? contentType,
+    });
+    const rows = await format.read?.(bytes, context);
+    if (!(rows instanceof Reading)) checkDepth(rows, audience.settings.limits);
+    const reading = rows instanceof Reading ? rows : new Reading({ value: rows }, false);
+    const { parsed } = reading;
+    parsed.value = (await runChain(linksOf(passage.advices, 'afterBodyRead'), parsed.value, context)).value;
+    body.reading = reading;
+    req.body = parsed.value;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    throw bodyError(error.key === 'limit.bodyBytes' ? tooLarge(error.params.limit) : error, Buffer.alloc(0), audience);
+  }
+}
+
+function tooLarge(limit: unknown): Refusal {
+  return new Refusal('limit.maxBytes', { limit }, 413);
+}
+
+function uploadOf({ req, audience }: Moment): Upload {
+  if (isUnread(req)) {
+    audience.warn('A route with formats was sent a multipart upload; mount multer before it to take those');
+    throw new Refusal('file.multipart', {}, 415);
+  }
+  const { file, files } = req as { file?: Upload; files?: Record<string, Upload | Upload[]> };
+  const uploads = file ? [file] : Object.values(files ?? {}).flat();
+  if (uploads.length !== 1) throw new Refusal('file.count', { count: uploads.length });
+  return uploads[0] as Upload;
+}
+
+async function bytesOf({ buffer, path }: Upload, limit: number): Promise<Buffer> {
+  if (!buffer && !path)
+    throw new TypeError("An upload has neither a buffer nor a path; use multer's memory or disk storage");
+  if ((buffer?.length ?? (await stat(path as string)).size) > limit) throw tooLarge(limit);
+  return buffer ?? readFile(path as string);
+}
+
+/** `express.raw()`, `express.text()` or a serverless adapter may have the bytes already. */
+async function rawBody({ req, res, passage }: Moment, limit: number): Promise<Buffer> {
+  if (isUnread(req)) return readBytes(req, res, limit, passage.mount.parser.inflate);
+  if (Buffer.isBuffer(req.body)) return req.body;
+  // The mark outweighs the charset that the request names, in which this text no longer is.
+  if (typeof req.body === 'string') return Buffer.from(`\ufeff${req.body}`);
+  throw new TypeError("Another parser has read this body; let it pass over the types of the route's formats");
+}

@@ -1,0 +1,78 @@
+import type { AdviceContext } from '../advice/advice';
+import { check, DefinitionError, expecting, is, within } from '../base/options';
+import type { Awaitable } from '../base/values';
+import type { Parsed } from '../json/parse';
+import type { Audience } from '../mapper/audience';
+import type { BindOptions } from '../mapper/read/bind';
+import type { Locator } from '../mapper/read/run';
+import type { Shape } from '../plan/model';
+
+/** One more way in which a route's list can travel, beside JSON. */
+export interface Format {
+  /** What `?format=` calls it. */
+  readonly name: string;
+  /** Its Content-Type, such as `text/csv; charset=utf-8`. */
+  readonly mediaType: string;
+  /** It is the answer to a request that asks for no particular format. */
+  readonly default?: boolean | undefined;
+  /** Turns batches of rows, written and labelled as for JSON, into the body. It may set headers until its first chunk. */
+  write?(batches: AsyncIterable<readonly unknown[]>, context: AdviceContext): AsyncIterable<string | Uint8Array>;
+  /** Turns a request's body into plain rows, which are then bound as JSON is. Refuse it with an `ApiError`. */
+  read?(bytes: Buffer, context: AdviceContext): Awaitable<unknown>;
+  /** Whether an upload, whose Content-Type tells nothing, is of this format. */
+  detect?(bytes: Buffer): boolean;
+  /** The largest body that it reads. Default: `limits.bodyBytes`. */
+  readonly maxBytes?: number | undefined;
+}
+
+/** What our own formats know besides the context. */
+export interface Occasion {
+  /** That of one row. */
+  readonly shape: Shape;
+  readonly options: BindOptions;
+  readonly audience: Audience;
+  /** The Content-Type of the body or of the uploaded file. */
+  readonly contentType?: string | undefined;
+}
+
+export const occasions = new WeakMap<AdviceContext, Occasion>();
+
+export function occasionOf(context: AdviceContext): Occasion {
+  const occasion = occasions.get(context);
+  if (!occasion) throw new TypeError('A format must be handed the very context that the route gave');
+  return occasion;
+}
+
+/** What our own formats read, which says more than plain rows could. */
+export class Reading {
+  constructor(
+    readonly parsed: Parsed,
+    readonly fromText: boolean,
+    readonly locate?: Locator,
+  ) {}
+}
+
+export function essenceOf(mediaType: string): string {
+  return mediaType.replace(/;.*/s, '').trim().toLowerCase();
+}
+
+export const FORMATS = expecting('a list of formats, such as [ndjson()]', (formats) => {
+  if (!Array.isArray(formats) || !formats.every(is.object.test)) return false;
+  const names = new Set(['json']);
+  for (const [index, { name, mediaType, write, read }] of (formats as Format[]).entries()) {
+    within(`formats[${index}]`, () => {
+      check('name', name, is.name);
+      check(
+        'mediaType',
+        mediaType,
+        expecting('like text/csv', (type) => /^[\w.+-]+\/[\w.+-]+/.test(String(type))),
+      );
+      check('write or read', write ?? read, is.function);
+      if (names.has(name.toLowerCase())) throw new DefinitionError(`the name "${name}" is taken`);
+      names.add(name.toLowerCase());
+    });
+  }
+  if (formats.filter((format) => format.default).length > 1)
+    throw new DefinitionError('only one format can be the default');
+  return true;
+});

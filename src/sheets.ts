@@ -1,0 +1,4 @@
+export { Column, type ColumnOptions } from './decorators/column';
+export { type CsvOptions, csv } from './sheets/csv';
+export type { SheetOptions } from './sheets/options';
+export { type XlsxOptions, xlsx } from './sheets/xlsx';

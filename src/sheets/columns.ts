@@ -1,0 +1,88 @@
+import { DefinitionError } from '../base/options';
+import type { DictFacts } from '../decorators/labels';
+import type { Occasion } from '../formats/format';
+import type { Kind } from '../kinds/kind';
+import type { Audience } from '../mapper/audience';
+import { readVariantOf } from '../mapper/read/bind';
+import { isBound } from '../mapper/read/keys';
+import { isWritten } from '../mapper/write/object';
+import { emittedKindOf } from '../plan/built-ins';
+import { isRequired } from '../plan/instances';
+import { type Layout, layoutOf, type Member } from '../plan/layout';
+import { type Direction, type FieldPlan, leafOf } from '../plan/model';
+import { excusesOf, kindForText, suggestsList } from '../plan/rules';
+
+export interface SheetColumn {
+  readonly member: Member;
+  /** In the request's language. */
+  readonly title: string;
+  /** What its values, or the items of its lists, are. */
+  readonly kind: Kind | undefined;
+  readonly holds: 'one' | 'list' | 'object';
+  /** The `@Dict` whose label it shows. */
+  readonly label: { readonly name: string; readonly dict: DictFacts } | undefined;
+  readonly isRequired: boolean;
+}
+
+function holdingOf({ shape, rules, emitted }: FieldPlan): SheetColumn['holds'] {
+  const leaf = leafOf(shape);
+  if (shape.is === 'map' || (shape.is === 'kind' && shape.kind.wraps?.type)) return 'object';
+  const isValue =
+    leaf.is === 'kind' ||
+    leaf.is === 'any' ||
+    (leaf.is === 'class' && (leaf.plan.fields.length === 0 || leaf.plan.fields.some((field) => field.jsonValue)));
+  if (!isValue || rules.flat().some(({ name, type }) => name === 'isObject' || type === 'nestedValidation'))
+    return 'object';
+  return shape.is === 'list' || suggestsList(rules) || emitted === Array ? 'list' : 'one';
+}
+
+function kindOf(field: FieldPlan): Kind | undefined {
+  const { shape } = field;
+  const item = 'item' in shape ? shape.item : shape;
+  if (item.is === 'kind') return item.kind;
+  return item.is === 'any' ? (kindForText(field.rules) ?? emittedKindOf(field)) : undefined;
+}
+
+export function titleOf({ field, name }: Member, audience: Audience): string {
+  const title = field.column?.title ?? name;
+  return audience.custom(title) ?? title;
+}
+
+/** The columns of a sheet of rows of a class, in the route's view. */
+export function columnsOf({ shape, options, audience }: Occasion, direction: Direction): SheetColumn[] {
+  if (shape.is !== 'class') throw new DefinitionError('a sheet needs rows of a class, or of { key: type }');
+  const variant = readVariantOf(audience.settings, 'body', options);
+  const isInput = direction === 'input';
+  const top = layoutOf(shape.plan, variant);
+  const hasColumns = ({ members }: Layout): boolean =>
+    members.some(({ field, unwrapped }) => field.column ?? (unwrapped && hasColumns(unwrapped)));
+  const isChosen = hasColumns(top);
+
+  const columnsIn = (layout: Layout, mayBeAbsent: boolean): SheetColumn[] =>
+    layout.members.flatMap((member): SheetColumn[] => {
+      const { field, unwrapped, labels } = member;
+      if (!(isInput ? isBound(member, variant.validator) : isWritten(member, true))) return [];
+      if (unwrapped) {
+        const { optional, skips, conditions } = excusesOf(field, variant.validator);
+        return columnsIn(unwrapped, mayBeAbsent || optional || skips.absent || conditions.length > 0);
+      }
+      const column = {
+        member,
+        title: titleOf(member, audience),
+        kind: kindOf(field),
+        holds: holdingOf(field),
+        label: labels.find(({ dict }) => !dict.from),
+        isRequired: isInput && !mayBeAbsent && isRequired(layout.plan, field, variant.validator),
+      };
+      if (isChosen ? field.column : column.holds === 'one') return [column];
+      if (column.isRequired)
+        throw new DefinitionError(
+          'it is required, but is no column; give it @Column()',
+          `${layout.plan.name}.${field.property}`,
+        );
+      return [];
+    });
+  const columns = columnsIn(top, false);
+  if (columns.length === 0) throw new DefinitionError('no field of it is a column', shape.plan.name);
+  return columns;
+}

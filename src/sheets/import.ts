@@ -1,0 +1,100 @@
+import type { Fields } from '../base/values';
+import { Reading } from '../formats/format';
+import type { Audience } from '../mapper/audience';
+import type { Locator } from '../mapper/read/run';
+import { Refusal } from '../messages/refusal';
+import { type FoundCell, lettersOf } from './cells';
+import type { SheetColumn } from './columns';
+import type { Header } from './header';
+import { isLookup, unknownTo } from './labels';
+import { checkSize, type SheetLimits } from './options';
+import { type Dialect, valueReader } from './values';
+
+export function isBlankCell(cell: FoundCell | undefined): boolean {
+  return cell === null || cell === undefined || (typeof cell === 'string' && cell.trim() === '');
+}
+
+export interface Sheet {
+  readonly header: Header;
+  /** The rows below the header, blank ones too. */
+  readonly rows: readonly (readonly FoundCell[])[];
+  readonly dialect: Dialect;
+}
+
+/** Makes a sheet's rows ready for binding. A cell that cannot be read holds its Refusal, which binding then reports. */
+export async function readSheet(
+  { header, rows, dialect }: Sheet,
+  audience: Audience,
+  limits: SheetLimits,
+): Promise<Reading> {
+  const found = await Promise.all(
+    header.columns.flatMap((column, index) =>
+      column
+        ? valueReader(column, dialect, audience).then((read) => ({ column, index, name: column.member.name, read }))
+        : [],
+    ),
+  );
+  const objects: Fields[] = [];
+  const numbers: number[] = [];
+  rows.forEach((cells, position) => {
+    const number = header.index + position + 2;
+    // An unquoted separator has moved the cells after it.
+    if (
+      dialect.isText &&
+      cells.length > header.columns.length &&
+      !cells.slice(header.columns.length).every(isBlankCell)
+    )
+      throw new Refusal('file.ragged', { row: number });
+    const object: Fields = {};
+    let isBlank = true;
+    for (const { index, name, read } of found) {
+      const cell = cells[index];
+      if (isBlankCell(cell)) continue;
+      isBlank = false;
+      try {
+        object[name] = read(cell as FoundCell);
+      } catch (refusal) {
+        if (!(refusal instanceof Refusal)) throw refusal;
+        object[name] = refusal;
+      }
+    }
+    if (isBlank) return;
+    objects.push(object);
+    numbers.push(number);
+  });
+  checkSize(objects.length, 0, limits);
+  await Promise.all(found.map(({ column }) => refuseLabels(column, objects, audience)));
+
+  const locate: Locator = ([position, name]) => {
+    const row = numbers[position as number];
+    const { index = -1 } = found.find((each) => each.name === name) ?? {};
+    return {
+      ...(row && { row }),
+      ...(row && index !== -1 && { column: header.titles[index], cell: lettersOf(index) + row }),
+    };
+  };
+  return new Reading({ value: objects }, true, locate);
+}
+
+/** A lookup cannot be searched by label, and a label must not be bound as if it were a code. */
+async function refuseLabels(
+  { label, member: { name } }: SheetColumn,
+  objects: readonly Fields[],
+  audience: Audience,
+): Promise<void> {
+  if (!label || !isLookup(label.dict, audience)) return;
+  const { separator } = label.dict;
+  const codesIn = (value: unknown) =>
+    [value]
+      .flat()
+      .flatMap((item) => (typeof item !== 'string' ? [] : separator ? item.split(separator) : [item]))
+      .map((code) => code.trim());
+  const unknown = await unknownTo(
+    label.dict,
+    [...new Set(objects.flatMap((object) => codesIn(object[name])))],
+    audience,
+  );
+  if (unknown.size === 0) return;
+  for (const object of objects)
+    if (codesIn(object[name]).some((code) => unknown.has(code))) object[name] = new Refusal('dict.lookup');
+}

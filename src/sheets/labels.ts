@@ -1,0 +1,79 @@
+import { ApiError } from '../base/errors';
+import { foldKey } from '../base/text';
+import { memo } from '../base/values';
+import type { DictFacts } from '../decorators/labels';
+import type { Entry, Table } from '../dictionary/entries';
+import { PENDING } from '../dictionary/session';
+import { Audience, sourceOf } from '../mapper/audience';
+import { codesFinder, Run } from '../mapper/run';
+import { DICTIONARY_UNAVAILABLE } from '../messages/en';
+import { Refusal } from '../messages/refusal';
+
+/** The request's audience, then one for each other language that is served. */
+export function everyLanguage(audience: Audience): Audience[] {
+  const { settings, locale } = audience;
+  const others = settings.locales.filter((other) => other !== locale);
+  return [
+    audience,
+    ...others.map(
+      (other) => new Audience(settings, { ...sourceOf({ locale: other }), askScope: () => audience.scope }),
+    ),
+  ];
+}
+
+export function isLookup({ source }: DictFacts, { settings }: Audience): boolean {
+  return typeof source === 'string' && Boolean(settings.store?.isLookup(source));
+}
+
+/** A whole dictionary, or none if it cannot be had. */
+export async function tableOf(dict: DictFacts, audience: Audience): Promise<Table | undefined> {
+  const run = new Run(audience);
+  const codes = codesFinder(dict, audience.settings)(run);
+  if (codes.all() === PENDING) await run.loadCodes();
+  const table = codes.all() as Table;
+  return table.size > 0 || codes.isSure('') ? table : undefined;
+}
+
+/** Those of these texts that a lookup does not know as codes. */
+export async function unknownTo(dict: DictFacts, texts: readonly string[], audience: Audience): Promise<Set<string>> {
+  const run = new Run(audience);
+  const codes = codesFinder(dict, audience.settings)(run);
+  for (const text of texts) codes.find(text);
+  await run.loadCodes();
+  if (!texts.every((text) => codes.isSure(text))) throw new ApiError(503, DICTIONARY_UNAVAILABLE);
+  return new Set(texts.filter((text) => !codes.find(text)));
+}
+
+/** The texts that stand for a dictionary's entries in a sheet. A label that could mean another entry has its code after it. */
+export class Labels {
+  private readonly byLabel = new Map<string, Entry[]>();
+  private readonly byFolded = new Map<string, Entry[]>();
+
+  constructor(readonly table: Table) {
+    for (const entry of table.values()) {
+      memo(this.byLabel, entry.label.trim(), () => []).push(entry);
+      memo(this.byFolded, foldKey(entry.label), () => []).push(entry);
+    }
+  }
+
+  textOf(label: string, code: unknown): string {
+    const rivals = this.byLabel.get(label.trim())?.length ?? 0;
+    const coded = this.table.get(label);
+    return rivals > 1 || (coded && coded.label !== label) ? `${label} [${code}]` : label;
+  }
+
+  /** The entry that a label or a code names. Throws if it could be either of two. */
+  find(given: string): Entry | undefined {
+    const text = given.trim();
+    const coded = this.table.get(given) ?? this.table.get(text);
+    const labelled = this.byLabel.get(text) ?? (coded ? [] : this.byFolded.get(foldKey(text))) ?? [];
+    const [entry, rival] = new Set([...(coded ? [coded] : []), ...labelled]);
+    if (rival)
+      throw new Refusal('dict.rival', {
+        choices: [entry, rival].map((each) => `${each?.label} [${each?.code}]`).join(', '),
+      });
+    if (entry || !text.endsWith(']')) return entry;
+    const at = text.lastIndexOf(' [');
+    return this.byLabel.get(text.slice(0, at))?.find(({ code }) => String(code) === text.slice(at + 2, -1));
+  }
+}

@@ -1,0 +1,70 @@
+import type { AdviceContext } from '../advice/advice';
+import { DefinitionError, either, is } from '../base/options';
+import { occasionOf } from '../formats/format';
+import { Refusal } from '../messages/refusal';
+
+/** Options of both `csv` and `xlsx`. */
+export interface SheetOptions {
+  /** The download's name: text, a key of `messages` or a function. The extension is added. Default: `'export'`. */
+  filename?: string | ((context: AdviceContext) => string);
+  /** Answer with it when a request asks for no particular format. */
+  default?: boolean;
+  /** The largest file that it reads. Default: 32 MiB. */
+  maxBytes?: number;
+  /** The most rows that it reads, besides titles. Default: 200,000. */
+  maxRows?: number;
+  /** The most cells that it reads. Default: 4,000,000. */
+  maxCells?: number;
+}
+
+export const SHEET_OPTIONS = {
+  filename: either(is.name, is.function),
+  default: is.boolean,
+  maxBytes: is.positive,
+  maxRows: is.positive,
+  maxCells: is.positive,
+};
+
+export const SHEET_LIMITS = { maxBytes: 32 * 1024 * 1024, maxRows: 200_000, maxCells: 4_000_000 };
+
+export type SheetLimits = typeof SHEET_LIMITS;
+
+/** The header is looked for in this many rows. */
+export const HEAD_ROWS = 50;
+
+export function checkSize(rows: number, cells: number, { maxRows, maxCells }: SheetLimits): void {
+  if (rows > maxRows) throw new Refusal('limit.maxRows', { limit: maxRows }, 413);
+  if (cells > maxCells) throw new Refusal('limit.maxCells', { limit: maxCells }, 413);
+}
+
+export function nameDownload(context: AdviceContext, { filename = 'export' }: SheetOptions, extension: string): void {
+  const given = typeof filename === 'function' ? filename(context) : filename;
+  const name = (occasionOf(context).audience.custom(given) ?? given).replace(/[\p{Cc}\p{Cs}\\/:*?"<>|]/gu, '_');
+  const full = name.toLowerCase().endsWith(extension) ? name : name + extension;
+  const encoded = encodeURIComponent(full).replace(/['()]/g, (sign) => `%${sign.charCodeAt(0).toString(16)}`);
+  const ascii = full.replace(/[^ -~]|%/gu, '_');
+  context.res.set(
+    'Content-Disposition',
+    `attachment; filename="${ascii}"${ascii === full ? '' : `; filename*=UTF-8''${encoded}`}`,
+  );
+}
+
+/** Loads optional peers when a format is made, so that a missing one stops the start rather than a request. */
+export function withPeers<T>(packages: string, load: () => T): T {
+  try {
+    return load();
+  } catch (error) {
+    if ((error as { code?: unknown }).code !== 'MODULE_NOT_FOUND') throw error;
+    throw new DefinitionError(`it needs packages that are not installed; run: npm install ${packages}`);
+  }
+}
+
+export const isZip = (bytes: Buffer) => bytes.toString('latin1', 0, 4) === 'PK\x03\x04';
+
+/** An old .xls and a workbook with a password are both such compound files. */
+export const isCompound = (bytes: Buffer) => bytes.toString('hex', 0, 4) === 'd0cf11e0';
+
+export function refuseCompound(bytes: Buffer): void {
+  if (isCompound(bytes))
+    throw new Refusal(bytes.includes('EncryptedPackage', 0, 'utf16le') ? 'file.locked' : 'file.xls', {}, 415);
+}

@@ -1,0 +1,52 @@
+import { checkOptions, given, is, within } from '../base/options';
+import { type Format, occasionOf } from '../formats/format';
+import { columnsOf } from './columns';
+import { exportColumnsOf } from './export';
+import { HeaderFinder } from './header';
+import { readSheet } from './import';
+import { isCompound, isZip, nameDownload, SHEET_LIMITS, SHEET_OPTIONS, type SheetOptions, withPeers } from './options';
+import { type Libraries, sheetIn } from './xlsx/read';
+import { writeWorkbook } from './xlsx/write';
+
+/** Options of `xlsx`. */
+export interface XlsxOptions extends SheetOptions {
+  /** Give the columns of dictionaries and enums a drop-down, for a template. */
+  dropDowns?: boolean;
+  /** The most that a workbook which is read may unpack to. Default: 160 MiB. */
+  maxUnpackedBytes?: number;
+}
+
+/** An Excel workbook. */
+export function xlsx(options: XlsxOptions = {}): Format {
+  const libraries = within('xlsx()', () => {
+    checkOptions(options, { ...SHEET_OPTIONS, dropDowns: is.boolean, maxUnpackedBytes: is.positive });
+    return withPeers(
+      'read-excel-file yauzl yazl',
+      (): Libraries => ({
+        reader: require('read-excel-file/universal'),
+        yauzl: require('yauzl'),
+        yazl: require('yazl'),
+      }),
+    );
+  });
+  const limits = { ...SHEET_LIMITS, maxUnpackedBytes: 160 * 1024 * 1024, ...given(options) };
+
+  return {
+    name: 'xlsx',
+    mediaType: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
+    default: options.default,
+    maxBytes: limits.maxBytes,
+    detect: (bytes) => isZip(bytes) || isCompound(bytes),
+    async *write(batches, context) {
+      const occasion = occasionOf(context);
+      const columns = await exportColumnsOf(occasion);
+      nameDownload(context, options, '.xlsx');
+      yield* writeWorkbook(new libraries.yazl.ZipFile(), columns, batches, options.dropDowns ?? false);
+    },
+    async read(bytes, context) {
+      const occasion = occasionOf(context);
+      const finder = new HeaderFinder(columnsOf(occasion, 'input'), occasion.audience);
+      return readSheet(await sheetIn(bytes, finder, limits, libraries), occasion.audience, limits);
+    },
+  };
+}
