@@ -1,24 +1,18 @@
 import assert from 'node:assert/strict';
-import { adviceContender, useOtherClasses } from './contenders/advice';
+import { adviceContender } from './contenders/advice';
 import { datesIn } from './contenders/dayjs';
 import { fastJsonContender, present, zodContender } from './contenders/schemas';
 import { transformerContender } from './contenders/transformer';
-import { allocated, type Job, printTable, race } from './measure';
+import { allocated, type Job, printTable, race, toBytes } from './measure';
 import { type Contender, MAIN, makeOrders, type Workload } from './workload';
 
 const THOUSAND = { ...MAIN, name: '1,000 orders', count: 1000 };
 const TEN_THOUSAND = { ...MAIN, name: '10,000 orders', count: 10_000 };
-const CROWDED = { ...MAIN, name: '100, with 50 other classes in use' };
 const WORKLOADS: Workload[] = [
-  MAIN,
-  { ...MAIN, name: '1 order', count: 1 },
   THOUSAND,
   TEN_THOUSAND,
   { ...MAIN, name: '100, America/New_York', zone: 'America/New_York' },
   { ...MAIN, name: '100, non-ASCII text', isAscii: false },
-  { ...MAIN, name: '100 plain rows with a type', asRows: true },
-  // Last, because it cannot be undone.
-  CROWDED,
 ];
 
 /** The finished document, and the body that a client would post for it. */
@@ -43,10 +37,7 @@ async function jobsOf(workload: Workload): Promise<Record<'write' | 'read', Job[
   for (const { name, write, read } of contenders) {
     if (write) {
       assert.deepEqual(JSON.parse(await write()), document, `${name} writes other data`);
-      jobs.write.push(() => {
-        const text = write();
-        return typeof text === 'string' ? Buffer.from(text) : text.then(Buffer.from);
-      });
+      jobs.write.push(toBytes(write));
     }
     if (read) {
       assert.deepEqual(structuredClone(await read(body)), orders, `${name} reads other data`);
@@ -79,10 +70,9 @@ async function printCostPerOrder(): Promise<void> {
   );
 }
 
-export async function runInProcess(only?: RegExp): Promise<void> {
+export async function runInProcess(): Promise<void> {
   const rows = { write: [] as string[][], read: [] as string[][] };
-  for (const workload of WORKLOADS.filter(({ name }) => only?.test(name) ?? true)) {
-    if (workload === CROWDED) await useOtherClasses(50);
+  for (const workload of WORKLOADS) {
     const jobs = await jobsOf(workload);
     for (const job of ['write', 'read'] as const) {
       const times = workload.count > 100 ? await race(jobs[job], 7, LONG_TURN_MS) : await race(jobs[job], 41);
@@ -102,5 +92,5 @@ export async function runInProcess(only?: RegExp): Promise<void> {
   ];
   printTable('Write to bytes', head('JSON.stringify', 'fast-json-stringify'), rows.write);
   printTable('Parse, bind and validate', head('JSON.parse', 'Zod'), rows.read);
-  if (only?.test(TEN_THOUSAND.name) ?? true) await printCostPerOrder();
+  await printCostPerOrder();
 }

@@ -2,9 +2,20 @@ import { GCProfiler } from 'node:v8';
 
 export type Job = () => unknown;
 
-const WARM_UP_MS = 400;
+/** Ratios by name. */
+export type Figures = Record<string, number>;
 
-function median(values: readonly number[]): number {
+/** A server's text ends as bytes, and only then is a string that was joined from parts paid for. */
+export function toBytes(write: () => string | Promise<string>): Job {
+  return () => {
+    const text = write();
+    return typeof text === 'string' ? Buffer.from(text) : text.then(Buffer.from);
+  };
+}
+
+const WARM_UP_MS = 300;
+
+export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] as number;
 }
 

@@ -2,7 +2,8 @@ import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import express, { type Express } from 'express';
 import { advice, adviceErrors, route } from '../../dist';
-import { dictionary, Order } from './contenders/advice';
+import { Account, makeAccounts } from './accounts';
+import { dictionary, Order, useOtherClasses } from './contenders/advice';
 import { documentsOf } from './in-process';
 import { MAIN, makeOrders } from './workload';
 
@@ -12,7 +13,6 @@ const wrap = (data: unknown) => ({ success: true, code: 200, message: 'OK', data
 
 function withSmallRoutes(app: Express, send: (data: unknown) => unknown): Express {
   app.get('/small', (_req, res) => res.json(send({ id: 7, name: 'Desk lamp', tags: ['a', 'b'] })));
-  app.post('/small', (req, res) => res.json(send(req.body)));
   return app;
 }
 
@@ -21,11 +21,14 @@ const SERVERS: Record<string, () => Server | Promise<Server>> = {
     const app = withSmallRoutes(express().use(express.json()), wrap);
     const document = wrap(documentsOf(MAIN).document);
     app.get('/orders', (_req, res) => res.json(document));
-    app.post('/orders', (req, res) => res.json(wrap(req.body.length)));
+    const accounts = wrap(JSON.parse(JSON.stringify(makeAccounts(100))));
+    app.get('/accounts', (_req, res) => res.json(accounts));
+    app.post(['/orders', '/accounts'], (req, res) => res.json(wrap(req.body.length)));
     return app.listen(0, '127.0.0.1');
   },
 
-  advice() {
+  async advice() {
+    await useOtherClasses(50);
     const app = withSmallRoutes(express().use(advice({ dictionary, timeZone: MAIN.zone })), (data) => data);
     const orders = makeOrders(MAIN);
     app.get(
@@ -36,10 +39,20 @@ const SERVERS: Record<string, () => Server | Promise<Server>> = {
       '/orders',
       route({ body: [Order] }, (req) => req.body.length),
     );
+    const accounts = makeAccounts(100);
+    const inUtc = advice({ timeZone: 'UTC' });
+    app.get(
+      '/accounts',
+      inUtc,
+      route({ returns: [Account] }, () => accounts),
+    );
+    app.post(
+      '/accounts',
+      inUtc,
+      route({ body: [Account] }, (req) => req.body.length),
+    );
     return app.use(adviceErrors()).listen(0, '127.0.0.1');
   },
-
-  nest: async () => (await import('./contenders/nest.js')).listenNest(wrap),
 };
 
 async function main(): Promise<void> {

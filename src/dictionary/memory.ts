@@ -11,11 +11,14 @@ export interface Remembered extends Loaded {
 }
 
 const SLOT_BYTES = 500;
+const KEPT_KEYS = 1000;
 const ENTRY_BYTES = 120;
 
 /** The tier in this process, bounded by an estimate of its bytes. */
 export class Memory {
   private readonly slots: LRUCache<string, Remembered>;
+  /** By type. Making and hashing a key anew would be a tenth of a small response. */
+  private readonly lastKeys = new Map<string, { address: Address; key: string }>();
 
   constructor(maxBytes: number) {
     this.slots = new LRUCache({
@@ -39,7 +42,14 @@ export class Memory {
   }
 
   get(address: Address, slot: Slot): Remembered | undefined {
-    return this.slots.get(keyOf(address, slot));
+    if (slot !== undefined) return this.slots.get(keyOf(address, slot));
+    let last = this.lastKeys.get(address.type);
+    if (!last || last.address.scope !== address.scope || last.address.locale !== address.locale) {
+      last = { address, key: keyOf(address, slot) };
+      if (this.lastKeys.size >= KEPT_KEYS) this.lastKeys.clear();
+      this.lastKeys.set(address.type, last);
+    }
+    return this.slots.get(last.key);
   }
 
   set(address: Address, slot: Slot, { table, loadedAt }: Loaded, suspect = false): void {

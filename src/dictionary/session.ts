@@ -22,16 +22,17 @@ export function fixedCodes(table: Table): Codes {
 
 class StoredCodes implements Codes {
   /** Each slot is fixed when first seen, so that a request never sees two versions, nor loses one to eviction. */
-  private readonly tables = new Map<Slot, Table>();
-  private readonly unsure = new Set<Slot>();
-  private readonly missing = new Set<Slot>();
-  private expired: Slot[] = [];
+  private tables: Map<Slot, Table> | undefined;
+  // Most requests find a whole dictionary in memory, and would only pay for making these.
+  private unsure: Set<Slot> | undefined;
+  private missing: Set<Slot> | undefined;
+  private expired: Set<Slot> | undefined;
   private readonly isLookup: boolean;
   private whole: Table | undefined;
 
   constructor(
     private readonly store: Store,
-    private readonly address: Address,
+    readonly address: Address,
   ) {
     this.isLookup = store.isLookup(address.type);
   }
@@ -42,47 +43,56 @@ class StoredCodes implements Codes {
   }
 
   all(): Table | typeof PENDING {
-    return this.isLookup ? EMPTY : (this.tableOf(undefined) ?? PENDING);
+    return this.isLookup ? EMPTY : (this.whole ?? this.tableOf(undefined) ?? PENDING);
   }
 
   isSure(code: string): boolean {
-    return !this.unsure.has(this.isLookup ? code : undefined);
+    return !this.unsure?.has(this.isLookup ? code : undefined);
   }
 
   async load(): Promise<void> {
-    const slots = [...this.missing];
-    this.missing.clear();
+    const slots = [...(this.missing ?? [])];
+    this.missing = undefined;
     const tables = await this.store.load(this.address, slots);
     slots.forEach((slot, index) => {
-      if (!tables[index]) this.unsure.add(slot);
-      this.tables.set(slot, tables[index] ?? this.store.memory.get(this.address, slot)?.table ?? EMPTY);
+      if (!tables[index]) this.unsure = adding(this.unsure, slot);
+      this.keep(slot, tables[index] ?? this.store.memory.get(this.address, slot)?.table ?? EMPTY);
     });
   }
 
   refresh(): void {
-    if (this.expired.length === 0) return;
-    void this.store.load(this.address, this.expired);
-    this.expired = [];
+    if (!this.expired) return;
+    void this.store.load(this.address, [...this.expired]);
+    this.expired = undefined;
   }
 
   private tableOf(slot: Slot): Table | undefined {
-    let table = this.tables.get(slot);
-    if (!table && !this.missing.has(slot)) {
-      const remembered = this.store.peek(this.address, slot);
-      if (!remembered) return void this.missing.add(slot);
-      if (remembered.unconfirmed) this.unsure.add(slot);
-      if (remembered.unconfirmed || this.store.isExpired(remembered)) this.expired.push(slot);
-      table = remembered.table;
-      this.tables.set(slot, table);
+    const known = this.tables?.get(slot);
+    if (known || this.missing?.has(slot)) return known;
+    const remembered = this.store.peek(this.address, slot);
+    if (!remembered) {
+      this.missing = adding(this.missing, slot);
+      return undefined;
     }
-    if (slot === undefined) this.whole = table;
-    return table;
+    if (remembered.unconfirmed) this.unsure = adding(this.unsure, slot);
+    if (remembered.unconfirmed || this.store.isExpired(remembered)) this.expired = adding(this.expired, slot);
+    this.keep(slot, remembered.table);
+    return remembered.table;
   }
+
+  private keep(slot: Slot, table: Table): void {
+    if (slot === undefined) this.whole = table;
+    else this.tables = (this.tables ?? new Map()).set(slot, table);
+  }
+}
+
+function adding(slots: Set<Slot> | undefined, slot: Slot): Set<Slot> {
+  return (slots ?? new Set<Slot>()).add(slot);
 }
 
 /** One request's use of the dictionary. It gathers what is missing, to be loaded in one wait. */
 export class Session {
-  private readonly types = new Map<string, StoredCodes>();
+  private readonly types: StoredCodes[] = [];
 
   constructor(
     private readonly store: Store,
@@ -91,21 +101,21 @@ export class Session {
   ) {}
 
   codes(type: string): Codes {
-    let codes = this.types.get(type);
+    let codes = this.types.find(({ address }) => address.type === type);
     if (!codes) {
       codes = new StoredCodes(this.store, { type, scope: this.scope, locale: this.locale });
-      this.types.set(type, codes);
+      this.types.push(codes);
     }
     return codes;
   }
 
   /** Loads all that was PENDING. */
   async load(): Promise<void> {
-    await Promise.all([...this.types.values()].map((codes) => codes.load()));
+    await Promise.all(this.types.map((codes) => codes.load()));
   }
 
   /** Starts the refresh of the expired entries that were served, without waiting for it. */
   refresh(): void {
-    for (const codes of this.types.values()) codes.refresh();
+    for (const codes of this.types) codes.refresh();
   }
 }

@@ -8,6 +8,8 @@ const BACKSLASH = 0x5c;
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const NUMBER_TAIL = /[\d.eE+-]*/y;
+/** What tells a number's exponent from a piece of a UUID. */
+const EXPONENT_END = /-\d+(?:[\s,\]}]|$)/y;
 const HUGE_EXPONENT = /[eE][+-]?\d{3}/;
 
 function isDigitOrPoint(code: number): boolean {
@@ -19,8 +21,16 @@ function isDigitOrPoint(code: number): boolean {
  * positions, so only those are looked at. A run inside a string may give a false alarm, which costs only time.
  */
 export function mayHaveLongNumber(text: string, sure: number): boolean {
+  const half = (sure + 1) >> 1;
   for (let probe = sure; probe < text.length; probe += sure + 1) {
     if (!isDigitOrPoint(text.charCodeAt(probe))) continue;
+    // It must also reach half that far, to one side or the other.
+    const last = text.length - 1;
+    if (
+      !isDigitOrPoint(text.charCodeAt(probe - half)) &&
+      !isDigitOrPoint(text.charCodeAt(Math.min(last, probe + half)))
+    )
+      continue;
     let start = probe;
     while (start > 0 && isDigitOrPoint(text.charCodeAt(start - 1))) start--;
     let end = probe + 1;
@@ -34,7 +44,9 @@ export function mayHaveLongNumber(text: string, sure: number): boolean {
 /** Whether the text may have a number so small that a double holds it as zero, or nearly so. */
 export function mayHaveTinyNumber(text: string): boolean {
   for (let at = text.indexOf('-'); at !== -1; at = text.indexOf('-', at + 1)) {
-    if ((text.charCodeAt(at - 1) | 0x20) === 0x65 && isDigit(text.charCodeAt(at - 2))) return true;
+    if ((text.charCodeAt(at - 1) | 0x20) !== 0x65 || !isDigit(text.charCodeAt(at - 2))) continue;
+    EXPONENT_END.lastIndex = at;
+    if (EXPONENT_END.test(text)) return true;
   }
   return false;
 }

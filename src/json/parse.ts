@@ -56,12 +56,14 @@ export function checkDepth(value: unknown, limits: Limits): void {
   survey(value, limits.depth, limits);
 }
 
+function sizeOf(value: number): number {
+  const size = Math.abs(value);
+  return size > Number.MAX_SAFE_INTEGER ? HAS_HUGE : size < SMALLEST_NORMAL ? HAS_TINY : 0;
+}
+
 /** Enforces the depth, and notes numbers at either end of what a double holds. */
 function survey(value: unknown, room: number, limits: Limits): number {
-  if (typeof value === 'number') {
-    const size = Math.abs(value);
-    return size > Number.MAX_SAFE_INTEGER ? HAS_HUGE : size < SMALLEST_NORMAL ? HAS_TINY : 0;
-  }
+  if (typeof value === 'number') return sizeOf(value);
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return 0;
   if (room === 0) throw new Refusal('limit.depth', { limit: limits.depth });
   let found = 0;
@@ -70,7 +72,8 @@ function survey(value: unknown, room: number, limits: Limits): number {
   } else {
     for (const key in value) {
       const member = (value as Fields)[key];
-      if (typeof member !== 'string') found |= survey(member, room - 1, limits);
+      if (typeof member === 'number') found |= sizeOf(member);
+      else if (typeof member === 'object' && member !== null) found |= survey(member, room - 1, limits);
     }
   }
   return found;

@@ -129,9 +129,10 @@ function instantOf(raw: unknown, format: InstantFormat, acceptance: Reading, zon
 function parse(raw: unknown, format: InstantFormat, acceptance: Reading, zone: Zone, fromText: boolean): number {
   const wall = readWall(raw, format, acceptance, fromText);
   if (!wall?.hasDate) return Number.NaN;
-  const instantAt = (local: number) => (wall.offset === undefined ? instantIn(zone, local) : local - wall.offset);
   // A day's last hour may be skipped or repeated, so its end is found from the start of the next.
-  return acceptance.endOfDay && !wall.hasTime ? instantAt(localMillis(wall) + DAY) - 1 : instantAt(localMillis(wall));
+  const isEnd = acceptance.endOfDay && !wall.hasTime;
+  const local = localMillis(wall) + (isEnd ? DAY : 0);
+  return (wall.offset === undefined ? instantIn(zone, local) : local - wall.offset) - (isEnd ? 1 : 0);
 }
 
 /** A Date, or that of a dayjs, Moment, Luxon or Temporal value that is an instant. */

@@ -1,5 +1,6 @@
 import { check, checkOptions, is, within } from '../base/options';
 import type { Infer, WireType } from '../base/type';
+import { andThen } from '../base/values';
 import { NAMING, type NamingStrategy } from '../decorators/naming';
 import { stringifyExactly } from '../json/json-number';
 import { checkDepth, type Parsed, parseJson } from '../json/parse';
@@ -37,6 +38,7 @@ export interface Mapper {
   stringify(value: unknown, options?: WriteOptions): Promise<string>;
 }
 
+const NONE = {};
 const AUDIENCE_OPTIONS = { locale: is.text, timeZone: is.text, scope: is.text };
 const READ_OPTIONS = { ...BIND_OPTIONS, ...AUDIENCE_OPTIONS };
 const WRITE_OPTIONS = { ...VIEW_OPTIONS, ...AUDIENCE_OPTIONS, type: is.anything, rowNaming: NAMING };
@@ -51,7 +53,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
   const writers = new TypeCache<Writer>();
 
   async function bindTo<T>(type: WireType, readOptions: ReadOptions, parse: () => Parsed): Promise<T> {
-    checkOptions(readOptions, READ_OPTIONS);
+    if (readOptions !== NONE) checkOptions(readOptions, READ_OPTIONS);
     const { view, version, groups, unknownFields, validatorOptions, transformOptions } = readOptions;
     const binder = binders.get(type, [view, version, groups, unknownFields, validatorOptions, transformOptions], () =>
       binderOf(settings, verifyRules(shapeOf(type), settings.warn), 'body', readOptions),
@@ -63,12 +65,12 @@ export function createMapper(options: MapperOptions = {}): Mapper {
       if (!(error instanceof Refusal)) throw error;
       parsed = error;
     }
-    const [value] = await bind([{ binder, parsed, fromText: false }], new Audience(settings, sourceOf(readOptions)));
-    return value as T;
+    const bound = bind([{ binder, parsed, fromText: false }], new Audience(settings, sourceOf(readOptions)));
+    return (Array.isArray(bound) ? bound : await bound)[0] as T;
   }
 
-  async function write(value: unknown, writeOptions: WriteOptions = {}): Promise<unknown> {
-    checkOptions(writeOptions, WRITE_OPTIONS);
+  function write(value: unknown, writeOptions: WriteOptions = NONE): unknown {
+    if (writeOptions !== NONE) checkOptions(writeOptions, WRITE_OPTIONS);
     const { type, view, version, transformOptions, rowNaming } = writeOptions;
     const writer = writers.get(type, [view, version, transformOptions, rowNaming], () =>
       writerOf(settings, type === undefined ? undefined : shapeOf(type), writeOptions),
@@ -77,17 +79,17 @@ export function createMapper(options: MapperOptions = {}): Mapper {
   }
 
   return {
-    parse: (text, type, readOptions = {}) =>
+    parse: (text, type, readOptions = NONE) =>
       bindTo(type, readOptions, () => {
         check('the text', text, is.text);
         return parseJson(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text, settings.limits);
       }),
-    read: (value, type, readOptions = {}) =>
+    read: (value, type, readOptions = NONE) =>
       bindTo(type, readOptions, () => {
         checkDepth(value, settings.limits);
         return { value };
       }),
-    write,
-    stringify: async (value, writeOptions) => stringifyExactly(await write(value, writeOptions)),
+    write: async (value, writeOptions) => write(value, writeOptions),
+    stringify: async (value, writeOptions) => andThen(write(value, writeOptions), stringifyExactly),
   };
 }

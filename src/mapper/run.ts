@@ -48,7 +48,8 @@ export function codesFinder({ source, from }: DictFacts, { store, translator }: 
       );
     if (from) store.needExtra(source);
     const slot = memo(slots, source, () => slots.size);
-    return (run) => run.found[slot] ?? run.findCodes(source, slot);
+    // On Node 26, reading past the end would throw the optimised code away in every request.
+    return (run) => (slot < run.found.length ? run.found[slot] : undefined) ?? run.findCodes(source, slot);
   }
   const codes = fixedCodes(source);
   if (![...source.values()].some(({ label }) => translator.defines(label))) return () => codes;

@@ -6,9 +6,14 @@ export class TypeCache<T extends object> {
   private readonly ids = new WeakMap<object, string>();
   private readonly built = new LRUCache<string, T>({ max: 1000 });
   private nextId = 0;
+  /** For the usual calls, with no options: no type, a class, or a list of one. */
+  private readonly ofOne = new WeakMap<object, T>();
+  private readonly ofList = new WeakMap<object, T>();
 
   get(type: unknown, variant: readonly unknown[], build: () => T): T {
     const isPlain = variant.every((option) => option === undefined);
+    const item: unknown = Array.isArray(type) && type.length === 1 ? type[0] : type === undefined ? TypeCache : type;
+    if (isPlain && typeof item === 'function') return memo(Array.isArray(type) ? this.ofList : this.ofOne, item, build);
     const named = (_: string, option: unknown) => (typeof option === 'function' ? this.spell(option) : option);
     return memo(this.built, this.spell(type) + (isPlain ? '' : JSON.stringify(variant, named)), build);
   }

@@ -28,45 +28,56 @@ function lines<T>(items: readonly T[], line: (item: T, index: number) => string,
   return items.map(line).join(separator);
 }
 
+const IS_SCALAR = "typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' || ";
 const quoted = JSON.stringify;
 
 export interface ReadStep<Run> {
   readonly key: string;
   readonly property: string;
-  read(raw: unknown, run: Run, source: Fields, target: Fields): unknown;
+  readonly read: FieldReader<Run>;
+}
+
+export interface FieldReader<Run> {
+  (raw: unknown, run: Run, source: Fields, target: Fields): unknown;
+  /** Outside text it gives the raw value as it is, so there it need not be called. */
+  readonly keepsJson?: boolean;
 }
 
 export interface ReadHooks<Run> {
   create(): Fields;
-  /** Called if any field is left without a value. */
-  onGaps(source: Fields, target: Fields, run: Run): void;
+  /** Called if any field is left null or absent. */
+  onGaps(source: Fields, target: Fields, run: Run, hasAbsent: boolean): void;
 }
 
-export function readLoop<Run>(
+export function readLoop<Run extends { fromText: boolean }>(
   steps: readonly ReadStep<Run>[],
   hooks: ReadHooks<Run>,
 ): (source: Fields, run: Run) => Fields {
-  const readOne = ({ key, property }: ReadStep<Run>, index: number) => `
-    value = step${index}(source[${quoted(key)}], run, source, target);
-    if (value !== undefined) target[${quoted(property)}] = value;
-    if (value === undefined || value === null) hasGaps = true;`;
+  const readOne = ({ key, property, read }: ReadStep<Run>, index: number) => `
+    value = source[${quoted(key)}];
+    ${read.keepsJson ? 'if (run.fromText) ' : ''}value = step${index}(value, run, source, target);
+    if (value === undefined) hasAbsent = true;
+    else target[${quoted(property)}] = value;
+    if (value === null) hasNull = true;`;
   const template = `function readFields(source, run) {
     const target = create();
-    let hasGaps = false, value;
+    let hasAbsent = false, hasNull = false, value;
     ${lines(steps, readOne)}
-    if (hasGaps) onGaps(source, target, run);
+    if (hasAbsent || hasNull) onGaps(source, target, run, hasAbsent);
     return target;
   }`;
 
   function readFields(source: Fields, run: Run): Fields {
     const target = hooks.create();
-    let hasGaps = false;
+    let hasAbsent = false;
+    let hasNull = false;
     for (const { key, property, read } of steps) {
       const value = read(source[key], run, source, target);
-      if (value !== undefined) target[property] = value;
-      if (value === undefined || value === null) hasGaps = true;
+      if (value === undefined) hasAbsent = true;
+      else target[property] = value;
+      if (value === null) hasNull = true;
     }
-    if (hasGaps) hooks.onGaps(source, target, run);
+    if (hasAbsent || hasNull) hooks.onGaps(source, target, run, hasAbsent);
     return target;
   }
 
@@ -75,6 +86,8 @@ export function readLoop<Run>(
 
 export interface CheckStep<Run> {
   readonly property: string;
+  /** It never applies to null or `undefined`. */
+  readonly isOptional: boolean;
   applies(value: unknown, object: Fields, run: Run): boolean;
   readonly tests: readonly ((value: unknown, object: Fields, run: Run) => void)[];
   /** Called if the run has gained notes since `mark`. */
@@ -86,10 +99,10 @@ export function checkLoop<Run extends { notes: unknown[] }>(
 ): (object: Fields, run: Run) => void {
   const functions: unknown[] = [];
   const call = (step: unknown, first: string) => `step${functions.push(step) - 1}(${first}, object, run)`;
-  const checkOne = ({ property, applies, tests, place }: CheckStep<Run>) => `
+  const checkOne = ({ property, isOptional, applies, tests, place }: CheckStep<Run>) => `
     value = object[${quoted(property)}];
     mark = notes.length;
-    if (${call(applies, 'value')}) { ${lines(tests, (test) => `${call(test, 'value')};`)} }
+    if (${isOptional ? 'value !== undefined && value !== null && ' : ''}${call(applies, 'value')}) { ${lines(tests, (test) => `${call(test, 'value')};`)} }
     if (notes.length !== mark) ${call(place, 'mark')};`;
   const template = `function checkFields(object, run) {
     const { notes } = run;
@@ -114,6 +127,8 @@ export interface WriteStep<Run> {
   readonly key: string;
   /** Whether `write` is also called for null and undefined, which otherwise stay as they are. */
   readonly seesNull: boolean;
+  /** `write` gives text, numbers and booleans as they are, so for those it need not be called. */
+  readonly keepsScalars?: boolean;
   /** The property is read only if it is an own enumerable one. This needs `expected`. */
   readonly needsOwn?: boolean;
   /** Where the value is if the property has none. */
@@ -138,19 +153,21 @@ export function writeLoop<Run extends { enter(object: object): void; leave(): vo
   steps: readonly WriteStep<Run>[],
   { blame, onToJson, expected, onOthers }: WriteHooks<Run>,
 ): (object: Fields, run: Run) => unknown {
-  const writeOne = ({ property, seesNull, needsOwn, rowKey, onAbsent }: WriteStep<Run>, index: number) => `
+  const known = new Set(expected);
+  const hasOthers = (keys: readonly string[]) => keys.some((key) => !known.has(key));
+  const writeOne = (
+    { property, seesNull, keepsScalars, needsOwn, rowKey, onAbsent }: WriteStep<Run>,
+    index: number,
+  ) => `
     at = ${index};
-    value = ${needsOwn ? `!owns${expected?.indexOf(property)} ? undefined : ` : ''}object[${quoted(property)}];
+    value = ${needsOwn ? `!isAsDeclared && !own.includes(${quoted(property)}) ? undefined : ` : ''}object[${quoted(property)}];
     ${rowKey && rowKey !== property ? `if (value === undefined) value = object[${quoted(rowKey)}];` : ''}
-    field${index} = ${seesNull ? '' : 'value === undefined || value === null ? value : '}step${index}(value, run, object);
+    field${index} = ${seesNull ? '' : `${keepsScalars ? IS_SCALAR : ''}value === undefined || value === null ? value : `}step${index}(value, run, object);
     ${onAbsent ? `if (value === undefined && field${index} === undefined) steps[${index}].onAbsent(object);` : ''}`;
   const listKeys = (keys: readonly string[]) => `
-    let hasOthers = false${lines(keys, (_, index) => `, owns${index} = false`, '')};
-    for (const key in object) {
-      if (!Object.prototype.hasOwnProperty.call(object, key)) continue;
-      ${lines(keys, (key, index) => `if (key === ${quoted(key)}) owns${index} = true; else`)} hasOthers = true;
-    }
-    ${onOthers ? 'if (hasOthers) keys = Object.keys(object);' : ''}`;
+    const own = Object.keys(object);
+    const isAsDeclared = own.length === ${keys.length}${lines(keys, (key, index) => ` && own[${index}] === ${quoted(key)}`, '')};
+    ${onOthers ? 'if (!isAsDeclared && hasOthers(own)) keys = own;' : ''}`;
   const fields = lines(steps, (_, index) => `field${index}`, ', ');
   // A constructor rather than a literal: after one large response V8 would allocate a literal's objects in the old
   // generation for good, which doubles the cost of every later response.
@@ -193,11 +210,59 @@ export function writeLoop<Run extends { enter(object: object): void; leave(): vo
         throw blame(error, object, index, value);
       }
     });
-    if (onOthers && keys.some((key) => !expected?.includes(key))) written = onOthers(object, keys, written, run);
+    if (onOthers && hasOthers(keys)) written = onOthers(object, keys, written, run);
     run.leave();
     return written;
   }
 
-  const bindings = { blame, onToJson, onOthers, steps, ...numbered(steps.map((step) => step.write)) };
+  const bindings = { blame, onToJson, onOthers, hasOthers, steps, ...numbered(steps.map((step) => step.write)) };
   return generate(bindings, template) ?? writeFields;
+}
+
+type Write<Run> = (value: unknown, run: Run) => unknown;
+
+export interface Dispatch<Run> {
+  /** Its instances and plain objects go to `write`. */
+  readonly type: unknown;
+  readonly write: Write<Run>;
+  /** Gives the items of an array one by one to the function. Without it, an array is like any other value. */
+  readonly writeItems: ((items: unknown[], write: Write<Run>, run: Run) => unknown) | undefined;
+  readonly writeOther: Write<Run>;
+  blame(error: unknown, items: object, index: number, item: unknown): unknown;
+}
+
+/** The choice of a writer by a value's class, for one place in one class. */
+export function dispatcher<Run extends { enter(object: object): void; leave(): void; skipsCycles: boolean }>(
+  dispatch: Dispatch<Run>,
+): Write<Run> {
+  const { type, write, writeItems, writeOther } = dispatch;
+  const template = `function writeDeclared(value, run) {
+    const actual = value.constructor;
+    if (actual === type || actual === Object) return write(value, run);
+    if (actual !== Array || !writeItems) return writeOther(value, run);
+    if (run.skipsCycles) return writeItems(value, writeDeclared, run);
+    const written = [...value];
+    let index = 0;
+    run.enter(value);
+    try {
+      for (; index < written.length; index++) {
+        const item = written[index];
+        written[index] = item === null || item === undefined
+          ? null
+          : (item.constructor === type || item.constructor === Object ? write(item, run) : writeDeclared(item, run)) ?? null;
+      }
+    } catch (error) {
+      throw blame(error, value, index, written[index]);
+    }
+    run.leave();
+    return written;
+  }`;
+
+  function writeDeclared(value: unknown, run: Run): unknown {
+    const actual = (value as Fields).constructor;
+    if (actual === type || actual === Object) return write(value, run);
+    return actual === Array && writeItems ? writeItems(value as unknown[], writeDeclared, run) : writeOther(value, run);
+  }
+
+  return generate({ ...dispatch }, template) ?? writeDeclared;
 }

@@ -142,11 +142,15 @@ function sheetOf(file: Buffer, finder: HeaderFinder, limits: SheetLimits, parse:
         record.map((title) => (title.startsWith("'") && needsGuard(title) ? title.slice(1) : title)),
       ),
     );
-    return { delimiter, header, start: header ? (head[header.index - 1]?.info.bytes ?? 0) : 0 };
+    const titles = header ? (head[header.index]?.record.slice(1) ?? []) : [];
+    // Whoever types a space after each separator of the header does so in the rows too.
+    const ltrim = delimiter !== '\t' && titles.length > 0 && titles.every((title) => title.startsWith(' '));
+    return { delimiter, header, ltrim, start: header ? (head[header.index - 1]?.info.bytes ?? 0) : 0 };
   });
   const {
     delimiter,
     start,
+    ltrim,
     header: found,
   } = candidates.reduce((best, next) => ((next.header?.matches ?? 0) > (best.header?.matches ?? 0) ? next : best));
   const header = finder.verify(found);
@@ -155,6 +159,7 @@ function sheetOf(file: Buffer, finder: HeaderFinder, limits: SheetLimits, parse:
     const rows = parse(measured(bytes.subarray(start), delimiter, limits), {
       ...common,
       delimiter,
+      ltrim,
       from: 2,
       to: limits.maxRows + HEAD_ROWS + 3,
     });

@@ -1,4 +1,5 @@
 import { Pattern } from './pattern';
+import { readPlain, writePlain } from './plain-layout';
 import { MAX_INSTANT, MINUTE, nanosOf, parseOffset, Wall, wallAt } from './wall';
 import type { Zone } from './zone';
 
@@ -16,11 +17,16 @@ export interface InstantFormat extends WallReader {
   write(instant: number, zone: Zone): string | number;
 }
 
+const LETTER_T = 84;
 const RFC_3339 =
   /^(?:(\d{4})-(\d\d)-(\d\d)(?:[Tt](?=\d)|$))?(?:(\d\d):(\d\d):(\d\d)(?:\.(\d+))?([Zz]|[+-]\d\d:\d\d)?)?$/;
 
 /** Reads RFC 3339's date, its time, or both. The offset is optional here; each kind says whether it needs one. */
 export function readIso(text: string): Wall | undefined {
+  return readPlain(text, LETTER_T, true) ?? readAnyIso(text);
+}
+
+function readAnyIso(text: string): Wall | undefined {
   const match = RFC_3339.exec(text);
   if (!match || text === '') return undefined;
   const wall = new Wall();
@@ -60,6 +66,7 @@ const iso: InstantFormat = {
     const offset = printableOffset(zone, instant);
     const wall = wallAt(instant, offset);
     if (wall.year < 0 || wall.year > 9999) return new Date(instant).toISOString();
+    if (offset === 0) return writePlain(wall, LETTER_T, true);
     if (!isoPatterns.has(offset))
       isoPatterns.set(offset, new Pattern(`YYYY-MM-DDTHH:mm:ss.SSS[${ISO_OFFSET.write(wall)}]`));
     return (isoPatterns.get(offset) as Pattern).write(wall);

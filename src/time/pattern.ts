@@ -1,3 +1,4 @@
+import { readPlain, writePlain } from './plain-layout';
 import { OffsetStyle, Part, type Token, tokenize } from './tokens';
 import { epochDay, hourOf, MINUTE, parseOffset, Wall, weekdayOf } from './wall';
 
@@ -14,9 +15,13 @@ export class Pattern {
   private readonly codes: number[] = [];
   /** Where the text always has the same layout: its codes with the literals in place, and the gaps between them. */
   private readonly form: { codes: number[]; gaps: { token: Token; at: number }[] } | undefined;
+  /** For the plain layout, the character between its date and its time. Else 0. */
+  private readonly between: number;
 
   constructor(pattern: string) {
     this.tokens = tokenize(pattern);
+    const between = /^(?:YYYY-MM-DD|yyyy-MM-dd)([ T]|'T')HH:mm:ss$/.exec(pattern)?.[1];
+    this.between = between ? (between === ' ' ? 32 : 84) : 0;
     const has = (...parts: Part[]) => this.tokens.some(({ part }) => parts.includes(part));
     this.hasDate = has(Part.Year, Part.ShortYear);
     this.hasTime = has(Part.Hour, Part.Hour12);
@@ -31,6 +36,11 @@ export class Pattern {
   }
 
   write(wall: Wall): string {
+    if (this.between !== 0 && wall.year >= 0 && wall.year <= 9999) return writePlain(wall, this.between, false);
+    return this.writeAny(wall);
+  }
+
+  private writeAny(wall: Wall): string {
     const { form, codes } = this;
     if (form && wall.year >= 0 && wall.year <= 9999) {
       for (let index = 0; index < form.gaps.length; index++) {
@@ -47,6 +57,10 @@ export class Pattern {
 
   /** What the text says, real or not, if it has this pattern. Unless `strict`, `3` may stand for `03`. */
   read(text: string, strict: boolean): Wall | undefined {
+    return (this.between !== 0 && readPlain(text, this.between, false)) || this.readAny(text, strict);
+  }
+
+  private readAny(text: string, strict: boolean): Wall | undefined {
     const { tokens } = this;
     const { length } = text;
     const wall = new Wall();

@@ -245,6 +245,7 @@ onBothVersions('sheets', ({ serve, version }) => {
     const textOf = (separator, end = '\r\n') => lines.map((cells) => cells.join(separator)).join(end) + end;
     const files = [
       [textOf(',')],
+      [textOf(', ')],
       [textOf(';', '\n')],
       [textOf('\t', '\r')],
       [`sep=|\n${textOf('|')}`],

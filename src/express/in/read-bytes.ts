@@ -6,6 +6,9 @@ import { Refusal } from '../../messages/refusal';
 
 const parsers = new Map<string, ReturnType<typeof bodyParser.raw>>();
 
+/** Made in `readBytes`, it would keep the first request for good. */
+const anyType = () => true;
+
 export function tooLarge(limit: number): Refusal {
   return new Refusal('limit.bodyBytes', { limit }, 413);
 }
@@ -32,7 +35,7 @@ export function readBytes(req: Request, res: Response, limit: number, inflate = 
   Object.assign(req, { _body: true });
   // body-parser would first wait for the whole upload.
   if ((statedSize(req) ?? 0) > limit) return Promise.reject(tooLarge(limit));
-  const parse = memo(parsers, `${limit} ${inflate}`, () => bodyParser.raw({ type: () => true, limit, inflate }));
+  const parse = memo(parsers, `${limit} ${inflate}`, () => bodyParser.raw({ type: anyType, limit, inflate }));
   const earlier: unknown = req.body;
   return new Promise((resolve, reject) => {
     parse(req, res, (error?: unknown) => {

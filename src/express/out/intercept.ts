@@ -35,8 +35,14 @@ export class Outlet {
     const { res } = this;
     const { json, jsonp } = res;
     this.sendJson = json;
-    res.json = (...args: unknown[]) => this.onJson(json, args);
-    res.jsonp = (...args: unknown[]) => this.onJson(jsonp, args);
+    // V8 puts a function that is written straight into a property in the old generation, where it would keep the whole
+    // request from being collected while young.
+    const inFrontOf =
+      (send: Send) =>
+      (...args: unknown[]) =>
+        this.onJson(send, args);
+    res.json = inFrontOf(json);
+    res.jsonp = inFrontOf(jsonp);
   }
 
   /** Notes an `adviceErrors` that the request has passed, which `next` can no longer reach if a waiting response fails. */

@@ -121,6 +121,7 @@ export class Checkers {
 
     return {
       property,
+      isOptional: optional,
       applies: awaits ? appliesNow : applies,
       tests,
       place: (mark, object, run) =>

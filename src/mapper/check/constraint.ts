@@ -4,6 +4,7 @@ import type { ValidationMetadata } from '../../decorators/foreign';
 import { constraintOf } from '../../plan/rules';
 import type { ReadRun } from '../read/run';
 import type { Meaning } from './exact';
+import { shortcutOf } from './shortcuts';
 import { type BrokenRule, wordRule } from './wording';
 
 /** Runs one rule on a field's value, and notes an issue if it is broken. */
@@ -67,7 +68,8 @@ export function testOf(
 
   if (fixed && !each && !validateIf && !meaning) {
     const validate = fixed.validate.bind(fixed);
-    return (value, object, run) => {
+    const shortcut = shortcutOf(rule, fixed);
+    const test: Test = (value, object, run) => {
       try {
         const outcome = validate(value, { targetName, property, object, value, constraints });
         if (outcome !== true) conclude(outcome, run, fixed, value, object);
@@ -75,6 +77,7 @@ export function testOf(
         run.refuse(error, value, code);
       }
     };
+    return shortcut ? (value, object, run) => shortcut(value) || test(value, object, run) : test;
   }
   return (value, object, run) => {
     const validator = fixed ?? constraint.instance;

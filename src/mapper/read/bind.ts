@@ -99,7 +99,7 @@ export function bind(inputs: readonly Input[], audience: Audience): Awaitable<un
     return andThen(run.settle(), () => {
       if (!run.isFull) inEachPart(({ binder }, index) => binder.check(values[index], {}, run));
       return andThen(run.settle(), () => {
-        run.throwIssues(inputs.find(({ locate }) => locate)?.locate);
+        if (run.count > 0) run.throwIssues(inputs.find(({ locate }) => locate)?.locate);
         return values;
       });
     });

@@ -60,7 +60,7 @@ function readItem(
 }
 
 function readItems(items: readonly unknown[], read: Reader, loose: boolean, run: ReadRun): unknown[] {
-  const values = Array.from(items);
+  const values = [...items];
   for (let index = 0; index < items.length && !run.isFull; index++) {
     values[index] = readItem(read, loose, run, items, index, index, items[index]);
   }

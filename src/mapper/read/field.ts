@@ -92,10 +92,14 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
     if (transforms.length > 0 || field.mask || codes.some(({ acceptLabel, validate }) => acceptLabel ?? validate))
       return readStaged;
     // In JSON, most fields have no stage but their conversion, and many not even that.
-    if (shape.is === 'any' && !filtersPlain(readers.variant))
-      return (raw, run, source, target) => (run.fromText ? readStaged(raw, run, source, target) : raw);
+    if (shape.is === 'any' && !filtersPlain(readers.variant)) {
+      const readUntyped: FieldReader = (raw, run, source, target) =>
+        run.fromText ? readStaged(raw, run, source, target) : raw;
+      return Object.assign(readUntyped, { keepsJson: true });
+    }
     return (raw, run, source, target) => {
-      if (run.fromText || raw === undefined || raw === null) return readStaged(raw, run, source, target);
+      if (raw === undefined || raw === null) return raw;
+      if (run.fromText) return readStaged(raw, run, source, target);
       if (typeof raw === 'number') run.focus(source, name);
       const mark = run.notes.length;
       let value: unknown;

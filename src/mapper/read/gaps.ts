@@ -51,8 +51,8 @@ export function gapFinder(layout: Layout, { part, validator, unknownFields }: Re
     }
   }
 
-  return (source: Fields, target: Fields, run: ReadRun): void => {
-    if (watched.length > 0) findMisspelled(source, target, run);
+  return (source: Fields, target: Fields, run: ReadRun, hasAbsent: boolean): void => {
+    if (hasAbsent && watched.length > 0) findMisspelled(source, target, run);
     for (const { member, conditions, skips, takesNull } of demands) {
       const { property } = member.field;
       const value = target[property];

@@ -187,8 +187,7 @@ export class ReadRun extends Run implements ReadContext {
     return Promise.all(pending).then(() => this.settle());
   }
 
-  throwIssues(locate: Locator | undefined): void {
-    if (this.count === 0) return;
+  throwIssues(locate: Locator | undefined): never {
     const limit = this.limits.issues;
     const issues = this.notes
       .filter((note) => note.draft)

@@ -13,8 +13,10 @@ import {
 import { Refusal } from '../../messages/refusal';
 import { type ClassPlan, isDecorated, type Shape, valueFieldOf } from '../../plan/model';
 import { planOfInstance } from '../../plan/plan';
+import { dispatcher } from '../unroll';
 import { codecFor } from '../variant';
 import { writeContainer, writeItems } from './containers';
+import { blame } from './failure';
 import { isListLike, NOT_HELD, writeHeld } from './holders';
 import type { Writer } from './run';
 import type { Writers } from './writers';
@@ -38,12 +40,6 @@ export function declaredWriter(writers: Writers, plan: ClassPlan, { lenient, tak
   const byClass = new WeakMap<object, Writer>();
   const many: Shape = { is: 'either', item: { is: 'class', plan }, many: true };
 
-  const writeDeclared: Writer = (value, run) => {
-    const actual = (value as Fields).constructor;
-    if (actual === type || actual === Object) return write(value, run);
-    return actual === Array && takesLists ? writeItems(value as unknown[], writeDeclared, run) : writeOther(value, run);
-  };
-
   const writeOther: Writer = (value, run) => {
     if (isPlainObject(value)) return write(value, run);
     const codec = typeof value === 'object' && codecFor(settings, value?.constructor);
@@ -56,6 +52,14 @@ export function declaredWriter(writers: Writers, plan: ClassPlan, { lenient, tak
     if (!isObject(value) || isDate(value)) return writeScalar(value, run);
     return memo(byClass, Object.getPrototypeOf(value), () => writerFor(value))(value, run);
   };
+
+  const writeDeclared: Writer = dispatcher({
+    type,
+    write,
+    writeItems: takesLists ? writeItems : undefined,
+    writeOther,
+    blame,
+  });
 
   function isContainer(value: unknown, hasCodec: boolean): value is object {
     if (Array.isArray(value) || isSet(value) || isMap(value)) return true;

@@ -32,6 +32,7 @@ export function stepsOf(layout: Layout, member: Member, writers: Writers): Write
     property,
     key,
     seesNull,
+    keepsScalars: write === writers.untyped.write,
     write: seesNull ? including(inclusion, computing(layout, member, writers, write)) : write,
   });
   return within(`${layout.plan.name}.${property}`, () => {
@@ -133,14 +134,18 @@ function labelWriter(dict: DictFacts, mask: Mask | undefined, settings: Settings
   const plain = { separator: dict.separator, missing: dict.missing, from: dict.from };
   const labellingFor = (run: WriteRun) =>
     mask ? { ...plain, mask: (code: string) => mask.apply(code, run.audience) } : plain;
-  const write = (value: unknown, run: WriteRun): unknown => {
-    const held = typeof value === 'object' ? writeHeld(value, write, run) : NOT_HELD;
+  const writeAny = (value: unknown, run: WriteRun): unknown => {
+    const held = typeof value === 'object' ? writeHeld(value, writeAny, run) : NOT_HELD;
     if (held !== NOT_HELD) return held;
     const codes = findCodes(run);
     const label = labelOf(value, codes, labellingFor(run));
     return label === PENDING ? labelLater(copyOf(value), codes, run) : label;
   };
-  return write;
+  if (dict.from) return writeAny;
+  return (value, run) => {
+    const entry = typeof value === 'string' || typeof value === 'number' ? findCodes(run).find(`${value}`) : undefined;
+    return typeof entry === 'object' ? entry.label : writeAny(value, run);
+  };
 
   // Apart from the above, so that only a label that must wait pays for a closure.
   function labelLater(value: unknown, codes: Codes, run: WriteRun): Later {

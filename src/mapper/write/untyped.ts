@@ -25,7 +25,7 @@ export class Untyped {
   private readonly byPrototype = new WeakMap<object, Writer>();
   private readonly writeBigInt: Writer;
   /** The items of a list are nearly always of one class. */
-  private lastPrototype: object | undefined = undefined;
+  private lastType: unknown = Untyped;
   private lastWriter = asIs;
 
   /** With `filters`, class-transformer's options may drop keys of objects that have no decorators. */
@@ -47,12 +47,13 @@ export class Untyped {
     if (typeof value === 'bigint') return this.writeBigInt(value, run);
     if (typeof value !== 'object') return undefined;
     if (value === null) return null;
+    // Asking for the prototype costs several times as much.
+    if (value.constructor === this.lastType) return this.lastWriter(value, run);
     const prototype = Object.getPrototypeOf(value);
-    if (prototype === this.lastPrototype) return this.lastWriter(value, run);
     if (prototype === Array.prototype && !('toJSON' in value)) return writeItems(value as unknown[], this.write, run);
     if (prototype === Object.prototype || prototype === null) return this.writePlain(value, run);
     this.lastWriter = memo(this.byPrototype, prototype, () => this.writerFor(prototype.constructor));
-    this.lastPrototype = prototype;
+    this.lastType = typeof prototype.constructor === 'function' ? prototype.constructor : Untyped;
     return this.lastWriter(value, run);
   }
 

@@ -9,7 +9,9 @@ export interface Tally {
   rows: number;
 }
 
-const TAG = /<(\/?)(?:[^\s<>:/]+:)?(row|c|f|v|is)(?=[\s/>])([^<>]*)>/g;
+const TAG = /<([^\s<>:/]+:)?(row|c|f|v|is)(?=[\s/>])([^<>]*)>|<\/(?:[^\s<>:/]+:)?row\s*>/g;
+/** A cell's attributes as spreadsheets write them. */
+const USUAL = /^ r="([A-Z]{1,3})\d+"(?: s="(\d+)")?(?: t="(\w+)")?\/?$/;
 const ATTRIBUTES = {
   r: /\sr\s*=\s*["']([A-Z]{0,3})(\d{1,7})["']/,
   s: /\ss\s*=\s*["'](\d+)["']/,
@@ -53,14 +55,14 @@ export class SheetSurvey {
     if (this.rest.length > LONGEST_TAG) throw new Refusal('file.damaged');
     const ready = text
       .slice(0, end)
-      .replace(TAG, (tag, slash: string, name: string, attributes: string, at: number) => {
-        if (slash) return name === 'c' ? this.closeCell() : name === 'row' ? this.closeRow() : tag;
-        const closing = attributes.endsWith('/') ? '/>' : '>';
+      .replace(TAG, (tag, prefix = '', name: string | undefined, attributes: string, at: number) => {
+        if (name === 'c') return this.openCell(prefix, attributes);
+        if (name === undefined) return this.closeRow();
         if (name === 'row') return this.openRow(attributes);
-        if (name === 'c') return this.openCell(attributes, closing === '/>');
         const start = at + tag.length;
         if (name === 'f') this.awaitsResult = this.type !== 'str';
-        else if (closing === '>') this.noteValue(name === 'v' ? text.slice(start, text.indexOf('<', start)) : 'text');
+        else if (!attributes.endsWith('/'))
+          this.noteValue(name === 'v' ? text.slice(start, text.indexOf('<', start)) : 'text');
         return tag;
       });
     return Buffer.from(ready, 'latin1');
@@ -74,31 +76,34 @@ export class SheetSurvey {
   }
 
   private closeRow(): string {
+    this.closeCell();
     const { isRowOpen } = this;
     this.isRowOpen = false;
     return isRowOpen ? '</row>' : '';
   }
 
-  private openCell(attributes: string, isEmpty: boolean): string {
-    const letters = ATTRIBUTES.r.exec(attributes)?.[1];
+  private openCell(prefix: string, attributes: string): string {
+    this.closeCell();
+    const [, letters, style, given = 'n'] = USUAL.exec(attributes) ?? [
+      '',
+      ...Object.values(ATTRIBUTES).map((pattern) => pattern.exec(attributes)?.[1]),
+    ];
     let column = 0;
-    for (const letter of letters ?? '') column = column * 26 + letter.charCodeAt(0) - 64;
+    for (let at = 0; letters && at < letters.length; at++) column = column * 26 + letters.charCodeAt(at) - 64;
     this.column = column || this.column + 1;
     if (this.column > 16_384) throw new Refusal('file.damaged');
     // Rows and cells that have only a style may go on to the sheet's end, and are left out.
-    if (isEmpty) return '';
+    if (attributes.endsWith('/')) return '';
     const opening = this.isRowOpen ? '' : `<row r="${this.row}">`;
     this.isRowOpen = true;
     this.tally.rows += Math.max(0, this.row - this.lastOpened);
     this.lastOpened = Math.max(this.lastOpened, this.row);
     checkSize(0, this.tally.rows, this.limits);
-    const style = ATTRIBUTES.s.exec(attributes)?.[1];
-    this.type = ATTRIBUTES.t.exec(attributes)?.[1] ?? 'n';
+    this.type = given;
     this.isStyled = style !== undefined;
-    this.awaitsResult = false;
     // The reader would take an ISO date in the host's zone.
     const type = this.type === 'd' || this.type === 'e' ? 'str' : this.type;
-    return `${opening}<c r="${letters || lettersOf(this.column - 1)}${this.row}"${style ? ` s="${style}"` : ''}${type === 'n' ? '' : ` t="${type}"`}>`;
+    return `${opening}<${prefix}c r="${letters || lettersOf(this.column - 1)}${this.row}"${style ? ` s="${style}"` : ''}${type === 'n' ? '' : ` t="${type}"`}>`;
   }
 
   private noteValue(value: string): void {
@@ -110,12 +115,12 @@ export class SheetSurvey {
     else if (this.type === 'n' && this.isStyled && value.includes('.')) this.fractions.set(key, Number(value) % 1);
   }
 
-  private closeCell(): string {
+  private closeCell(): void {
     if (this.awaitsResult) {
       this.occupy();
       this.faults.set(keyOf(this.row, this.column), new Refusal('cell.formula'));
     }
-    return '</c>';
+    this.awaitsResult = false;
   }
 
   private occupy(): void {
