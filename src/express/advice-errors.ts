@@ -94,7 +94,7 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
     const message = fill(audience.sentence(error.message), error.params);
     res.status(error.status);
     const failure = { code: error.code ?? error.status, message, errors };
-    exchange.outlet.sendFailure(moment, failure, error.data, (cause) => handle(cause, exchange));
+    exchange.outlet.sendFailure(moment.failing(), failure, error.data, (cause) => handle(cause, exchange));
   }
 
   /** Express itself answers OPTIONS for a path that has routes. If we cannot see them, that is left to it. */

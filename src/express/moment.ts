@@ -10,18 +10,27 @@ import type { Passage } from './passage';
 
 /** What holds for one step of a request: reading the body, binding a contract, or responding. It never changes. */
 export class Moment {
+  private readonly isFailure: boolean;
+
   constructor(
     readonly req: Request,
     readonly res: Response,
     readonly passage: Passage,
     readonly audience: Audience,
-  ) {}
+  ) {
+    this.isFailure = res.statusCode >= 400;
+  }
 
   /** The format that the request asks of its route. None means JSON, which errors always are. */
   get format(): Format | undefined {
     const { formats } = this.passage;
-    const format = formats.length > 0 && this.res.statusCode < 400 ? responseFormatOf(this.req, formats) : undefined;
+    const format = formats.length > 0 && !this.isFailure ? responseFormatOf(this.req, formats) : undefined;
     return format instanceof Refusal ? undefined : format;
+  }
+
+  /** The same, once the response has an error's status. */
+  failing(): Moment {
+    return new Moment(this.req, this.res, this.passage, this.audience);
   }
 
   /** What hooks see of it. */

@@ -226,6 +226,18 @@ onBothVersions('streams', ({ serve }) => {
     ]);
   });
 
+  test('a promise of rows has the format, and an error is JSON to a hook under any envelope', async () => {
+    const use = [{ supports: ({ format }) => format === 'json', beforeSend: () => 'sealed' }];
+    const { get } = await start(
+      (req, res) => (req.query.fail ? Promise.reject(new ApiError(409, 'No')) : res.json(Promise.resolve([]))),
+      { use, envelope: envelopes.ruoyi },
+    );
+    expect([(await get('/?format=csv')).text, (await get('/?format=csv&fail=1')).text]).toEqual([
+      '\ufeffid,total\r\n',
+      'sealed',
+    ]);
+  });
+
   test('NDJSON is read with its digits, and an issue has its line', async () => {
     const { post } = await start((req) => req.body, {}, { body: [Row] });
     const send = (text) => post('/', text, { 'content-type': 'application/x-ndjson' });

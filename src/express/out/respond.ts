@@ -4,7 +4,7 @@ import { type Link, linksOf, runChain } from '../../advice/chain';
 import { envelopes, errorsOnly } from '../../advice/envelopes';
 import { Reply, type ReplyOptions } from '../../advice/reply';
 import type { Issue } from '../../base/errors';
-import { andThen, isBytes } from '../../base/values';
+import { andThen, isBytes, isPromise } from '../../base/values';
 import { isSource, type Source } from '../../formats/batches';
 import { occasions } from '../../formats/format';
 import { isListLike } from '../../mapper/write/holders';
@@ -66,6 +66,7 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
   function write(data: unknown): unknown {
     // No writer is needed for this, and the error at hand may be that the contract's cannot be built.
     if (data === null || data === undefined) return null;
+    if (format && isPromise(data) && res.statusCode < 400) return data.then(write);
     const writers = output?.under(audience.settings);
     // Only a hook can have changed the status. Unless it has replaced the data too, that is still the handler's row.
     const isSuccess = res.statusCode < 400 || (decision.status < 400 && data === given);
