@@ -146,7 +146,7 @@ onBothVersions('streams', ({ serve }) => {
       expect([status, json.message, headers['content-disposition']]).toEqual([409, 'Gone', undefined]);
       await expect(get(`/?format=${name}&count=2000`)).rejects.toThrow(/aborted|ECONNRESET|hang up/);
       await expect(get(`/?format=${name}&count=2000&bad=1`)).rejects.toThrow(/aborted|ECONNRESET|hang up/);
-      expect(reported.map(({ message }) => message)).toEqual(['Gone', expect.stringMatching(/Cannot write/)]);
+      expect(reported.map(({ message }) => message)).toEqual(['Gone', expect.stringMatching(/Cannot write \[2000\]/)]);
 
       const socket = connect(port, '127.0.0.1').resume();
       socket.write(`GET /?format=${name}&count=2000 HTTP/1.0\r\n\r\n`);

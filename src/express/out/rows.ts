@@ -14,6 +14,7 @@ import { Outflow } from './stream';
 export class Rows implements AsyncIterable<unknown[]> {
   private readonly batches: Batches;
   private write: (rows: unknown[]) => unknown = (rows) => rows;
+  private count = 0;
   private first: unknown[] | undefined;
 
   constructor(
@@ -80,7 +81,17 @@ export class Rows implements AsyncIterable<unknown[]> {
   private async next(): Promise<unknown[] | undefined> {
     const rows = await this.batches.take();
     if (this.res.destroyed) throw ABANDONED;
-    return rows && ((await this.write(rows)) as unknown[]);
+    if (!rows) return undefined;
+    const before = this.count;
+    this.count += rows.length;
+    try {
+      return (await this.write(rows)) as unknown[];
+    } catch (error) {
+      // The writer knows only a row's place in its batch.
+      if (error instanceof TypeError)
+        error.message = error.message.replace(/(?<=^Cannot write \[)\d+/, (index) => String(before + Number(index)));
+      throw error;
+    }
   }
 }
 
