@@ -40,8 +40,8 @@ export interface Contract<Params = WireType, Query = WireType, Headers = WireTyp
 export interface AdviceContext extends FieldContext {
   readonly req: Request;
   readonly res: Response;
-  /** The route's contract, once the request has reached its `route()`. */
-  readonly contract: Contract | undefined;
+  /** The route's contract, once the request has reached its `route()`. A `view` function is replaced by its answer. */
+  readonly contract: (Omit<Contract, 'view'> & Pick<BindOptions, 'view'>) | undefined;
   /** The name of the response's format: `'json'`, or one of the contract's `formats`. */
   readonly format?: string;
   /** `JSON.stringify` that keeps the digits of longs and decimals that are written as numbers, on Node 20 too. */

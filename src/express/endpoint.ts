@@ -67,7 +67,7 @@ export class Endpoint {
     view: readonly string[] = [],
   ) {
     checkOptions(contract, OPTIONS);
-    this.options = { ...contract, view: typeof contract.view === 'function' ? view : contract.view };
+    this.options = typeof contract.view === 'function' ? { ...contract, view } : (contract as Endpoint['options']);
     checkAdvices(contract.use);
     for (const key of [...PARTS, 'returns'] as const) {
       // A key whose type is undefined, as in an import cycle, must not pass for one that was left out.

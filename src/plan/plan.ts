@@ -242,7 +242,7 @@ function recordPlan(types: Record<string, unknown>): ClassPlan {
 }
 
 /** Stands for the class of a plain object. */
-export const PLAIN: ClassPlan = {
+const PLAIN: ClassPlan = {
   name: 'Object',
   type: undefined,
   fields: [],

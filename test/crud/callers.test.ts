@@ -51,6 +51,17 @@ onBothVersions('fields by caller', ({ serve }) => {
     expect([(await get('/?as=payroll')).data, (await get('/')).data]).toEqual([row, { name: 'Ann' }]);
   });
 
+  test('a hook sees the view that the function gave', async () => {
+    const use = [{ beforeBodyWrite: (_, { contract }) => contract.view }];
+    const { get } = await serve({ use }, (app) =>
+      app.get(
+        '/',
+        route({ view: () => 'payroll' }, () => 1),
+      ),
+    );
+    expect((await get('/')).data).toEqual(['payroll']);
+  });
+
   test('a mask is lifted only by true, and its failure is reported', async () => {
     const verdicts = { yes: () => true, truthy: () => 'true', late: async () => true, broken: () => JSON.parse('{') };
     const returns = annotate(class {}, { pin: [Mask({ unless: ({ req }) => verdicts[req.query.as]() })] });
