@@ -9,9 +9,7 @@ import type { BindOptions } from '../mapper/read/bind';
 
 /** What a route takes and gives. */
 export interface Contract<Params = WireType, Query = WireType, Headers = WireType, Body = WireType, Returns = WireType>
-  extends Omit<BindOptions, 'view'> {
-  /** class-transformer's groups, or a function that gives this caller's. Without a view, no grouped field travels. */
-  view?: BindOptions['view'] | ((req: Request) => BindOptions['view'] | null);
+  extends BindOptions {
   /** The type of `req.params`. */
   params?: Params;
   /** The type of `req.query`. */
@@ -36,12 +34,24 @@ export interface Contract<Params = WireType, Query = WireType, Headers = WireTyp
   openApi?: Record<string, unknown> | false;
 }
 
+/** A contract as `route` takes it, whose view may depend on the caller. */
+export interface RouteContract<
+  Params = WireType,
+  Query = WireType,
+  Headers = WireType,
+  Body = WireType,
+  Returns = WireType,
+> extends Omit<Contract<Params, Query, Headers, Body, Returns>, 'view'> {
+  /** class-transformer's groups, or a function that gives this caller's. Without a view, no grouped field travels. */
+  view?: Contract['view'] | ((req: Request) => Contract['view'] | null);
+}
+
 /** What hooks and envelopes can see. */
 export interface AdviceContext extends FieldContext {
   readonly req: Request;
   readonly res: Response;
   /** The route's contract, once the request has reached its `route()`. A `view` function is replaced by its answer. */
-  readonly contract: (Omit<Contract, 'view'> & Pick<BindOptions, 'view'>) | undefined;
+  readonly contract: Contract | undefined;
   /** The name of the response's format: `'json'`, or one of the contract's `formats`. */
   readonly format?: string;
   /** `JSON.stringify` that keeps the digits of longs and decimals that are written as numbers, on Node 20 too. */

@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { LRUCache } from 'lru-cache';
-import type { Contract } from '../advice/advice';
+import type { Contract, RouteContract } from '../advice/advice';
 import { checkAdvices } from '../advice/chain';
 import type { RequestPart } from '../base/errors';
 import { check, checkOptions, DefinitionError, either, expecting, is, within } from '../base/options';
@@ -9,7 +9,7 @@ import { warningOnce } from '../base/warnings';
 import { NAMING } from '../decorators/naming';
 import { FORMATS, type Format } from '../formats/format';
 import { overlay } from '../mapper/library-options';
-import { BIND_OPTIONS, type Binder, type BindOptions, binderOf } from '../mapper/read/bind';
+import { BIND_OPTIONS, type Binder, binderOf } from '../mapper/read/bind';
 import type { Settings } from '../mapper/settings';
 import { KEPT_VIEWS, listOf, NAMES } from '../mapper/variant';
 import type { Writer } from '../mapper/write/run';
@@ -60,14 +60,14 @@ export class Endpoint {
 
   private viewed: LRUCache<string, Endpoint> | undefined;
   /** The contract with a fixed view. Where that depends on the caller, it is the one given, else none. */
-  readonly options: Omit<Contract, 'view'> & BindOptions;
+  readonly options: Contract;
 
   constructor(
-    readonly contract: Contract,
+    readonly contract: RouteContract,
     view: readonly string[] = [],
   ) {
     checkOptions(contract, OPTIONS);
-    this.options = typeof contract.view === 'function' ? { ...contract, view } : (contract as Endpoint['options']);
+    this.options = typeof contract.view === 'function' ? { ...contract, view } : (contract as Contract);
     checkAdvices(contract.use);
     for (const key of [...PARTS, 'returns'] as const) {
       // A key whose type is undefined, as in an import cycle, must not pass for one that was left out.

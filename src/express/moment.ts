@@ -1,5 +1,5 @@
 import type { Request, Response } from 'express';
-import type { AdviceContext } from '../advice/advice';
+import type { AdviceContext, Contract } from '../advice/advice';
 import type { Format } from '../formats/format';
 import { stringifyExactly } from '../json/json-number';
 import type { Services } from '../kinds/kind';
@@ -43,7 +43,7 @@ class Context implements AdviceContext {
   readonly #moment: Moment;
   readonly #audience: Audience;
   readonly req: Request;
-  readonly contract: AdviceContext['contract'];
+  readonly contract: Contract | undefined;
   readonly stringify = stringifyExactly;
 
   constructor(

@@ -1,5 +1,5 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
-import type { Contract } from '../advice/advice';
+import type { RouteContract } from '../advice/advice';
 import type { Reply } from '../advice/reply';
 import { check, is, within } from '../base/options';
 import type { Infer, Loaded, WireType } from '../base/type';
@@ -58,12 +58,12 @@ export function route<
   const Body extends WireType | undefined = undefined,
   const Returns extends WireType | undefined = undefined,
 >(
-  contract: Contract<Params, Query, Headers, Body, Returns>,
+  contract: RouteContract<Params, Query, Headers, Body, Returns>,
   handler?: NoInfer<RouteHandler<Params, Query, Headers, Body, Returns>>,
 ): RequestHandler {
   const endpoint = within('route()', () => {
     if (handler !== undefined) check('the handler', handler, is.function);
-    return new Endpoint(contract as Contract);
+    return new Endpoint(contract as RouteContract);
   });
   const { status } = contract;
 

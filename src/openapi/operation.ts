@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import type { Contract } from '../advice/advice';
+import type { RouteContract } from '../advice/advice';
 import { errorsOnly } from '../advice/envelopes';
 import type { RequestPart } from '../base/errors';
 import { DefinitionError } from '../base/options';
@@ -82,11 +82,11 @@ class Operation {
     );
   }
 
-  private endpointWith(key: keyof Contract): Endpoint | undefined {
+  private endpointWith(key: keyof RouteContract): Endpoint | undefined {
     return this.found.endpoints.findLast(({ contract }) => contract[key] !== undefined);
   }
 
-  private variant(contract: Contract, direction: Direction, fromText: boolean): SchemaVariant {
+  private variant(contract: RouteContract, direction: Direction, fromText: boolean): SchemaVariant {
     const { view } = contract;
     const hasEveryView = typeof view === 'function';
     const { part: _, ...variant } = readVariantOf(this.mount.settings, 'body', {
@@ -102,7 +102,7 @@ class Operation {
     };
   }
 
-  private schemas(contract: Contract, direction: Direction, fromText: boolean): Schemas {
+  private schemas(contract: RouteContract, direction: Direction, fromText: boolean): Schemas {
     return new Schemas(this.components, this.mount.settings, this.variant(contract, direction, fromText));
   }
 

@@ -1,5 +1,14 @@
 // Checked by tsc against the built package, as an editor would see it. Nothing here runs.
-import { IntersectionType, OmitType, PageQuery, PartialType, PickType, pageOf, route } from 'express-advice';
+import {
+  type Contract,
+  IntersectionType,
+  OmitType,
+  PageQuery,
+  PartialType,
+  PickType,
+  pageOf,
+  route,
+} from 'express-advice';
 import { expectTypeOf } from 'vitest';
 
 declare class Order {
@@ -31,3 +40,6 @@ route({ query: Filter, returns: pageOf(Audit), view: (req) => req.get('x-role') 
 });
 // @ts-expect-error: a list is no page
 route({ returns: pageOf(Audit) }, () => [{ by: 'a' }]);
+
+// A program that reads the view of a Contract never gets a function.
+expectTypeOf<Contract['view']>().toEqualTypeOf<string | readonly string[] | undefined>();
