@@ -162,3 +162,9 @@ export function demandsValue(rules: readonly ValidationMetadata[]): boolean {
       rule.name && !('validateIf' in rule && rule.validateIf) && !/^(?:isEmpty|notEquals|isNotIn)$/.test(rule.name),
   );
 }
+
+/** Whether input may lack all the fields of an `@Unwrapped` child. */
+export function isExcusable(field: FieldPlan, options: ValidatorOptions): boolean {
+  const { optional, skips, conditions } = excusesOf(field, options);
+  return optional || skips.absent || conditions.length > 0;
+}

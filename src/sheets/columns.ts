@@ -9,8 +9,8 @@ import { isWritten } from '../mapper/write/object';
 import { emittedKindOf } from '../plan/built-ins';
 import { isRequired } from '../plan/instances';
 import { type Layout, layoutOf, type Member } from '../plan/layout';
-import { type Direction, type FieldPlan, leafOf } from '../plan/model';
-import { excusesOf, kindForText, suggestsList } from '../plan/rules';
+import { type Direction, type FieldPlan, leafOf, valueFieldOf } from '../plan/model';
+import { isExcusable, kindForText, suggestsList } from '../plan/rules';
 
 export interface SheetColumn {
   readonly member: Member;
@@ -30,7 +30,7 @@ function holdingOf({ shape, rules, emitted }: FieldPlan): SheetColumn['holds'] {
   const isValue =
     leaf.is === 'kind' ||
     leaf.is === 'any' ||
-    (leaf.is === 'class' && (leaf.plan.fields.length === 0 || leaf.plan.fields.some((field) => field.jsonValue)));
+    (leaf.is === 'class' && (leaf.plan.fields.length === 0 || valueFieldOf(leaf.plan)));
   if (!isValue || rules.flat().some(({ name, type }) => name === 'isObject' || type === 'nestedValidation'))
     return 'object';
   return shape.is === 'list' || suggestsList(rules) || emitted === Array ? 'list' : 'one';
@@ -62,10 +62,7 @@ export function columnsOf({ shape, options, audience }: Occasion, direction: Dir
     layout.members.flatMap((member): SheetColumn[] => {
       const { field, unwrapped, labels } = member;
       if (!(isInput ? isBound(member, variant.validator) : isWritten(member, true))) return [];
-      if (unwrapped) {
-        const { optional, skips, conditions } = excusesOf(field, variant.validator);
-        return columnsIn(unwrapped, mayBeAbsent || optional || skips.absent || conditions.length > 0);
-      }
+      if (unwrapped) return columnsIn(unwrapped, mayBeAbsent || isExcusable(field, variant.validator));
       const column = {
         member,
         title: titleOf(member, audience),

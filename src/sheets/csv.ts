@@ -26,7 +26,7 @@ import {
   type SheetOptions,
   withPeers,
 } from './options';
-import { needsGuard } from './values';
+import { needsGuard, unguarded } from './values';
 
 /** Options of `csv`. */
 export interface CsvOptions extends SheetOptions {
@@ -137,11 +137,7 @@ function sheetOf(file: Buffer, finder: HeaderFinder, limits: SheetLimits, parse:
       info: true,
       skip_records_with_error: true,
     }) as unknown as { record: string[]; info: { bytes: number } }[];
-    const header = finder.find(
-      head.map(({ record }) =>
-        record.map((title) => (title.startsWith("'") && needsGuard(title) ? title.slice(1) : title)),
-      ),
-    );
+    const header = finder.find(head.map(({ record }) => record.map(unguarded)));
     const titles = header ? (head[header.index]?.record.slice(1) ?? []) : [];
     // Whoever types a space after each separator of the header does so in the rows too.
     const ltrim = delimiter !== '\t' && titles.length > 0 && titles.every((title) => title.startsWith(' '));

@@ -1,6 +1,7 @@
 import type { Fields } from '../base/values';
 import { Reading } from '../formats/format';
 import type { Audience } from '../mapper/audience';
+import { isBlank } from '../mapper/read/containers';
 import type { Locator } from '../mapper/read/run';
 import { Refusal } from '../messages/refusal';
 import { type FoundCell, lettersOf } from './cells';
@@ -11,7 +12,7 @@ import { checkSize, type SheetLimits } from './options';
 import { type Dialect, valueReader } from './values';
 
 export function isBlankCell(cell: FoundCell | undefined): boolean {
-  return cell === null || cell === undefined || (typeof cell === 'string' && cell.trim() === '');
+  return cell === null || cell === undefined || isBlank(cell);
 }
 
 export interface Sheet {
@@ -46,11 +47,11 @@ export async function readSheet(
     )
       throw new Refusal('file.ragged', { row: number });
     const object: Fields = {};
-    let isBlank = true;
+    let isEmpty = true;
     for (const { index, name, read } of found) {
       const cell = cells[index];
       if (isBlankCell(cell)) continue;
-      isBlank = false;
+      isEmpty = false;
       try {
         object[name] = read(cell as FoundCell);
       } catch (refusal) {
@@ -58,7 +59,7 @@ export async function readSheet(
         object[name] = refusal;
       }
     }
-    if (isBlank) return;
+    if (isEmpty) return;
     objects.push(object);
     numbers.push(number);
   });

@@ -29,6 +29,10 @@ export function needsGuard(text: string): boolean {
   return /^'*\s*[=+\-@＝＋－＠]|^'*[\t\r]/.test(text) || (text.includes('E+') && ROUNDED.test(text.replace(/^'+/, '')));
 }
 
+export function unguarded(text: string): string {
+  return text.startsWith("'") && needsGuard(text) ? text.slice(1) : text;
+}
+
 function exactAsText(this: Record<string, unknown>, key: string, value: unknown): unknown {
   const isHuge = typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
   return isHuge || this[key] instanceof JsonNumber ? String(this[key]) : value;
@@ -83,7 +87,8 @@ export async function valueReader(
 
   function ofText(text: string): unknown {
     if (dialect.isText) {
-      if (text.startsWith("'") && needsGuard(text)) return text.slice(1);
+      const bare = unguarded(text);
+      if (bare !== text) return bare;
       const isRounded = text.includes('+') && ROUNDED.test(kind?.holds === 'long' ? text.toUpperCase() : text);
       if (isRounded) throw refusal('cell.rounded', text);
       if (dialect.mayGroupByPoint && isNumeric && /^\s*-?[1-9]\d{0,2}\.\d{3}\s*$/.test(text))

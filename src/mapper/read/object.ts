@@ -3,7 +3,7 @@ import { holdsJson } from '../../json/parse';
 import { Refusal } from '../../messages/refusal';
 import { makerOf } from '../../plan/instances';
 import type { Layout, Member } from '../../plan/layout';
-import { excusesOf } from '../../plan/rules';
+import { isExcusable } from '../../plan/rules';
 import { type ReadStep, readLoop } from '../unroll';
 import type { Reader } from './containers';
 import { type FieldReader, fieldReader, injector } from './field';
@@ -68,8 +68,7 @@ function fieldsReader(
 function unwrapper({ field }: Member, child: Layout, position: number, readers: Readers): FieldReader {
   const readFields = fieldsReader(child, readers);
   const keys = keysOf(child, readers.variant.part);
-  const { optional, skips, conditions } = excusesOf(field, readers.variant.validator);
-  const mayBeAbsent = optional || skips.absent || conditions.length > 0;
+  const mayBeAbsent = isExcusable(field, readers.variant.validator);
   return (_, run, source) => {
     if (mayBeAbsent && !keys.some((key) => Object.hasOwn(source, key))) return undefined;
     const mark = run.notes.length;
