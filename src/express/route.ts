@@ -115,8 +115,9 @@ function prepare(exchange: Exchange, endpoint: Endpoint): Awaitable<unknown> {
   if (format instanceof Refusal) throw moment.audience.errorFor(format, 'query');
   const readsBody = !moment.passage.isSkipped || endpoint.contract.use?.some((advice) => advice.beforeBodyRead);
   const needsBody = endpoint.shapes.body !== undefined || (readsBody && body.isExpected);
-  const receive = isFileFor(endpoint, exchange.req) ? receiveFile : receiveBody;
-  return andThen(needsBody ? receive(exchange, moment, endpoint) : undefined, () =>
+  const receive = () =>
+    isFileFor(viewed, exchange.req) ? receiveFile(exchange, moment, viewed) : receiveBody(exchange, moment, endpoint);
+  return andThen(needsBody ? receive() : undefined, () =>
     // A hook may have supplied the tenant.
     binders.length === 0 || res.headersSent ? undefined : parts.bind(binders, needsBody ? exchange.now() : moment),
   );

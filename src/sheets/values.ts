@@ -149,5 +149,12 @@ async function codeReader(
     return separator && text.includes(separator) ? text.split(separator).map(codeOf).join(separator) : text;
   }
   const known = new Map<string, unknown>();
-  return (value) => (typeof value === 'string' ? memo(known, value, () => codeOf(value)) : value);
+  return (value) => {
+    try {
+      return typeof value === 'string' ? memo(known, value, () => codeOf(value)) : value;
+    } catch (refusal) {
+      // The choices that it lists would repeat the value.
+      throw member.secret && refusal instanceof Refusal ? new Refusal('dict.ambiguous') : refusal;
+    }
+  };
 }

@@ -341,6 +341,14 @@ onBothVersions('sheets', ({ serve, version }) => {
     ]);
   });
 
+  test('an ambiguous label is refused with its choices, which a masked field does not show', async () => {
+    const shared = () => Dict({ 1: 'Same', 2: 'Same' });
+    const { send } = await start({ type: annotate(class {}, { open: [shared()], hidden: [shared(), Mask()] }) });
+    expect(await send('open,hidden\nSame,Same')).toEqual(
+      matching(/^A2 .*Same \[1\], Same \[2\]/, /^B2 (?!.*Same).*several codes/),
+    );
+  });
+
   test('each limit refuses with its name', async () => {
     const rows = (count) => [['No.', 'Status'], ...Array(count).fill([1, 'New'])];
     for (const [sheet, name] of [

@@ -7,7 +7,7 @@ import { Column, csv, xlsx } from 'express-advice/sheets';
 import { expect, test } from 'vitest';
 import { onBothVersions } from '../http';
 import { randomFrom, seeds } from '../random';
-import { cellsOf } from '../sheets';
+import { cellsOf, workbookOf } from '../sheets';
 import { generateClass, ROLES } from './classes';
 import { Canaries, generateData, generateInput } from './data';
 
@@ -38,9 +38,9 @@ export function canarySuite(name, derivations = []) {
       for (const seed of seeds(count)) {
         const random = randomFrom(`${version}:${seed}`);
         const view = random.pick([undefined, 'admin']);
-        const call = (contract, respond, body = undefined) => {
+        const call = (contract, respond, body = undefined, headers = {}) => {
           handler = route({ view: random.pick([view, (req) => req.get('x-view')]), ...contract }, respond);
-          return client.send(body ? 'POST' : 'GET', '/', body, { 'x-view': view });
+          return client.send(body ? 'POST' : 'GET', '/', body, { 'x-view': view, ...headers });
         };
         const describe = (spec) => `SEED=${seed} ${client.reported.at(-1)?.stack ?? ''} ${JSON.stringify(spec)}`;
         await check({ random, view, call, describe, canaries: new Canaries() });
@@ -141,6 +141,33 @@ export function canarySuite(name, derivations = []) {
           keysIn(text).filter((key) => !plain.has(key) && !isAskedFor(key)),
           describe(spec),
         ).toEqual([]);
+      }));
+
+    test('nothing that may not be bound is bound from a file', () =>
+      eachCase(150, async ({ random, view, call, describe, canaries }) => {
+        const spec = generateClass(random, { derivations, depth: 0, isInput: true });
+        const columns = Object.fromEntries(spec.fields.map(({ name }) => [name, [Column()]]));
+        const row = annotate(
+          class extends spec.type {},
+          { ...columns, id: [Expose(), Column()] },
+          spec.closed ? [Exclude()] : [],
+        );
+        const input = { ...generateInput(random, spec, canaries, { view }), id: canaries.make(true) };
+        const cells = [Object.keys(input), Object.values(input)];
+        const [format, file] = random.pick([
+          [ndjson(), JSON.stringify(input)],
+          [csv(), cells.join('\n')],
+          [xlsx(), workbookOf({ A: cells })],
+        ]);
+        let bound;
+        const keep = (req) => {
+          bound = inspect(req.body, { depth: null });
+        };
+        const { status, text } = await call({ body: [row], formats: [format] }, keep, file, {
+          'content-type': format.mediaType,
+        });
+        expect(status, `${describe(spec)} ${text}`).toBe(200);
+        canaries.expectIn(bound, describe(spec));
       }));
 
     test('nothing injected, excluded, out of view or undeclared is bound', () =>
