@@ -122,6 +122,13 @@ export function checkLoop<Run extends { notes: unknown[] }>(
   return generate(numbered(functions), template) ?? checkFields;
 }
 
+interface Walk {
+  key: string | number;
+  readonly skipsCycles: boolean;
+  enter(object: object): void;
+  leave(): void;
+}
+
 export interface WriteStep<Run> {
   readonly property: string;
   readonly key: string;
@@ -129,6 +136,8 @@ export interface WriteStep<Run> {
   readonly seesNull: boolean;
   /** `write` gives text, numbers and booleans as they are, so for those it need not be called. */
   readonly keepsScalars?: boolean;
+  /** It writes no object by its `toJSON`, so the run need not know the key. */
+  readonly isValue?: boolean;
   /** The property is read only if it is an own enumerable one. This needs `expected`. */
   readonly needsOwn?: boolean;
   /** Where the value is if the property has none. */
@@ -149,19 +158,20 @@ export interface WriteHooks<Run> {
 }
 
 /** The written object has no key for a field that is `undefined`. */
-export function writeLoop<Run extends { enter(object: object): void; leave(): void }>(
+export function writeLoop<Run extends Walk>(
   steps: readonly WriteStep<Run>[],
   { blame, onToJson, expected, onOthers }: WriteHooks<Run>,
 ): (object: Fields, run: Run) => unknown {
   const known = new Set(expected);
   const hasOthers = (keys: readonly string[]) => keys.some((key) => !known.has(key));
   const writeOne = (
-    { property, seesNull, keepsScalars, needsOwn, rowKey, onAbsent }: WriteStep<Run>,
+    { property, seesNull, keepsScalars, isValue, needsOwn, rowKey, onAbsent }: WriteStep<Run>,
     index: number,
   ) => `
     at = ${index};
     value = ${needsOwn ? `!isAsDeclared && !own.includes(${quoted(property)}) ? undefined : ` : ''}object[${quoted(property)}];
     ${rowKey && rowKey !== property ? `if (value === undefined) value = object[${quoted(rowKey)}];` : ''}
+    ${isValue ? '' : `${keepsScalars ? "if (typeof value === 'object') " : ''}run.key = ${quoted(property)};`}
     field${index} = ${seesNull ? '' : `${keepsScalars ? IS_SCALAR : ''}value === undefined || value === null ? value : `}step${index}(value, run, object);
     ${onAbsent ? `if (value === undefined && field${index} === undefined) steps[${index}].onAbsent(object);` : ''}`;
   const listKeys = (keys: readonly string[]) => `
@@ -203,6 +213,7 @@ export function writeLoop<Run extends { enter(object: object): void; leave(): vo
       try {
         value = needsOwn && !keys.includes(property) ? undefined : object[property];
         if (value === undefined && rowKey) value = object[rowKey];
+        run.key = property;
         const field = !seesNull && (value === undefined || value === null) ? value : write(value, run, object);
         if (field !== undefined) written[key] = field;
         else if (value === undefined) onAbsent?.(object);
@@ -232,9 +243,7 @@ export interface Dispatch<Run> {
 }
 
 /** The choice of a writer by a value's class, for one place in one class. */
-export function dispatcher<Run extends { enter(object: object): void; leave(): void; skipsCycles: boolean }>(
-  dispatch: Dispatch<Run>,
-): Write<Run> {
+export function dispatcher<Run extends Walk>(dispatch: Dispatch<Run>): Write<Run> {
   const { type, write, writeItems, writeOther } = dispatch;
   const template = `function writeDeclared(value, run) {
     const actual = value.constructor;
@@ -247,6 +256,7 @@ export function dispatcher<Run extends { enter(object: object): void; leave(): v
     try {
       for (; index < written.length; index++) {
         const item = written[index];
+        run.key = index;
         written[index] = item === null || item === undefined
           ? null
           : (item.constructor === type || item.constructor === Object ? write(item, run) : writeDeclared(item, run)) ?? null;

@@ -35,6 +35,34 @@ describe('under toJSON', () => {
     expect(await mapper.write(new Account())).toEqual({ id: 1 });
   });
 
+  test('it is told its key, as by JSON.stringify, since that may decide how much it gives', async () => {
+    const toJSON = (key) => ({ key });
+    class Child {
+      @Exclude() secret = 'secret';
+    }
+    Object.assign(Child.prototype, { toJSON });
+    class Parent {
+      @Type(() => Child) typed = new Child();
+      @Type(() => Child) list = [new Child(), new Child()];
+      @IsOptional() untyped = { toJSON };
+      undeclared = { deep: [0, { toJSON }] };
+    }
+    const copying = withToJson(function () {
+      return { ...this, moved: this.typed, items: [...this.list] };
+    }, Parent);
+    for (const value of [new Child(), new Parent(), copying])
+      expect(await mapper.write(value)).toEqual(JSON.parse(JSON.stringify(value)));
+    expect(await mapper.write({ later: Promise.resolve({ toJSON }), last: {} })).toEqual({
+      later: { key: 'later' },
+      last: {},
+    });
+  });
+
+  test('a toJSON in what it gives is not called in its turn', async () => {
+    const value = { toJSON: () => ({ id: 1, toJSON: () => ({ more: true }) }) };
+    expect(await mapper.stringify([value])).toBe(JSON.stringify([value]));
+  });
+
   test('a renamed field is still hidden or masked, and its loss is reported', async () => {
     const user = withToJson(function () {
       return {

@@ -12,6 +12,7 @@ export function writeItems(items: Iterable<unknown> & object, write: Writer, run
   try {
     for (; index < written.length; index++) {
       const item = written[index];
+      run.key = index;
       written[index] = item === null || item === undefined ? null : (write(item, run) ?? null);
     }
   } catch (error) {
@@ -41,6 +42,7 @@ export function writeEntries(
     let value: unknown;
     try {
       value = isKeyed ? source.get(key) : (source as Fields)[key as string];
+      run.key = String(key);
       const result = value === null || value === undefined ? value : write(value, run);
       if (result !== undefined) setOwn(written, writeKey(key), result);
     } catch (error) {

@@ -40,7 +40,8 @@ export class Copies {
   ofJson(object: object, shape: Shape, run: WriteRun): unknown {
     const { writers } = this;
     const plan = shape.is === 'class' ? shape.plan : writers.governors.planFor(object, undefined);
-    const copy = (object as { toJSON(key: string): unknown }).toJSON('');
+    const key = String(run.key);
+    const copy = (object as { toJSON(key: string): unknown }).toJSON(key);
     if (copy === object) {
       if (!isDecorated(plan)) return writers.untyped.writeContents(object, run);
       const layout = writers.layoutOf(plan);
@@ -51,10 +52,11 @@ export class Copies {
       typeof copy !== 'object' || ArrayBuffer.isView(object) || (isPlainObject(copy) && textOf(object) !== undefined);
     if (isValue && !isDecorated(plan)) return writers.unfiltered.write(copy, run);
 
-    const screen = new Screen({ object: object as Fields, plan }, writers, run);
+    const screen = new Screen({ object: object as Fields, plan }, key, writers, run);
     run.enter(object);
+    // As in `JSON.stringify`, a `toJSON` that came along into the copy is not called in its turn.
     const written =
-      isPlainObject(copy) && !copy.toJSON && !isMap(object)
+      isPlainObject(copy) && !isMap(object)
         ? this.writeFields(copy, object as Fields, plan, true, screen, run)
         : this.write({ key: '', copy, original: object, shape: shape.is === 'class' ? ANY : shape }, screen, run);
     run.leave();
@@ -98,7 +100,7 @@ export class Copies {
     return writeItems(parts, (part) => this.write(part as Part, screen, run), run);
   }
 
-  private writeRecord({ original, shape }: Part, copy: Fields, screen: Screen, run: WriteRun): unknown {
+  private writeRecord({ key, original, shape }: Part, copy: Fields, screen: Screen, run: WriteRun): unknown {
     const { governors, settings } = this.writers;
     if (isMap(copy) || isMap(original) || shape.is === 'map') {
       const entries = isMap(copy) ? [...copy] : Object.entries(copy);
@@ -133,7 +135,7 @@ export class Copies {
       object ?? {},
       plan,
       hasComputed(plan) && isWhole(),
-      object ? screen.within({ object, plan }) : screen,
+      object ? screen.within({ object, plan }, key) : screen,
       run,
     );
     return leaf.is === 'subtypes' && subtype ? tagged(leaf, subtype.name, written) : written;
@@ -159,6 +161,7 @@ export class Copies {
     for (const key of keys) {
       const member = layout.byProperty.get(key) ?? layout.members.find(({ name }) => name === key);
       const given = Object.hasOwn(copy, key) ? copy[key] : undefined;
+      run.key = key;
       try {
         if (member) {
           if (!member.travels.output || done.has(member)) continue;

@@ -33,6 +33,7 @@ export function stepsOf(layout: Layout, member: Member, writers: Writers): Write
     key,
     seesNull,
     keepsScalars: write === writers.untyped.write,
+    isValue: field.shape.is === 'kind' && !field.shape.inner,
     write: seesNull ? including(inclusion, computing(layout, member, writers, write)) : write,
   });
   return within(`${layout.plan.name}.${property}`, () => {

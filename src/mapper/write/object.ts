@@ -144,6 +144,7 @@ function undeclaredAdder(layout: Layout, writers: Writers) {
       const given = object[key];
       const shape = admit(key, layout.rename(key), object, given);
       if (!shape) continue;
+      run.key = key;
       try {
         const value = writerOf(given === null ? ANY : shape)(given, run, object);
         if (value !== undefined) setOwn(written, layout.rename(key), value);

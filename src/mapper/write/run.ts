@@ -29,6 +29,8 @@ export class Later {
 export class WriteRun extends Run implements WriteContext {
   /** The object whose field is being written, for a `@Type` function that chooses by it. */
   parent: object | undefined = undefined;
+  /** The key or the index of the value that is being written, which `JSON.stringify` would tell its `toJSON`. */
+  key: string | number = '';
   /** What is known of the objects behind a `toJSON`, once one has given something that cannot be traced. */
   survey: Survey | undefined = undefined;
   private depth = 0;
@@ -83,12 +85,12 @@ export class WriteRun extends Run implements WriteContext {
 
   afterPromise(promise: PromiseLike<unknown>, write: (value: unknown) => unknown): Later {
     const later = this.afterLoading(() => undefined);
-    const { depth, chain, parent } = this;
+    const { depth, chain, parent, key } = this;
     const ancestors = this.ancestors.slice(0, Math.max(0, depth - this.unwatched));
     const written = Promise.resolve(promise).then((value) => {
       // Writing what it gave could start more queries.
       if (this.hasFailed || this.isAbandoned) return;
-      Object.assign(this, { depth, parent, ancestors, chain: chain + 1 });
+      Object.assign(this, { depth, parent, key, ancestors, chain: chain + 1 });
       const result = write(value);
       later.resolve = () => result;
     });

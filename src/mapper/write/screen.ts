@@ -22,14 +22,16 @@ export class Screen {
 
   constructor(
     private readonly source: Governed,
+    /** What its `toJSON` is told. */
+    private readonly key: string,
     private readonly writers: Writers,
     private readonly run: WriteRun,
     private readonly outer?: Screen,
   ) {}
 
   /** The screen for the copy of a child, which may have hidden values and a `toJSON` of its own. */
-  within(child: Governed): Screen {
-    return isDecorated(child.plan) ? new Screen(child, this.writers, this.run, this) : this;
+  within(child: Governed, key: string): Screen {
+    return isDecorated(child.plan) ? new Screen(child, key, this.writers, this.run, this) : this;
   }
 
   get survey(): Survey {
@@ -120,7 +122,7 @@ export class Screen {
       else if (isPlainObject(value)) for (const [name, member] of Object.entries(value)) collect(name, member);
     };
     try {
-      collect('', (this.standIn as { toJSON(key: string): unknown }).toJSON(''));
+      collect('', (this.standIn as { toJSON(key: string): unknown }).toJSON(this.key));
     } catch {
       entries.clear();
     }

@@ -165,7 +165,7 @@ function mapWriter(writeValue: Writer, { keys }: MapShape): Writer {
     if (held !== NOT_HELD) return held;
     if (!isObject(value)) throw new Refusal('type.object');
     // A model's own properties are its machinery.
-    const entries = !isMap(value) && typeof value.toJSON === 'function' ? value.toJSON('') : value;
+    const entries = !isMap(value) && typeof value.toJSON === 'function' ? value.toJSON(String(run.key)) : value;
     if (!isObject(entries) || isDecorated(planOfInstance(value))) throw new Refusal('type.object');
     return writeEntries(entries, writeValue, run, { writeKey: keys && ((key) => String(keys.write(key, run))) });
   };
