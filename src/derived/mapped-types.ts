@@ -3,7 +3,7 @@ import { check, DefinitionError, is, within } from '../base/options';
 import { type Class, type Fields, lineageOf } from '../base/values';
 import { leaveCarrier } from '../decorators/carriers';
 import { addPresenceRule, copyForeign, listedProperties, transformerStorage } from '../decorators/foreign';
-import { notePartials, partialOriginOf } from '../plan/sources';
+import { noteDerivation, partialOriginOf } from '../plan/sources';
 
 /** An instance's data. A derived class has no methods. */
 type DataOf<T> = { [Key in keyof T as T[Key] extends (...args: never[]) => unknown ? never : Key]: T[Key] };
@@ -95,7 +95,7 @@ function derive<T>({ name, sources, keeps = () => true, isPartial = false }: Der
       if (isClosed(source)) excludeUnexposed(source, last, property);
     }
   }
-  notePartials(top, partials);
+  noteDerivation(top, { sources, partials });
   if (sources.every(isClosed)) Exclude()(top);
   return Object.defineProperty(top, 'name', { value: name }) as new () => T;
 }

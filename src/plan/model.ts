@@ -76,6 +76,8 @@ export interface ClassPlan {
   readonly closed: boolean;
   /** The class has `@Expose()`, which outweighs the `strategy` option. */
   readonly opened: boolean;
+  /** The fields that a mapped type has left out of its original, and whether the original hides or masks each. */
+  readonly omitted?: ReadonlyMap<string, boolean>;
   /** It is what `pageOf` gives. */
   readonly isPage?: boolean;
 }
@@ -110,7 +112,8 @@ export function plansIn(shape: Shape): ClassPlan[] {
 
 /** Whether a class has any decorator. */
 export function isDecorated(plan: ClassPlan): boolean {
-  return plan.fields.length > 0 || plan.closed || plan.naming !== undefined || plan.include !== undefined;
+  const { fields, closed, naming, include, omitted } = plan;
+  return fields.length > 0 || closed || naming !== undefined || include !== undefined || Boolean(omitted?.size);
 }
 
 /** Whether a `@Type` function in the shape chooses by the object that holds the field. */

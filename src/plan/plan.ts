@@ -14,7 +14,17 @@ import { stringKind } from '../kinds/string';
 import { ANY, type ClassPlan, type Direction, type FieldPlan, type Shape } from './model';
 import { declaredProperties } from './order';
 import { hasRule, suggestsList } from './rules';
-import { accessOf, classFact, factsOf, nestPartialOf, originsOf, partialOriginOf, ruleLevelsOf } from './sources';
+import {
+  accessOf,
+  classFact,
+  factsOf,
+  holdsFor,
+  nestPartialOf,
+  omittedFrom,
+  originsOf,
+  partialOriginOf,
+  ruleLevelsOf,
+} from './sources';
 import { verifyField, verifyPlan } from './verify';
 
 const BUILT_IN = new Map<unknown, Kind>([
@@ -72,6 +82,7 @@ export function planOf(type: Class): ClassPlan {
 function buildPlan(type: Class, batch: Map<Class, ClassPlan>): ClassPlan {
   const lineage = lineageOf(type);
   const fields: FieldPlan[] = [];
+  const properties = new Set(lineage.toReversed().flatMap(declaredProperties));
   const plan: ClassPlan = {
     name: type.name || 'Anonymous',
     type,
@@ -80,9 +91,10 @@ function buildPlan(type: Class, batch: Map<Class, ClassPlan>): ClassPlan {
     include: classFact(type, 'include'),
     closed: transformerStorage.getStrategy(type) === 'excludeAll',
     opened: transformerStorage.getStrategy(type) === 'exposeAll',
+    omitted: omittedFrom(lineage, properties),
   };
   batch.set(type, plan);
-  for (const property of new Set(lineage.toReversed().flatMap(declaredProperties))) {
+  for (const property of properties) {
     fields.push(within(`${plan.name}.${property}`, () => planField(plan, lineage, property)));
   }
   return plan;
@@ -97,7 +109,7 @@ function planField(plan: ClassPlan, lineage: readonly Class[], property: string)
     plan[key] ? undefined : origins.map((origin) => classFact(origin, key)).find(Boolean);
   const expose = transformerStorage.findExposeMetadata(type, property)?.options;
   const exclusions = lineage.flatMap((link) => ownExclusion(link, property)?.options ?? []);
-  const exposed = byDirection((direction) => expose !== undefined && holdsFor(expose, direction));
+  const exposed = byDirection((direction) => holdsFor(expose, direction));
   const partialOf = partialOriginOf(lineage, property);
   const field: FieldPlan = {
     ...facts,
@@ -138,13 +150,6 @@ export const TRANSFORMATIONS = { input: TransformationType.PLAIN_TO_CLASS, outpu
 
 function byDirection<T>(make: (direction: Direction) => T): Record<Direction, T> {
   return { input: make('input'), output: make('output') };
-}
-
-function holdsFor(
-  { toClassOnly, toPlainOnly }: { toClassOnly?: boolean; toPlainOnly?: boolean },
-  direction: Direction,
-): boolean {
-  return !toClassOnly === !toPlainOnly || (direction === 'input') === Boolean(toClassOnly);
 }
 
 function fieldShape(

@@ -2,8 +2,15 @@ import { ValidationTypes } from 'class-validator';
 import { type Class, lineageOf } from '../base/values';
 import { carriersOn } from '../decorators/carriers';
 import { type FieldFacts, ownFacts } from '../decorators/facts';
-import { ownRules, PRESENCE_RULE, type ValidationMetadata } from '../decorators/foreign';
-import type { FieldPlan } from './model';
+import {
+  listedProperties,
+  ownExclusion,
+  ownRules,
+  PRESENCE_RULE,
+  transformerStorage,
+  type ValidationMetadata,
+} from '../decorators/foreign';
+import type { Direction, FieldPlan } from './model';
 
 /** A fact of a class, or of its nearest base class that has one. */
 export function classFact<Key extends 'naming' | 'include'>(type: Class, key: Key) {
@@ -23,15 +30,60 @@ export function factsOf(lineage: readonly Class[], property: string): FieldFacts
   return Object.assign({}, ...classes.map((link) => ownFacts(link)?.fields.get(property)));
 }
 
-const partials = new WeakMap<Class, ReadonlyMap<string, Class | undefined>>();
+interface Derivation {
+  readonly sources: readonly Class[];
+  /** For each field that is partial, the class that has it whole. */
+  readonly partials: ReadonlyMap<string, Class | undefined>;
+}
 
-/** Records, for the fields of a derived class that are partial, the class that has each of them whole. */
-export function notePartials(type: Class, origins: ReadonlyMap<string, Class | undefined>): void {
-  partials.set(type, origins);
+const derivations = new WeakMap<Class, Derivation>();
+
+/** Records what one of our own mapped types was made from. */
+export function noteDerivation(type: Class, derivation: Derivation): void {
+  derivations.set(type, derivation);
+}
+
+/** The classes that a class was derived from, at any remove. Those of NestJS's mapped types show only by a carrier. */
+function originalsOf(lineage: readonly Class[]): Class[] {
+  return lineage.flatMap((link) => [
+    ...carriersOn(link).map(({ origin }) => origin),
+    ...(derivations.get(link)?.sources.flatMap((source) => [source, ...originalsOf(lineageOf(source))]) ?? []),
+  ]);
+}
+
+/** The fields of those classes that are not among its own, and whether one of them guards each on output. */
+export function omittedFrom(lineage: readonly Class[], own: ReadonlySet<string>): Map<string, boolean> {
+  const omitted = new Map<string, boolean>();
+  for (const original of new Set(originalsOf(lineage))) {
+    for (const property of lineageOf(original).flatMap(listedProperties))
+      if (!own.has(property)) omitted.set(property, omitted.get(property) || isGuarded(original, property));
+  }
+  return omitted;
+}
+
+function isGuarded(type: Class, property: string): boolean {
+  const lineage = lineageOf(type);
+  const expose = transformerStorage.findExposeMetadata(type, property)?.options;
+  return (
+    factsOf(lineage, property).mask !== undefined ||
+    lineage.some((link) => holdsFor(ownExclusion(link, property)?.options, 'output')) ||
+    (transformerStorage.getStrategy(type) === 'excludeAll' && !holdsFor(expose, 'output')) ||
+    (expose?.groups ?? expose?.since ?? expose?.until) !== undefined
+  );
+}
+
+/** Whether an `@Expose` or an `@Exclude` with these options is there, and is for a direction. */
+export function holdsFor(
+  options: { toClassOnly?: boolean; toPlainOnly?: boolean } | undefined,
+  direction: Direction,
+): boolean {
+  if (!options) return false;
+  const { toClassOnly, toPlainOnly } = options;
+  return !toClassOnly === !toPlainOnly || (direction === 'input') === Boolean(toClassOnly);
 }
 
 export function partialOriginOf(lineage: readonly Class[], property: string): Class | undefined {
-  return lineage.map((link) => partials.get(link)?.get(property)).find(Boolean);
+  return lineage.map((link) => derivations.get(link)?.partials.get(property)).find(Boolean);
 }
 
 /** The class of NestJS's PartialType that a field of ours has come through. */

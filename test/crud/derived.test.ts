@@ -176,3 +176,35 @@ onBothVersions('PATCH', ({ serve }) => {
     ]);
   });
 });
+
+test('a field that was left out is not kept as an unknown one, however it is spelt', async () => {
+  const sent = { id: 1, ID: 2, tenant: 'theirs', password: 'x', closed_at: 'never', other: 1, rank: 3 };
+  for (const type of [PickType(Account, ['rank']), PartialType(PickType(Change, ['rank']))])
+    expect({ ...(await mapper.read(sent, type, { unknownFields: 'keep' })) }).toEqual({ rank: 3, other: 1 });
+});
+
+test('a field that was left out stays hidden if its original hides or masks it', async () => {
+  class User {
+    @Exclude() password;
+    @Mask() phone;
+    @Expose({ groups: ['admin'] }) salary;
+    @IsString() email;
+  }
+  class Shown extends OmitType(User, ['password', 'phone', 'salary', 'email']) {}
+  class Post {
+    @Type(() => Shown) author;
+  }
+  const row = { name: 'Ann', password: 'hunter2', phone: '12345', salary: 9, email: 'a@example.com' };
+  // A handler may well add to a bound body what the client could not send.
+  const shown = { name: 'Ann', email: 'a@example.com' };
+  expect(await mapper.write(Object.assign(new Shown(), row))).toEqual(shown);
+  for (const author of [row, Object.assign(new User(), row)])
+    expect(await mapper.write(Object.assign(new Post(), { author }))).toEqual({ author: shown });
+});
+
+test('a subclass may declare anew a field that was left out', async () => {
+  class Signup extends PickType(Account, ['rank']) {
+    @IsString() password;
+  }
+  expect(await mapper.write(await mapper.read({ password: 'x' }, Signup))).toEqual({ rank: null, password: 'x' });
+});

@@ -15,6 +15,7 @@ canarySuite('canaries in derived classes', [
     const { kept, keptNames, otherNames } = split(spec, random);
     return {
       fields: kept,
+      omitted: [...(spec.omitted ?? []), ...spec.fields.filter((field) => !kept.includes(field))],
       type: random.chance(0.5) ? PickType(spec.type, keptNames) : OmitType(spec.type, otherNames),
     };
   },

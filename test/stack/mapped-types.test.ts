@@ -47,6 +47,12 @@ describe.for([
     expect(await mapper.stringify(row, { type: PickType(Shown, ['phone', 'id']) })).toBe('{"id":"1","phone":"***45"}');
   });
 
+  test('a field that was left out is neither kept from a client nor written in the clear', async () => {
+    const type = PickType(User, ['id']);
+    const bound = await mapper.read({ id: 1, tenant: 'theirs', other: 2 }, type, { unknownFields: 'keep' });
+    expect(await mapper.write(Object.assign(bound, { phone: '12345' }))).toEqual({ id: '1', other: 2 });
+  });
+
   test('PartialType makes our fields optional too, and still injects and converts', async () => {
     class Change extends OmitType(PartialType(User), ['phone']) {}
     expect({ ...(await mapper.read({ tenant: 'theirs', greeting: 'x' }, Change)) }).toEqual({ tenant: 'ours' });

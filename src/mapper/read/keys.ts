@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ValidatorOptions } from 'class-validator';
 import type { RequestPart } from '../../base/errors';
+import { foldKey } from '../../base/text';
 import { type Fields, isObject, setOwn } from '../../base/values';
 import { renaming } from '../../decorators/naming';
 import { Refusal } from '../../messages/refusal';
@@ -116,13 +117,15 @@ function rejecting(isStray: (key: string) => boolean, position: number): StrayFi
   };
 }
 
-/** Keeping must not be a way around @Exclude, a view or a conversion, nor replace a method or where a model keeps its data. */
+/** Keeping must not be a way around @Exclude, OmitType, a view or a conversion, nor replace a method or where a model keeps its data. */
 function reservedKeys({ plan, members }: Layout): (key: string) => boolean {
   const names = new Set(members.flatMap((member) => [member.field.property, ...namesOf(member, 'output')]));
+  const omitted = new Set(Array.from(plan.omitted?.keys() ?? [], foldKey));
   const prototype: object = plan.type?.prototype ?? Object.prototype;
   const { blank } = makerOf(plan);
   const isModel = 'toJSON' in prototype;
   return (key) => {
+    if (omitted.size > 0 && omitted.has(foldKey(key))) return true;
     const backed = backedProperty(key);
     if (names.has(key) || key in prototype || (backed && names.has(backed) && backed in prototype)) return true;
     return typeof blank[key] === 'function' || (isModel && isObject(blank[key]));

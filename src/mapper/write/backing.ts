@@ -21,7 +21,7 @@ export function memberAt({ byProperty }: Layout, key: string, object: object): M
 /** The guard of one key of an object under a layout, if it has one. */
 export function guardOf(layout: Layout, key: string, object: object): Guard | undefined {
   const member = memberAt(layout, key, object);
-  if (!member) return layout.closed ? 'hidden' : undefined;
+  if (!member) return layout.closed || layout.plan.omitted?.get(key) ? 'hidden' : undefined;
   return member.travels.output ? member.field.mask : 'hidden';
 }
 

@@ -36,7 +36,8 @@ export class Governors {
     const known = memo(this.combined, first, () => new WeakMap());
     if (known.has(second)) return known.get(second) as ClassPlan;
     const fields: FieldPlan[] = [];
-    const plan = { ...first, fields, closed: first.closed || second.closed };
+    const omitted = new Map([...(first.omitted ?? []), ...(second.omitted ?? [])].filter(([, isGuarded]) => isGuarded));
+    const plan = { ...first, fields, omitted, closed: first.closed || second.closed };
     // A recursive class meets itself below.
     known.set(second, plan);
     const others = new Map(second.fields.map((field) => [field.property, field]));
@@ -47,7 +48,7 @@ export class Governors {
     if (this.declaredOnly) return plan;
     const names = new Set(fields.map(wireNameOf));
     for (const field of others.values()) {
-      const isHidden = first.closed || names.has(wireNameOf(field));
+      const isHidden = first.closed || first.omitted?.get(field.property) || names.has(wireNameOf(field));
       fields.push({ ...field, jsonValue: undefined, ...(isHidden && { excluded: HIDDEN }) });
     }
     return plan;

@@ -67,8 +67,10 @@ export function generateData(random, spec, canaries, place) {
     };
     object[field.name] = CONTAINERS[field.container](() => generateData(random, field.child, canaries, below));
   }
-  if (spec.storage === 'own' || !(object instanceof spec.type))
+  if (spec.storage === 'own' || !(object instanceof spec.type)) {
     object.undeclared = canaries.make(isTyped || spec.closed ? false : fate);
+    for (const { name, role } of spec.omitted ?? []) if (!ROLES[role].leaves(view)) object[name] = canaries.make(false);
+  }
   return object;
 }
 
@@ -79,5 +81,6 @@ export function generateInput(random, spec, canaries, { view, fate = true }) {
     const child = () => generateInput(random, field.child, canaries, { view, fate: own });
     return [field.name, field.child ? CONTAINERS[field.container](child) : canaries.make(own)];
   });
-  return { ...Object.fromEntries(entries), undeclared: canaries.make(false) };
+  const omitted = (spec.omitted ?? []).map(({ name }) => [name, canaries.make(false)]);
+  return { ...Object.fromEntries([...entries, ...omitted]), undeclared: canaries.make(false) };
 }
