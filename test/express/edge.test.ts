@@ -173,11 +173,18 @@ onBothVersions('decisions', ({ express, serve }) => {
     test.for([
       ['a Buffer', () => readFileSync('LICENSE')],
       ['a Uint8Array', () => new Uint8Array(readFileSync('LICENSE'))],
+      ['an ArrayBuffer', () => new Blob([readFileSync('LICENSE')]).arrayBuffer()],
+      ['a Blob', () => new Blob([readFileSync('LICENSE')])],
       ['a file stream', () => createReadStream('LICENSE', { highWaterMark: 100 })],
       ['a web stream', () => new Blob([readFileSync('LICENSE')]).stream()],
     ])('%s is sent as bytes', async ([, handler]) => {
       const { bytes, headers } = await (await returning(handler)).get('/');
       expect([bytes, headers['content-type']]).toEqual([readFileSync('LICENSE'), 'application/octet-stream']);
+    });
+
+    test('a Blob brings its type', async () => {
+      const { headers, text } = await (await returning(() => new Blob(['a,b'], { type: 'text/csv' }))).get('/');
+      expect([headers['content-type'], text]).toEqual(['text/csv', 'a,b']);
     });
 
     test('a long stream gets through compression, with the type that the handler set', async () => {

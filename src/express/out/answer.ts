@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { ReadableStream } from 'node:stream/web';
+import { isArrayBuffer } from 'node:util/types';
 import type { NextFunction, Request, Response } from 'express';
 import { isBytes, isObject } from '../../base/values';
 import { isDecorated } from '../../plan/model';
@@ -22,8 +23,9 @@ export function isAnswer(result: unknown, req: Request): boolean {
 }
 
 /** Sends what a handler has returned: bytes as they are, and anything else through `res.json`. */
-export function sendAnswer(result: unknown, exchange: Exchange, next: NextFunction): void {
+export function sendAnswer(given: unknown, exchange: Exchange, next: NextFunction): void {
   const { res } = exchange;
+  const result = given instanceof Blob ? streamOf(given, res) : isArrayBuffer(given) ? Buffer.from(given) : given;
   if (!(result instanceof Readable || result instanceof ReadableStream || isBytes(result)))
     return void res.json(result);
 
@@ -36,6 +38,11 @@ export function sendAnswer(result: unknown, exchange: Exchange, next: NextFuncti
     passage.mount.settings.warn('A handler returned bytes or a stream, which are sent as they are, without beforeSend');
   if (stream instanceof Readable) pipeBytes(stream, res, next);
   else res.send(Buffer.isBuffer(result) ? result : Buffer.from(result as Uint8Array));
+}
+
+function streamOf(blob: Blob, res: Response): Readable {
+  if (blob.type && !res.get('Content-Type')) res.setHeader('Content-Type', blob.type);
+  return Readable.fromWeb(blob.stream() as ReadableStream);
 }
 
 /** Unlike `pipeline`, it leaves the response whole if the stream fails before its first byte, as a missing file does. */
