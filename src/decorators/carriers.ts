@@ -52,9 +52,27 @@ export function carriersOn(type: Class, property?: string): Carrier[] {
   return carriers.toSorted((left, right) => depthOf(left) - depthOf(right));
 }
 
-// The mapped types store what they have copied with this method, which is our only sight of them at work.
+const sources = new WeakMap<object, Class[]>();
+let beingCopied: Class | undefined;
+
+/** The classes that a mapped type has copied from, even those of which it has kept no field. */
+export function copiedInto(type: Class): readonly Class[] {
+  return sources.get(type) ?? [];
+}
+
+// The mapped types ask for a class's `entries`, and then store the copy with `set`. That is our only sight of them at work.
 const store = transformTable.set.bind(transformTable);
 transformTable.set = (type, copied) => {
+  if (beingCopied && beingCopied !== type) memo(sources, type as Class, () => []).push(beingCopied);
+  beingCopied = undefined;
+  Object.defineProperty(copied, 'entries', {
+    configurable: true,
+    value() {
+      // A second list for the same class is merged with the first, whose entries are asked for last.
+      beingCopied ??= type as Class;
+      return copied[Symbol.iterator]();
+    },
+  });
   for (const [property, transforms] of copied) {
     // IntersectionType lets a later list replace an earlier one. A mask must not be lost so, and a list of carriers alone
     // must not push out transforms that would have stayed without it.

@@ -1,6 +1,6 @@
 import { ValidationTypes } from 'class-validator';
 import { type Class, lineageOf } from '../base/values';
-import { carriersOn } from '../decorators/carriers';
+import { carriersOn, copiedInto } from '../decorators/carriers';
 import { type FieldFacts, ownFacts } from '../decorators/facts';
 import {
   listedProperties,
@@ -43,11 +43,14 @@ export function noteDerivation(type: Class, derivation: Derivation): void {
   derivations.set(type, derivation);
 }
 
-/** The classes that a class was derived from, at any remove. Those of NestJS's mapped types show only by a carrier. */
+/** The classes that a class was derived from, at any remove. */
 function originalsOf(lineage: readonly Class[]): Class[] {
   return lineage.flatMap((link) => [
     ...carriersOn(link).map(({ origin }) => origin),
-    ...(derivations.get(link)?.sources.flatMap((source) => [source, ...originalsOf(lineageOf(source))]) ?? []),
+    ...[...copiedInto(link), ...(derivations.get(link)?.sources ?? [])].flatMap((source) => [
+      source,
+      ...originalsOf(lineageOf(source)),
+    ]),
   ]);
 }
 

@@ -47,10 +47,24 @@ describe.for([
     expect(await mapper.stringify(row, { type: PickType(Shown, ['phone', 'id']) })).toBe('{"id":"1","phone":"***45"}');
   });
 
-  test('a field that was left out is neither kept from a client nor written in the clear', async () => {
-    const type = PickType(User, ['id']);
-    const bound = await mapper.read({ id: 1, tenant: 'theirs', other: 2 }, type, { unknownFields: 'keep' });
-    expect(await mapper.write(Object.assign(bound, { phone: '12345' }))).toEqual({ id: '1', other: 2 });
+  test.for([
+    ["a base class's field", () => PickType(User, ['id']), { id: '1' }],
+    ['a field that is not ours', () => PickType(User, ['name']), { name: 'Ann' }],
+    ['a second remove', () => PartialType(PickType(OmitType(User, ['phone']), ['name'])), { name: 'Ann' }],
+    ['an intersection', () => IntersectionType(Entity, PickType(User, ['name'])), { id: '1', name: 'Ann' }],
+  ])('what was left out is neither kept from a client nor written in the clear: %s', async ([, derive, kept]) => {
+    const sent = { id: 1, name: 'Ann', tenant: 'theirs', other: 2 };
+    const bound = await mapper.read(sent, derive(), { unknownFields: 'keep' });
+    expect(await mapper.write(Object.assign(bound, { phone: '12345' }))).toEqual({ ...kept, other: 2 });
+  });
+
+  test('a class that is declared after a mapped type takes nothing from it', async () => {
+    PickType(User, ['id']);
+    class Later {
+      @AsLong() id;
+    }
+    const bound = await mapper.read({ id: 1, phone: '12345' }, Later, { unknownFields: 'keep' });
+    expect(await mapper.write(bound)).toEqual({ id: '1', phone: '12345' });
   });
 
   test('PartialType makes our fields optional too, and still injects and converts', async () => {
