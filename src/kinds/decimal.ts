@@ -5,7 +5,7 @@ import { tidy } from '../base/text';
 import { JsonNumber, jsonNumber } from '../json/json-number';
 import { blameless, Refusal } from '../messages/refusal';
 import type { FieldContext, Kind } from './kind';
-import { isNumeral, placesOf, withoutPlus } from './numeral';
+import { isNumeral, plainNumeral, withoutPlus } from './numeral';
 
 /** How a decimal loses places. `'down'` is towards zero and `'up'` away from it. */
 export type Rounding = 'half-up' | 'half-even' | 'floor' | 'ceil' | 'down' | 'up';
@@ -41,6 +41,7 @@ const MODES: Record<Rounding, readonly [Big.RoundingMode, Big.RoundingMode]> = {
 };
 
 const SCALE = expecting('a whole number from 0 to 1000', (value) => is.count.test(value) && (value as number) <= 1000);
+const PLAIN = plainNumeral();
 const ROUNDING = oneOf(...Object.keys(MODES));
 const BOUND = expecting(
   'a decimal number',
@@ -69,6 +70,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
   if (min && max && new Big(min).gt(max)) throw new DefinitionError('min must not be greater than max');
   const wellGrouped = new RegExp(`^[+-]?[1-9]\\d{0,${Math.max(0, group - 1)}}(?:,\\d{${group}})+(?:\\.\\d*)?$`);
   const tidyPrefix = tidy(prefix);
+  const ready = typeof scale === 'function' ? undefined : plainNumeral(scale);
 
   function undress(raw: unknown, limits: Limits): string {
     if (typeof raw !== 'string') throw new Refusal('decimal');
@@ -85,12 +87,10 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
 
   /** Plain digits with exactly the field's number of places. */
   function toScale(raw: unknown, context: FieldContext, limits: Limits, mayRound: boolean): string {
-    let text = raw as string;
-    let places = typeof raw === 'string' && raw.length <= limits.numberDigits ? placesOf(raw) : -1;
-    if (places === -1) {
-      text = undress(raw, limits);
-      places = text.includes('.') ? text.length - text.indexOf('.') - 1 : 0;
-    }
+    const isPlain = typeof raw === 'string' && raw.length <= limits.numberDigits && PLAIN.test(raw);
+    const text = isPlain ? raw : undress(raw, limits);
+    const point = text.indexOf('.');
+    const places = point === -1 ? 0 : text.length - point - 1;
     const wanted = typeof scale === 'function' ? resolve('scale', scale, context, SCALE) : scale;
     if (wanted === undefined || wanted === places) return text;
     if (wanted > places) return `${text}${places === 0 ? '.' : ''}${'0'.repeat(wanted - places)}`;
@@ -103,7 +103,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
 
   /** Most values need no work at all. */
   const isReady = (value: unknown, limits: Limits): value is string =>
-    typeof value === 'string' && value.length <= limits.numberDigits && placesOf(value) === scale;
+    typeof value === 'string' && value.length <= limits.numberDigits && ready?.test(value) === true;
 
   function dress(digits: string): string {
     const [, sign, whole = '', fraction] = /^(-?)(\d+)(.*)$/.exec(digits) as string[];

@@ -6,7 +6,7 @@ import { sureDigits } from '../json/digits';
 import { JsonNumber, jsonNumber } from '../json/json-number';
 import { Refusal } from '../messages/refusal';
 import type { Kind } from './kind';
-import { isNumeral, placesOf, withoutPlus } from './numeral';
+import { isNumeral, plainNumeral, withoutPlus } from './numeral';
 
 /** Options of `@AsLong`. */
 export interface LongOptions {
@@ -23,6 +23,8 @@ const BOUND = expecting(
   (value) =>
     typeof value === 'bigint' || Number.isSafeInteger(value) || (typeof value === 'string' && /^-?\d+$/.test(value)),
 );
+
+const WHOLE = plainNumeral(0);
 
 export function longKind(options: LongOptions = {}): Kind {
   checkOptions(options, { shape: oneOf('string', 'number', 'auto'), min: BOUND, max: BOUND });
@@ -59,11 +61,11 @@ export function longKind(options: LongOptions = {}): Kind {
 }
 
 function wholeDigits(raw: unknown, limits: Limits): string {
+  if (typeof raw === 'string' && raw.length <= limits.numberDigits && WHOLE.test(raw)) return raw;
   if (typeof raw === 'bigint') return raw.toString();
   if (raw instanceof JsonNumber) return wholeDigits(String(raw), limits);
   if (raw === undefined) throw new Refusal('long.lost');
   if (typeof raw === 'string') {
-    if (raw.length <= limits.numberDigits && placesOf(raw) === 0) return raw;
     const text = tidy(raw);
     const digits = isNumeral(text, limits) ? new Big(withoutPlus(text)).toFixed() : '.';
     if (!digits.includes('.')) return digits;

@@ -1,5 +1,4 @@
 import type { Limits } from '../base/limits';
-import { isDigit } from '../base/text';
 import { checkDigits } from '../json/parse';
 import { Refusal } from '../messages/refusal';
 
@@ -16,19 +15,13 @@ export function isNumeral(text: string, limits: Limits): boolean {
   return true;
 }
 
-/** The decimal places of text as we would write it: no plus, exponent, leading zero or minus zero. Else -1. */
-export function placesOf(text: string): number {
-  const start = text.charCodeAt(0) === 0x2d ? 1 : 0;
-  let point = -1;
-  for (let at = start; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (isDigit(code)) continue;
-    if (code !== 0x2e || point !== -1 || at === start || at === text.length - 1) return -1;
-    point = at;
-  }
-  const wholeDigits = (point === -1 ? text.length : point) - start;
-  if (wholeDigits === 0 || (text.charCodeAt(start) === 0x30 && (wholeDigits > 1 || start === 1))) return -1;
-  return point === -1 ? 0 : text.length - point - 1;
+/**
+ * Matches text as we would write it, with this many decimal places or with any: no plus, exponent, leading zero or minus
+ * zero. A loop over its characters gets five times slower once it has met all of V8's forms of a string.
+ */
+export function plainNumeral(places?: number): RegExp {
+  const fraction = places === undefined ? '(?:\\.\\d+)?' : places > 0 ? `\\.\\d{${places}}` : '';
+  return new RegExp(`^(?:-?[1-9]\\d*|0)${fraction}$`);
 }
 
 /** big.js takes no plus sign. */

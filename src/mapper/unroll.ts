@@ -20,8 +20,8 @@ function generate<T>(bindings: Record<string, unknown>, source: string): T | und
   }
 }
 
-function numbered(functions: readonly unknown[]): Record<string, unknown> {
-  return Object.fromEntries(functions.map((step, index) => [`step${index}`, step]));
+function numbered(functions: readonly unknown[], name = 'step'): Record<string, unknown> {
+  return Object.fromEntries(functions.map((step, index) => [name + index, step]));
 }
 
 function lines<T>(items: readonly T[], line: (item: T, index: number) => string, separator = '\n'): string {
@@ -41,6 +41,8 @@ export interface FieldReader<Run> {
   (raw: unknown, run: Run, source: Fields, target: Fields): unknown;
   /** Outside text it gives the raw value as it is, so there it need not be called. */
   readonly keepsJson?: boolean;
+  /** For a string in JSON it gives the same as this, unless this throws. */
+  readonly ofString?: (raw: string, run: Run) => unknown;
 }
 
 export interface ReadHooks<Run> {
@@ -53,9 +55,13 @@ export function readLoop<Run extends { fromText: boolean }>(
   steps: readonly ReadStep<Run>[],
   hooks: ReadHooks<Run>,
 ): (source: Fields, run: Run) => Fields {
+  const readString = (index: number) => `
+    if (typeof value === 'string' && !run.fromText) {
+      try { value = direct${index}(value, run); } catch { value = step${index}(value, run, source, target); }
+    } else `;
   const readOne = ({ key, property, read }: ReadStep<Run>, index: number) => `
     value = source[${quoted(key)}];
-    ${read.keepsJson ? 'if (run.fromText) ' : ''}value = step${index}(value, run, source, target);
+    ${read.ofString ? readString(index) : ''}${read.keepsJson ? 'if (run.fromText) ' : ''}value = step${index}(value, run, source, target);
     if (value === undefined) hasAbsent = true;
     else target[${quoted(property)}] = value;
     if (value === null) hasNull = true;`;
@@ -81,7 +87,9 @@ export function readLoop<Run extends { fromText: boolean }>(
     return target;
   }
 
-  return generate({ ...hooks, ...numbered(steps.map((step) => step.read)) }, template) ?? readFields;
+  const reads = steps.map((step) => step.read);
+  const directs = reads.map((read) => read.ofString);
+  return generate({ ...hooks, ...numbered(reads), ...numbered(directs, 'direct') }, template) ?? readFields;
 }
 
 export interface CheckStep<Run> {
@@ -136,6 +144,8 @@ export interface WriteStep<Run> {
   readonly seesNull: boolean;
   /** `write` gives text, numbers and booleans as they are, so for those it need not be called. */
   readonly keepsScalars?: boolean;
+  /** For a Date and for what is no object, `write` gives the same as this. */
+  readonly ofScalar?: Write<Run> | undefined;
   /** It writes no object by its `toJSON`, so the run need not know the key. */
   readonly isValue?: boolean;
   /** The property is read only if it is an own enumerable one. This needs `expected`. */
@@ -165,19 +175,25 @@ export function writeLoop<Run extends Walk>(
   const known = new Set(expected);
   const hasOthers = (keys: readonly string[]) => keys.some((key) => !known.has(key));
   const writeOne = (
-    { property, seesNull, keepsScalars, isValue, needsOwn, rowKey, onAbsent }: WriteStep<Run>,
+    { property, seesNull, keepsScalars, ofScalar, isValue, needsOwn, rowKey, onAbsent }: WriteStep<Run>,
     index: number,
   ) => `
     at = ${index};
-    value = ${needsOwn ? `!isAsDeclared && !own.includes(${quoted(property)}) ? undefined : ` : ''}object[${quoted(property)}];
+    value = ${needsOwn ? `own !== undefined && !own.includes(${quoted(property)}) ? undefined : ` : ''}object[${quoted(property)}];
     ${rowKey && rowKey !== property ? `if (value === undefined) value = object[${quoted(rowKey)}];` : ''}
     ${isValue ? '' : `${keepsScalars ? "if (typeof value === 'object') " : ''}run.key = ${quoted(property)};`}
-    field${index} = ${seesNull ? '' : `${keepsScalars ? IS_SCALAR : ''}value === undefined || value === null ? value : `}step${index}(value, run, object);
+    field${index} = ${seesNull ? '' : `${keepsScalars ? IS_SCALAR : ''}value === undefined || value === null ? value : `}
+      ${ofScalar ? `typeof value !== 'object' || value instanceof Date ? direct${index}(value, run) : ` : ''}step${index}(value, run, object);
     ${onAbsent ? `if (value === undefined && field${index} === undefined) steps[${index}].onAbsent(object);` : ''}`;
-  const listKeys = (keys: readonly string[]) => `
-    const own = Object.keys(object);
-    const isAsDeclared = own.length === ${keys.length}${lines(keys, (key, index) => ` && own[${index}] === ${quoted(key)}`, '')};
-    ${onOthers ? 'if (!isAsDeclared && hasOthers(own)) keys = own;' : ''}`;
+  // Unlike `Object.keys`, this loop allocates nothing, and V8 answers its `hasOwnProperty` from the object's hidden class.
+  const listKeys = `
+    let matched = 0;
+    for (const key in object) {
+      if (key === expected[matched] && hasOwn.call(object, key)) matched++;
+      else { matched = -1; break; }
+    }
+    const own = matched === ${expected?.length} ? undefined : Object.keys(object);
+    ${onOthers ? 'if (own !== undefined && hasOthers(own)) keys = own;' : ''}`;
   const fields = lines(steps, (_, index) => `field${index}`, ', ');
   // A constructor rather than a literal: after one large response V8 would allocate a literal's objects in the old
   // generation for good, which doubles the cost of every later response.
@@ -189,7 +205,7 @@ export function writeLoop<Run extends Walk>(
     return function writeFields(object, run) {
       ${onToJson ? `if (typeof object.toJSON === 'function') return onToJson(object, run);` : ''}
       let keys, at, value${steps.length > 0 ? `, ${fields}` : ''};
-      ${expected ? listKeys(expected) : ''}
+      ${expected ? listKeys : ''}
       run.enter(object);
       try {
         ${lines(steps, writeOne)}
@@ -226,8 +242,10 @@ export function writeLoop<Run extends Walk>(
     return written;
   }
 
-  const bindings = { blame, onToJson, onOthers, hasOthers, steps, ...numbered(steps.map((step) => step.write)) };
-  return generate(bindings, template) ?? writeFields;
+  const hooks = { blame, onToJson, onOthers, hasOthers, expected, steps, hasOwn: Object.prototype.hasOwnProperty };
+  const directs = steps.map((step) => step.ofScalar);
+  const writes = steps.map((step) => step.write);
+  return generate({ ...hooks, ...numbered(writes), ...numbered(directs, 'direct') }, template) ?? writeFields;
 }
 
 type Write<Run> = (value: unknown, run: Run) => unknown;

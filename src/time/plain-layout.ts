@@ -4,8 +4,11 @@ import { Wall } from './wall';
 // loop, what a Pattern does for any.
 
 const ZERO = 48;
-const tens = (value: number) => ZERO + ((value / 10) | 0);
-const ones = (value: number) => ZERO + (value % 10);
+/** The two characters of each number below 100. */
+const TENS = Uint8Array.from({ length: 100 }, (_, value) => ZERO + value / 10);
+const ONES = Uint8Array.from({ length: 100 }, (_, value) => ZERO + (value % 10));
+const tens = (value: number) => TENS[value] as number;
+const ones = (value: number) => ONES[value] as number;
 
 /** `YYYY-MM-DD HH:mm:ss`, with this character for the space. With `isUtc`, `.SSSZ` follows. The year has four digits. */
 export function writePlain(
@@ -16,13 +19,14 @@ export function writePlain(
   const century = (year / 100) | 0;
   const rest = year - 100 * century;
   const millis = (nano / 1e6) | 0;
+  const centis = (millis / 10) | 0;
   // Text that is made in one call is flat, which `JSON.stringify` takes much faster.
   // biome-ignore format: a line for each part
   return isUtc
     ? String.fromCharCode(
         tens(century), ones(century), tens(rest), ones(rest), 45, tens(month), ones(month), 45, tens(day), ones(day), between,
         tens(hour), ones(hour), 58, tens(minute), ones(minute), 58, tens(second), ones(second),
-        46, tens((millis / 10) | 0), ones((millis / 10) | 0), ones(millis), 90,
+        46, tens(centis), ones(centis), ZERO + millis - 10 * centis, 90,
       )
     : String.fromCharCode(
         tens(century), ones(century), tens(rest), ones(rest), 45, tens(month), ones(month), 45, tens(day), ones(day), between,

@@ -29,10 +29,10 @@ const DAYS_BEFORE_1970 = 719_468 + (-FIRST_YEAR / 400) * 146_097;
 
 export function wallAt(instant: number, offset: number): Wall {
   const local = instant + offset;
-  const days = Math.floor(local / DAY);
-  const millis = (local - days * DAY) >>> 0;
+  const days = Math.floor(local / DAY) | 0;
+  const millis = (local - days * DAY) | 0;
   // Counted in quarter days, a century and a year both have a whole average length.
-  const quarters = (4 * (days + DAYS_BEFORE_1970) + 3) >>> 0;
+  const quarters = (4 * (days + DAYS_BEFORE_1970) + 3) | 0;
   const century = (quarters / 146_097) | 0;
   const ofCentury = (quarters - century * 146_097) | 3;
   const year = (ofCentury / 1461) | 0;
@@ -43,10 +43,12 @@ export function wallAt(instant: number, offset: number): Wall {
   wall.year = FIRST_YEAR + 100 * century + year + (monthIndex < 10 ? 0 : 1);
   wall.month = monthIndex < 10 ? monthIndex + 3 : monthIndex - 9;
   wall.day = dayOfYear - daysBeforeMonth(monthIndex) + 1;
-  wall.hour = (millis / 3_600_000) | 0;
-  wall.minute = ((millis / MINUTE) | 0) % 60;
-  wall.second = ((millis / 1000) | 0) % 60;
-  wall.nano = (millis % 1000) * 1e6;
+  const seconds = (millis / 1000) | 0;
+  const minutes = (seconds / 60) | 0;
+  wall.hour = (minutes / 60) | 0;
+  wall.minute = minutes - 60 * wall.hour;
+  wall.second = seconds - 60 * minutes;
+  wall.nano = Math.imul(millis - 1000 * seconds, 1e6);
   wall.offset = offset;
   return wall;
 }

@@ -1,12 +1,12 @@
 import * as rules from 'class-validator';
-import { annotate, createMapper } from 'express-advice';
+import { AsDecimal, annotate, createMapper } from 'express-advice';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { shortcutOf } from '../../src/mapper/check/shortcuts';
 import { Pattern } from '../../src/time/pattern';
 import { readPlain, writePlain } from '../../src/time/plain-layout';
 import { wallAt } from '../../src/time/wall';
-import { codesOf } from '../support/mapping';
+import { codesOf, field } from '../support/mapping';
 
 const RUNS = { numRuns: 20_000, seed: 1 };
 
@@ -88,4 +88,20 @@ test('the plain date layout is written and read as a pattern does it', () => {
     }),
     { ...RUNS, numRuns: 5000 },
   );
+});
+
+test.for([undefined, 0, 2])('a decimal of scale %s that needs no work comes out as one that does', async (scale) => {
+  const { write } = field(AsDecimal({ scale }));
+  const outcome = (text) => write(text).catch(() => 'refused');
+  const texts = fc.sample(fc.string({ unit: fc.constantFrom(...'00159.-+\n'), minLength: 1, maxLength: 5 }), {
+    ...RUNS,
+    numRuns: 3000,
+  });
+  for (const text of texts) expect([text, await outcome(text)]).toEqual([text, await outcome(` ${text}`)]);
+});
+
+test("an inherited key in a declared field's place is not taken for an own one", async () => {
+  const type = annotate(class {}, { name: [rules.IsString()], token: [rules.IsString()] });
+  type.prototype.token = 'inherited';
+  expect(await createMapper().write(Object.assign(new type(), { name: 'Ann' }))).toEqual({ name: 'Ann' });
 });

@@ -97,7 +97,7 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
         run.fromText ? readStaged(raw, run, source, target) : raw;
       return Object.assign(readUntyped, { keepsJson: true });
     }
-    return (raw, run, source, target) => {
+    const readTyped: FieldReader = (raw, run, source, target) => {
       if (raw === undefined || raw === null) return raw;
       if (run.fromText) return readStaged(raw, run, source, target);
       if (typeof raw === 'number') run.focus(source, name);
@@ -112,6 +112,7 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
       if (run.notes.length !== mark) run.place(mark, name, position, secret);
       return value;
     };
+    return Object.assign(readTyped, { ofString: (read as FieldReader).ofString });
   }
 
   return (_, run, source, target) => {

@@ -101,10 +101,8 @@ export class Readers {
     if (!inner) {
       const { read } = kind;
       if (kind.readsLists) return read as Reader;
-      return (raw, run) => {
-        if (run.fromText && Array.isArray(raw)) return read(onlyItem(raw), run);
-        return read(raw, run);
-      };
+      const readOne: Reader = (raw, run) => read(run.fromText && Array.isArray(raw) ? onlyItem(raw) : raw, run);
+      return Object.assign(readOne, { ofString: read });
     }
     const others = new WeakMap<object, Reader>();
     return (raw, run) =>

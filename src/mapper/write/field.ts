@@ -18,6 +18,7 @@ import { isCollection } from './containers';
 import { NOT_HELD, writeHeld } from './holders';
 import { lend } from './rows';
 import { Later, type WriteRun } from './run';
+import type { KindWriter } from './values';
 import type { Writers } from './writers';
 
 export type FieldWriter = WriteStep<WriteRun>['write'];
@@ -33,6 +34,7 @@ export function stepsOf(layout: Layout, member: Member, writers: Writers): Write
     key,
     seesNull,
     keepsScalars: write === writers.untyped.write,
+    ofScalar: seesNull ? undefined : (write as KindWriter).ofScalar,
     isValue: field.shape.is === 'kind' && !field.shape.inner,
     write: seesNull ? including(inclusion, computing(layout, member, writers, write)) : write,
   });

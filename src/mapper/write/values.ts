@@ -7,11 +7,13 @@ import { codecFor } from '../variant';
 import { NOT_HELD, writeHeld } from './holders';
 import type { WriteRun, Writer } from './run';
 
+export type KindWriter = Writer & { readonly ofScalar?: Writer };
+
 /**
  * Writes a value of a kind. An object that the kind does not know, such as a driver's, is opened if it is a holder, else
  * handed to the codec of its class, else taken as the text that it stands for.
  */
-export function kindWriter(kind: Kind, settings: Settings): Writer {
+export function kindWriter(kind: Kind, settings: Settings): KindWriter {
   const write = kind.write as Writer;
 
   function writeObject(value: object, run: WriteRun): unknown {
@@ -33,5 +35,5 @@ export function kindWriter(kind: Kind, settings: Settings): Writer {
 
   const writeValue: Writer = (value, run) =>
     typeof value !== 'object' || isDate(value) ? write(value, run) : writeObject(value as object, run);
-  return writeValue;
+  return Object.assign(writeValue, { ofScalar: write });
 }
