@@ -31,7 +31,7 @@ async function jobsOf(workload: Workload): Promise<Record<'write' | 'read', Job[
     make(orders, workload),
   );
   const jobs = {
-    write: [() => Buffer.from(JSON.stringify(document))] as Job[],
+    write: [toBytes(() => JSON.stringify(document))],
     read: [() => JSON.parse(body)] as Job[],
   };
   for (const { name, write, read } of contenders) {

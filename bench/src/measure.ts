@@ -5,11 +5,19 @@ export type Job = () => unknown;
 /** Ratios by name. */
 export type Figures = Record<string, number>;
 
+let bytes = Buffer.alloc(0);
+
+/** One buffer serves every call. New ones make glibc grow and trim its heap in some runs, which doubles any job's time. */
+function encode(text: string): number {
+  if (bytes.length < 3 * text.length) bytes = Buffer.alloc(3 * text.length);
+  return bytes.write(text);
+}
+
 /** A server's text ends as bytes, and only then is a string that was joined from parts paid for. */
 export function toBytes(write: () => string | Promise<string>): Job {
   return () => {
     const text = write();
-    return typeof text === 'string' ? Buffer.from(text) : text.then(Buffer.from);
+    return typeof text === 'string' ? encode(text) : text.then(encode);
   };
 }
 
