@@ -41,8 +41,9 @@ export interface FieldReader<Run> {
   (raw: unknown, run: Run, source: Fields, target: Fields): unknown;
   /** Outside text it gives the raw value as it is, so there it need not be called. */
   readonly keepsJson?: boolean;
-  /** For a string in JSON it gives the same as this, unless this throws. */
+  /** For a string in JSON it gives the same as this, or if this throws, as `recover`. */
   readonly ofString?: (raw: string, run: Run) => unknown;
+  readonly recover?: (error: unknown, raw: unknown, run: Run, source: Fields, target: Fields) => unknown;
 }
 
 export interface ReadHooks<Run> {
@@ -57,7 +58,7 @@ export function readLoop<Run extends { fromText: boolean }>(
 ): (source: Fields, run: Run) => Fields {
   const readString = (index: number) => `
     if (typeof value === 'string' && !run.fromText) {
-      try { value = direct${index}(value, run); } catch { value = step${index}(value, run, source, target); }
+      try { value = direct${index}(value, run); } catch (error) { value = step${index}.recover(error, value, run, source, target); }
     } else `;
   const readOne = ({ key, property, read }: ReadStep<Run>, index: number) => `
     value = source[${quoted(key)}];

@@ -205,3 +205,9 @@ describe('@AsInt and @AsNumber', () => {
     expect(await number.parse('1e300')).toBe(1e300);
   });
 });
+
+test("a decimal that is refused asks the app's scale function once", async () => {
+  let calls = 0;
+  const { refusal } = field(AsDecimal({ scale: () => ++calls }));
+  expect([await refusal('1.25'), calls]).toEqual([expect.stringMatching(/decimal place/), 1]);
+});

@@ -97,22 +97,32 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
         run.fromText ? readStaged(raw, run, source, target) : raw;
       return Object.assign(readUntyped, { keepsJson: true });
     }
+    const recover = (
+      error: unknown,
+      raw: unknown,
+      run: ReadRun,
+      source: Fields,
+      target: Fields,
+      mark = run.notes.length,
+    ) => {
+      if (isBlank(raw)) return readStaged(raw, run, source, target);
+      fail(error, raw, run, target);
+      return run.place(mark, name, position, secret);
+    };
     const readTyped: FieldReader = (raw, run, source, target) => {
       if (raw === undefined || raw === null) return raw;
       if (run.fromText) return readStaged(raw, run, source, target);
       if (typeof raw === 'number') run.focus(source, name);
       const mark = run.notes.length;
-      let value: unknown;
       try {
-        value = convert(raw, run, source, target);
+        const value = convert(raw, run, source, target);
+        if (run.notes.length !== mark) run.place(mark, name, position, secret);
+        return value;
       } catch (error) {
-        if (isBlank(raw)) return readStaged(raw, run, source, target);
-        fail(error, raw, run, target);
+        return recover(error, raw, run, source, target, mark);
       }
-      if (run.notes.length !== mark) run.place(mark, name, position, secret);
-      return value;
     };
-    return Object.assign(readTyped, { ofString: (read as FieldReader).ofString });
+    return Object.assign(readTyped, { ofString: (read as FieldReader).ofString, recover });
   }
 
   return (_, run, source, target) => {
