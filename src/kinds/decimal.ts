@@ -41,7 +41,7 @@ const MODES: Record<Rounding, readonly [Big.RoundingMode, Big.RoundingMode]> = {
 };
 
 const SCALE = expecting('a whole number from 0 to 1000', (value) => is.count.test(value) && (value as number) <= 1000);
-const PLAIN = plainNumeral();
+const isPlain = plainNumeral();
 const ROUNDING = oneOf(...Object.keys(MODES));
 const BOUND = expecting(
   'a decimal number',
@@ -70,7 +70,6 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
   if (min && max && new Big(min).gt(max)) throw new DefinitionError('min must not be greater than max');
   const wellGrouped = new RegExp(`^[+-]?[1-9]\\d{0,${Math.max(0, group - 1)}}(?:,\\d{${group}})+(?:\\.\\d*)?$`);
   const tidyPrefix = tidy(prefix);
-  const ready = typeof scale === 'function' ? undefined : plainNumeral(scale);
 
   function undress(raw: unknown, limits: Limits): string {
     if (typeof raw !== 'string') throw new Refusal('decimal');
@@ -87,8 +86,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
 
   /** Plain digits with exactly the field's number of places. */
   function toScale(raw: unknown, context: FieldContext, limits: Limits, mayRound: boolean): string {
-    const isPlain = typeof raw === 'string' && raw.length <= limits.numberDigits && PLAIN.test(raw);
-    const text = isPlain ? raw : undress(raw, limits);
+    const text = isPlain(raw, limits) ? (raw as string) : undress(raw, limits);
     const point = text.indexOf('.');
     const places = point === -1 ? 0 : text.length - point - 1;
     const wanted = typeof scale === 'function' ? resolve('scale', scale, context, SCALE) : scale;
@@ -102,8 +100,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
   }
 
   /** Most values need no work at all. */
-  const isReady = (value: unknown, limits: Limits): value is string =>
-    typeof value === 'string' && value.length <= limits.numberDigits && ready?.test(value) === true;
+  const isReady = typeof scale === 'function' ? () => false : plainNumeral(scale);
 
   function dress(digits: string): string {
     const [, sign, whole = '', fraction] = /^(-?)(\d+)(.*)$/.exec(digits) as string[];
@@ -118,7 +115,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
       const source = typeof raw === 'number' ? context.digitsOf(raw) : textOf(raw);
       if (source === undefined) throw new Refusal('decimal.lost');
       const digits = isReady(source, context.limits)
-        ? source
+        ? (source as string)
         : toScale(source, context.audience, context.limits, roundInput);
       if (min !== undefined && isLess(digits, min)) throw new Refusal('min.value', { min });
       if (max !== undefined && isLess(max, digits)) throw new Refusal('max.value', { max });
@@ -126,7 +123,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
     },
     write(value, context) {
       const digits = isReady(value, context.limits)
-        ? value
+        ? (value as string)
         : toScale(textOf(value), context.audience, context.limits, true);
       if (isDressed) return dress(digits);
       return shape === 'number' ? jsonNumber(digits) : digits;

@@ -24,7 +24,7 @@ const BOUND = expecting(
     typeof value === 'bigint' || Number.isSafeInteger(value) || (typeof value === 'string' && /^-?\d+$/.test(value)),
 );
 
-const WHOLE = plainNumeral(0);
+const isPlain = plainNumeral(0);
 
 export function longKind(options: LongOptions = {}): Kind {
   checkOptions(options, { shape: oneOf('string', 'number', 'auto'), min: BOUND, max: BOUND });
@@ -61,7 +61,7 @@ export function longKind(options: LongOptions = {}): Kind {
 }
 
 function wholeDigits(raw: unknown, limits: Limits): string {
-  if (typeof raw === 'string' && raw.length <= limits.numberDigits && WHOLE.test(raw)) return raw;
+  if (isPlain(raw, limits)) return raw as string;
   if (typeof raw === 'bigint') return raw.toString();
   if (raw instanceof JsonNumber) return wholeDigits(String(raw), limits);
   if (raw === undefined) throw new Refusal('long.lost');

@@ -16,12 +16,14 @@ export function isNumeral(text: string, limits: Limits): boolean {
 }
 
 /**
- * Matches text as we would write it, with this many decimal places or with any: no plus, exponent, leading zero or minus
- * zero. A loop over its characters gets five times slower once it has met all of V8's forms of a string.
+ * Makes the test for text as we would write it, with this many decimal places or with any: within the limit, and with no
+ * plus, exponent, leading zero or minus zero. A loop over its characters gets five times slower once it has met all of
+ * V8's forms of a string.
  */
-export function plainNumeral(places?: number): RegExp {
+export function plainNumeral(places?: number): (value: unknown, limits: Limits) => boolean {
   const fraction = places === undefined ? '(?:\\.\\d+)?' : places > 0 ? `\\.\\d{${places}}` : '';
-  return new RegExp(`^(?:-?[1-9]\\d*|0)${fraction}$`);
+  const pattern = new RegExp(`^(?:-?[1-9]\\d*|0)${fraction}$`);
+  return (value, limits) => typeof value === 'string' && value.length <= limits.numberDigits && pattern.test(value);
 }
 
 /** big.js takes no plus sign. */
