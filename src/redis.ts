@@ -1,6 +1,6 @@
 import { checkOptions, is, within } from './base/options';
 import type { DictionaryCache } from './dictionary/cache';
-import { driverFor, type RedisClient } from './dictionary/redis/clients';
+import { type AnyRedisClient, driverFor, type RedisClient } from './dictionary/redis/clients';
 import { keepSubscribed } from './dictionary/redis/subscription';
 
 export type { RedisClient };
@@ -15,7 +15,7 @@ export interface RedisCacheOptions {
  * A dictionary cache on your ioredis or node-redis client: single, cluster, sentinel or pool. The dictionary opens one more connection
  * to hear of invalidations, which `dictionary.close()` closes.
  */
-export function redisCache(client: RedisClient, options: RedisCacheOptions = {}): DictionaryCache {
+export function redisCache(client: AnyRedisClient, options: RedisCacheOptions = {}): DictionaryCache {
   const driver = within('redisCache()', () => {
     checkOptions(options, { prefix: is.text });
     return driverFor(client);

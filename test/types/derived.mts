@@ -9,6 +9,7 @@ import {
   pageOf,
   route,
 } from 'express-advice';
+import { type RedisClient, redisCache } from 'express-advice/redis';
 import { expectTypeOf } from 'vitest';
 
 declare class Order {
@@ -43,3 +44,7 @@ route({ returns: pageOf(Audit) }, () => [{ by: 'a' }]);
 
 // A program that reads the view of a Contract never gets a function.
 expectTypeOf<Contract['view']>().toEqualTypeOf<string | readonly string[] | undefined>();
+
+declare const client: RedisClient;
+client.duplicate();
+redisCache({ get: client.get, set: client.set, publish: client.publish });

@@ -5,8 +5,11 @@ export interface RedisClient {
   get(...args: never[]): unknown;
   set(...args: never[]): unknown;
   publish(...args: never[]): unknown;
-  duplicate?(...args: never[]): unknown;
+  duplicate(...args: never[]): unknown;
 }
+
+/** node-redis's pool and sentinel have no `duplicate`. */
+export type AnyRedisClient = RedisClient | Omit<RedisClient, 'duplicate'>;
 
 /** A connection of our own that never reconnects by itself, so that no gap in it can go unseen. It keeps no process alive. */
 export interface Subscriber {
@@ -67,7 +70,7 @@ interface NodeRedis extends Common {
   _execute<T>(isReadonly: false, use: (client: NodeRedis) => T): Promise<T>;
 }
 
-export function driverFor(client: RedisClient): Driver {
+export function driverFor(client: AnyRedisClient): Driver {
   const members = (client ?? {}) as unknown as Record<string, unknown>;
   const isNodeRedis = typeof members.pSetEx === 'function';
   if (isNodeRedis && typeof members.connect !== 'function')
