@@ -2,10 +2,10 @@ import type { RequestHandler } from 'express';
 import { BindingError } from '../base/errors';
 import { attempt } from './attempt';
 import { Exchange } from './exchange';
-import { receiveBody } from './in/receive-body';
 import { isExpress4, withRole } from './layers';
 import type { Moment } from './moment';
 import { type AdviceOptions, Mount } from './mount';
+import { receiveBody } from './request/receive-body';
 
 /** The middleware that parses JSON and form bodies, and puts the advice chain in front of `res.json`. */
 export function advice(options: AdviceOptions = {}): RequestHandler {

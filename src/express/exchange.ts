@@ -2,13 +2,13 @@ import type { NextFunction, Request, Response } from 'express';
 import { Audience, type Usage } from '../mapper/audience';
 import type { PerRequest } from '../mapper/settings';
 import type { Endpoint } from './endpoint';
-import { Parts } from './in/bind-parts';
-import { Body } from './in/parse-body';
 import { loosen } from './loosen';
 import { Moment } from './moment';
 import type { Mount } from './mount';
-import { Outlet } from './out/intercept';
 import { Passage } from './passage';
+import { Parts } from './request/bind-parts';
+import { Body } from './request/parse-body';
+import { Outlet } from './response/intercept';
 
 const KEY = Symbol('express-advice');
 

@@ -9,7 +9,7 @@ import { MAPPER_OPTIONS, type MapperOptions, resolveSettings, type Settings } fr
 import { listOf } from '../mapper/variant';
 import type { Writer } from '../mapper/write/run';
 import { writerOf } from '../mapper/write/write';
-import { PARSER, type ParserOptions } from './in/parser-options';
+import { PARSER, type ParserOptions } from './request/parser-options';
 
 /** Options of `advice`. */
 export interface AdviceOptions extends Omit<MapperOptions, 'timeZone'> {

@@ -8,11 +8,11 @@ import { Refusal } from '../messages/refusal';
 import { attempt } from './attempt';
 import { Endpoint } from './endpoint';
 import { Exchange } from './exchange';
-import { receiveBody } from './in/receive-body';
-import { isFileFor, receiveFile } from './in/receive-file';
 import { withRole } from './layers';
 import { responseFormatOf } from './negotiation';
-import { isAnswer, sendAnswer } from './out/answer';
+import { receiveBody } from './request/receive-body';
+import { isFileFor, receiveFile } from './request/receive-file';
+import { isAnswer, sendAnswer } from './response/answer';
 
 type Bound<T, Otherwise> = [T] extends [undefined] ? Otherwise : Infer<T>;
 
