@@ -3,8 +3,8 @@ import { ValidationTypes } from 'class-validator';
 import { canonical } from '../base/values';
 import type { ValidationMetadata } from '../decorators/foreign';
 import type { Holding, Kind } from '../kinds/kind';
-import { type FieldPlan, leafOf, type Shape } from './model';
-import { shapeOf } from './plan';
+import { kindOfType } from '../kinds/of-type';
+import { type FieldPlan, leafOf } from './model';
 import { choicesOf, constraintOf } from './rules';
 
 // What class-validator's own rules are about, and so which of our kinds each can speak of.
@@ -88,5 +88,5 @@ export function emittedKindOf({ emitted, transforms, rules }: FieldPlan): Kind |
     /text|length|digits/.test(subjectOf(rule) ?? '') || choicesOf(rule)?.some((choice) => typeof choice === 'string');
   if (!CONVERTED.has(canonical(emitted)) || transforms.input.length > 0 || rules.flat().some(wantsText))
     return undefined;
-  return (shapeOf(emitted) as Shape & { is: 'kind' }).kind;
+  return kindOfType(emitted);
 }

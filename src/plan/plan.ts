@@ -1,15 +1,11 @@
 import { TransformationType, type TypeMetadata } from 'class-transformer';
 import { ValidationTypes } from 'class-validator';
 import { DefinitionError, within } from '../base/options';
-import { type Class, canonical, isPlainObject, lineageOf } from '../base/values';
+import { type Class, isPlainObject, lineageOf } from '../base/values';
 import { type FieldFacts, seal } from '../decorators/facts';
 import { emittedType, isTransform, ownExclusion, transformerStorage } from '../decorators/foreign';
-import { booleanKind } from '../kinds/boolean';
-import { bufferKind } from '../kinds/bytes';
-import { dateKind } from '../kinds/date';
-import type { Kind } from '../kinds/kind';
-import { longKind } from '../kinds/long';
-import { intKind, numberKind } from '../kinds/number';
+import { intKind } from '../kinds/number';
+import { kindOfType } from '../kinds/of-type';
 import { stringKind } from '../kinds/string';
 import { ANY, type ClassPlan, type Direction, type FieldPlan, type Shape } from './model';
 import { declaredProperties } from './order';
@@ -27,14 +23,6 @@ import {
 } from './sources';
 import { verifyField, verifyPlan } from './verify';
 
-const BUILT_IN = new Map<unknown, Kind>([
-  [String, stringKind()],
-  [Number, numberKind],
-  [Boolean, booleanKind()],
-  [canonical(Date), dateKind()],
-  [BigInt, longKind()],
-  [Buffer, bufferKind],
-]);
 const UNTYPED = new Set<unknown>([Object, Array, Map, Set]);
 const SAYS_NOTHING = new Set<unknown>([...UNTYPED, Promise, Function, Symbol]);
 const COERCED_STRING: Shape = { is: 'kind', kind: stringKind({ coerce: true }), type: String };
@@ -46,7 +34,7 @@ let unfinished: Map<Class, ClassPlan> | undefined;
 
 /** Resolves a type of a contract, and plans every class in it. */
 export function shapeOf(type: unknown): Shape {
-  const kind = BUILT_IN.get(canonical(type));
+  const kind = kindOfType(type);
   if (kind) return { is: 'kind', kind, type };
   if (UNTYPED.has(type)) return ANY;
   if (typeof type === 'function' && type.prototype) return { is: 'class', plan: planOf(type as Class) };
