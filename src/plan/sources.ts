@@ -10,6 +10,7 @@ import {
   transformerStorage,
   type ValidationMetadata,
 } from '../decorators/foreign';
+import { isNestPartial } from '../decorators/nest-partial';
 import type { Direction, FieldPlan } from './model';
 
 /** A fact of a class, or of its nearest base class that has one. */
@@ -93,7 +94,7 @@ export function partialOriginOf(lineage: readonly Class[], property: string): Cl
 export function nestPartialOf(type: Class, property: string): Class | undefined {
   return carriersOn(type, property)
     .flatMap(({ through }) => through)
-    .find(({ name }) => name.startsWith('Partial'));
+    .find(isNestPartial);
 }
 
 /** A field's class-validator rules, one list for each class, nearest first. */
@@ -122,10 +123,13 @@ export function accessOf(classes: readonly Class[], property: string): Pick<Fiel
   return { access: set && !get && !becomesField(owner as Class, property, set) ? 'setter' : 'field', owner: undefined };
 }
 
+/** `set total(value) {`, but not the method `set(value) {` of a descriptor. */
+const SETTER_SYNTAX = /^set\b\s*[^\s(]/;
+
 /** MikroORM puts a setter in the place of each field when it starts. At the first assignment, it defines the field. */
 function becomesField(owner: Class, property: string, set: (value: unknown) => void): boolean {
   // One that is written in the class's body is the app's, and is not called on trial.
-  if (set.name === `set ${property}`) return false;
+  if (SETTER_SYNTAX.test(Function.prototype.toString.call(set))) return false;
   const trial: object = Object.create(owner.prototype);
   try {
     set.call(trial, undefined);

@@ -1,7 +1,7 @@
 import * as mappedTypes from '@nestjs/mapped-types';
 import * as swagger from '@nestjs/swagger';
 import { Expose, instanceToPlain, plainToInstance, Transform } from 'class-transformer';
-import { IsString, validate } from 'class-validator';
+import { IsOptional, IsString, validate } from 'class-validator';
 import {
   Alias,
   AsInt,
@@ -76,6 +76,13 @@ describe.for([
       'id required',
     ]);
     expect(await codesOf(mapper.read({ name: 'a' }, OmitType(User, ['role'])))).toEqual(['id required']);
+  });
+
+  test('PartialType is known by the rules that it adds, whatever its class is called', async () => {
+    const renamed = (type, value) => Object.defineProperty(type, 'name', { value });
+    expect({ ...(await mapper.read({}, renamed(PartialType(User), 'a'))) }).toEqual({ tenant: 'ours' });
+    const picked = renamed(PickType(User, ['id', 'name']), 'PartialUser');
+    expect(await codesOf(mapper.read({}, annotate(picked, { name: [IsOptional()] })))).toEqual(['id required']);
   });
 
   test('IntersectionType keeps a mask that only one side, or only a subclass, has', async () => {
