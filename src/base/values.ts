@@ -85,11 +85,33 @@ export function setOwn(target: Fields, key: string, value: unknown): void {
   target[key] = value;
 }
 
-/** A class and its base classes, nearest first. */
+/**
+ * A class and its base classes, nearest first. `extends` links both the constructors and their prototypes, but
+ * `util.inherits` and Mongoose's discriminators link the prototypes only.
+ */
 export function lineageOf(type: Class): Class[] {
-  const lineage: Class[] = [];
-  for (let link = type; link?.prototype && link !== Object; link = Object.getPrototypeOf(link)) lineage.push(link);
-  return lineage;
+  const lineage = new Set<Class>();
+  const add = (link: unknown) => {
+    if (typeof link === 'function' && link.prototype && !isRoot(link.prototype, link)) lineage.add(link as Class);
+  };
+  add(type);
+  // The loop also visits what it adds.
+  for (const link of lineage) {
+    add(Object.getPrototypeOf(link.prototype)?.constructor);
+    add(Object.getPrototypeOf(link));
+  }
+  // Where the two chains differ, a class must still come before all that it inherits from.
+  const ordered: Class[] = [];
+  for (const link of lineage) {
+    const base = ordered.findIndex(({ prototype }) => Object.prototype.isPrototypeOf.call(prototype, link.prototype));
+    ordered.splice(base < 1 ? ordered.length : base, 0, link);
+  }
+  return ordered;
+}
+
+/** Whether a class is `Object`, of any realm. */
+function isRoot(prototype: object, type: object): boolean {
+  return Object.getPrototypeOf(prototype) === null && Object.prototype.isPrototypeOf.call(prototype, type);
 }
 
 export function memo<K, V>(
