@@ -10,8 +10,8 @@ import { fill } from '../messages/translator';
 import { attempt } from './attempt';
 import { Exchange } from './exchange';
 import { rolesIn, stopsAround, untilAnswered, withRole } from './layers';
-import type { Moment } from './moment';
 import { combine, Mount } from './mount';
+import type { Step } from './step';
 
 /** Options of `adviceErrors`. */
 export interface AdviceErrorsOptions {
@@ -67,26 +67,22 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
     }
     for (const name of STALE_HEADERS) res.removeHeader(name);
     if (error instanceof BindingError) for (const fault of error.faults) report(fault, req);
-    const moment = exchange.now();
-    moment.audience.pin({ forgivesZone: true });
+    const step = exchange.now();
+    step.audience.pin({ forgivesZone: true });
     const answer = ({ value }: { value: unknown }) => {
-      const shown = showable(value, moment);
+      const shown = showable(value, step);
       if (!shown) report(value, req);
-      if (!res.headersSent) send(shown ?? new ApiError(500, STATUS_CODES[500] as string), exchange, moment);
+      if (!res.headersSent) send(shown ?? new ApiError(500, STATUS_CODES[500] as string), exchange, step);
     };
     const hookFailed = (thrown: unknown) => {
-      if (thrown !== error && !showable(thrown, moment) && !showable(error, moment)) report(error, req);
+      if (thrown !== error && !showable(thrown, step) && !showable(error, step)) report(error, req);
       answer({ value: thrown });
     };
-    attempt(
-      () => runChain(linksOf(moment.passage.advices, 'handleError'), error, moment.context()),
-      answer,
-      hookFailed,
-    );
+    attempt(() => runChain(linksOf(step.config.advices, 'handleError'), error, step.context()), answer, hookFailed);
   }
 
-  function send(error: ApiError, exchange: Exchange, moment: Moment): void {
-    const { res, audience } = moment;
+  function send(error: ApiError, exchange: Exchange, step: Step): void {
+    const { res, audience } = step;
     const errors =
       error instanceof BindingError
         ? error.issues.map((issue) => ({ ...issue, message: audience.custom(issue.message) ?? issue.message }))
@@ -94,7 +90,7 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
     const message = fill(audience.sentence(error.message), error.params);
     res.status(error.status);
     const failure = { code: error.code ?? error.status, message, errors };
-    exchange.outlet.sendFailure(moment.failing(), failure, error.data, (cause) => handle(cause, exchange));
+    exchange.responder.sendFailure(step.failing(), failure, error.data, (cause) => handle(cause, exchange));
   }
 
   /** Express itself answers OPTIONS for a path that has routes. If we cannot see them, that is left to it. */
@@ -105,15 +101,15 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
 
   function notFound(req: Request, res: Response, next: NextFunction): void {
     const exchange = exchangeOf(req, res);
-    if (res.headersSent) exchange.outlet.passed((error) => handle(error, exchange));
-    else if (exchange.now().passage.isSkipped || isForExpress(req)) next();
+    if (res.headersSent) exchange.responder.passed((error) => handle(error, exchange));
+    else if (exchange.now().config.isSkipped || isForExpress(req)) next();
     else handle(new ApiError(404, STATUS_CODES[404] as string), exchange);
   }
 
   function onFailure(error: unknown, req: Request, res: Response, next: NextFunction): void {
     const exchange = exchangeOf(req, res);
-    exchange.outlet.passed((later) => handle(later, exchange));
-    if (exchange.now().passage.isPlain) next(error);
+    exchange.responder.passed((later) => handle(later, exchange));
+    if (exchange.now().config.isPlain) next(error);
     else handle(error, exchange);
   }
 
@@ -121,7 +117,7 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
 }
 
 /** The one place that decides what a client may see of an error. A `status` alone is not enough: axios errors have one. */
-function showable(error: unknown, { audience, res }: Moment): ApiError | undefined {
+function showable(error: unknown, { audience, res }: Step): ApiError | undefined {
   if (error instanceof ApiError) return error;
   if (!isObject(error)) return undefined;
   const { status, expose, message, headers, type, body } = error;

@@ -3,9 +3,9 @@ import { BindingError } from '../base/errors';
 import { attempt } from './attempt';
 import { Exchange } from './exchange';
 import { isExpress4, withRole } from './layers';
-import type { Moment } from './moment';
 import { type AdviceOptions, Mount } from './mount';
 import { receiveBody } from './request/receive-body';
+import type { Step } from './step';
 
 /** The middleware that parses JSON and form bodies, and puts the advice chain in front of `res.json`. */
 export function advice(options: AdviceOptions = {}): RequestHandler {
@@ -13,17 +13,17 @@ export function advice(options: AdviceOptions = {}): RequestHandler {
 
   const middleware: RequestHandler = function expressAdvice(req, res, next) {
     const exchange = Exchange.enter(req, res, mount);
-    const moment = exchange.now();
-    const { isSkipped } = moment.passage;
+    const step = exchange.now();
+    const { isSkipped } = step.config;
     if (!isSkipped) {
-      exchange.outlet.intercept();
+      exchange.responder.intercept();
       // As express.json() has it.
       if (isExpress4(req)) req.body ??= {};
-      if (moment.audience.settings.zoneOf) refuseBadZone(moment);
+      if (step.audience.settings.zoneOf) refuseBadZone(step);
     }
     if (isSkipped ? !exchange.body.isHeld : !exchange.body.isExpected) return next();
     attempt(
-      () => receiveBody(exchange, moment, mount),
+      () => receiveBody(exchange, step, mount),
       () => res.headersSent || next(),
       next,
     );
@@ -32,7 +32,7 @@ export function advice(options: AdviceOptions = {}): RequestHandler {
 }
 
 /** A bad zone is refused before any handler has acted. A function that needs later middleware gets its turn later. */
-function refuseBadZone({ audience }: Moment): void {
+function refuseBadZone({ audience }: Step): void {
   try {
     audience.checkZone();
   } catch (error) {

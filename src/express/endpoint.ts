@@ -53,8 +53,8 @@ interface Compiled {
 export class Endpoint {
   readonly shapes: Partial<Record<RequestPart | 'returns', Shape>> = {};
   /** The formats of its response, and those of its body. */
-  readonly writers: readonly Format[];
-  readonly readers: readonly Format[];
+  readonly responseFormats: readonly Format[];
+  readonly bodyFormats: readonly Format[];
   private readonly compiled = new WeakMap<Settings, Compiled>();
   private readonly inside = new WeakMap<Endpoint, Endpoint>();
 
@@ -80,9 +80,9 @@ export class Endpoint {
       this.shapes[key] = shape;
     }
     const { formats = [] } = contract;
-    this.writers = this.shapes.returns?.is === 'list' ? formats.filter((format) => format.write) : [];
-    this.readers = this.shapes.body?.is === 'list' ? formats.filter((format) => format.read) : [];
-    const idle = formats.find((format) => !this.writers.includes(format) && !this.readers.includes(format));
+    this.responseFormats = this.shapes.returns?.is === 'list' ? formats.filter((format) => format.write) : [];
+    this.bodyFormats = this.shapes.body?.is === 'list' ? formats.filter((format) => format.read) : [];
+    const idle = formats.find((format) => !this.responseFormats.includes(format) && !this.bodyFormats.includes(format));
     if (idle) throw new DefinitionError(`${idle.name} needs a list, such as [Order], as returns or as body`, 'formats');
   }
 

@@ -9,10 +9,10 @@ import { attempt } from './attempt';
 import { Endpoint } from './endpoint';
 import { Exchange } from './exchange';
 import { withRole } from './layers';
-import { responseFormatOf } from './negotiation';
 import { receiveBody } from './request/receive-body';
 import { isFileFor, receiveFile } from './request/receive-file';
 import { isAnswer, sendAnswer } from './response/answer';
+import { responseFormatOf } from './response/negotiation';
 
 type Bound<T, Otherwise> = [T] extends [undefined] ? Otherwise : Infer<T>;
 
@@ -94,7 +94,7 @@ export function route<
     const exchange = Exchange.of(res);
     if (!exchange) return next(new Error('route() needs app.use(advice()) before it'));
     exchange.arrive(endpoint, next);
-    exchange.outlet.intercept();
+    exchange.responder.intercept();
     attempt(
       () => prepare(exchange, endpoint),
       () => handle(exchange, next),
@@ -107,18 +107,18 @@ export function route<
 function prepare(exchange: Exchange, endpoint: Endpoint): Awaitable<unknown> {
   const { body, parts, res } = exchange;
   const viewed = exchange.chooseView(endpoint);
-  const moment = exchange.now();
+  const step = exchange.now();
   // Both may throw, which must happen before the handler has acted.
-  const { binders } = viewed.under(moment.audience.settings);
-  moment.audience.checkZone();
-  const format = endpoint.writers.length > 0 && responseFormatOf(exchange.req, endpoint.writers);
-  if (format instanceof Refusal) throw moment.audience.errorFor(format, 'query');
-  const readsBody = !moment.passage.isSkipped || endpoint.contract.use?.some((advice) => advice.beforeBodyRead);
+  const { binders } = viewed.under(step.audience.settings);
+  step.audience.checkZone();
+  const format = endpoint.responseFormats.length > 0 && responseFormatOf(exchange.req, endpoint.responseFormats);
+  if (format instanceof Refusal) throw step.audience.errorFor(format, 'query');
+  const readsBody = !step.config.isSkipped || endpoint.contract.use?.some((advice) => advice.beforeBodyRead);
   const needsBody = endpoint.shapes.body !== undefined || (readsBody && body.isExpected);
   const receive = () =>
-    isFileFor(viewed, exchange.req) ? receiveFile(exchange, moment, viewed) : receiveBody(exchange, moment, endpoint);
+    isFileFor(viewed, exchange.req) ? receiveFile(exchange, step, viewed) : receiveBody(exchange, step, endpoint);
   return andThen(needsBody ? receive() : undefined, () =>
     // A hook may have supplied the tenant.
-    binders.length === 0 || res.headersSent ? undefined : parts.bind(binders, needsBody ? exchange.now() : moment),
+    binders.length === 0 || res.headersSent ? undefined : parts.bind(binders, needsBody ? exchange.now() : step),
   );
 }

@@ -73,7 +73,7 @@ class Operation {
       {
         ...(parameters.length > 0 && { parameters }),
         ...(schema && {
-          requestBody: { required: true, content: { 'application/json': { schema }, ...contentOf(body.readers) } },
+          requestBody: { required: true, content: { 'application/json': { schema }, ...contentOf(body.bodyFormats) } },
         }),
         ...(security && { security }),
         responses: this.responses(parameters.length + headers.length > 0 || schema !== undefined),
@@ -147,7 +147,7 @@ class Operation {
   }
 
   private get formats(): readonly Format[] {
-    return this.endpointWith('returns')?.writers ?? [];
+    return this.endpointWith('returns')?.responseFormats ?? [];
   }
 
   private formatParameter(): Fields[] {

@@ -8,7 +8,7 @@ import { UTF_8 } from '../../body/charset';
 import { asBytes, nestKeys, parseForm } from '../../body/form';
 import { type Binder, bind, type Input } from '../../mapper/read/bind';
 import { Refusal } from '../../messages/refusal';
-import type { Moment } from '../moment';
+import type { Step } from '../step';
 import type { Body } from './parse-body';
 
 /** A part that was bound: what it was made from, and what it replaced on the request. */
@@ -28,19 +28,19 @@ export class Parts {
   ) {}
 
   /** Converts and validates them all, passes each through `afterBind`, and puts it where the handler looks for it. */
-  bind(binders: readonly Binder[], moment: Moment): Awaitable<unknown> {
-    const inputs = binders.map((binder) => this.inputOf(binder, moment));
-    const hooks = linksOf(moment.passage.advices, 'afterBind');
+  bind(binders: readonly Binder[], step: Step): Awaitable<unknown> {
+    const inputs = binders.map((binder) => this.inputOf(binder, step));
+    const hooks = linksOf(step.config.advices, 'afterBind');
     const deliveries = inputs.map(
       (input, index): Link =>
         (values) => {
-          const context = Object.assign(moment.context(), { in: input.binder.part });
+          const context = Object.assign(step.context(), { in: input.binder.part });
           return andThen(runChain(hooks, (values as unknown[])[index], context), ({ value }) =>
             this.deliver(input, value),
           );
         },
     );
-    return runChain([() => bind(inputs, moment.audience), ...deliveries], undefined, moment.context());
+    return runChain([() => bind(inputs, step.audience), ...deliveries], undefined, step.context());
   }
 
   /** Calls the app's `scope` or `timeZone`, to which the keys that binding has stripped are still there. */
@@ -69,8 +69,8 @@ export class Parts {
     return part !== 'headers' && earlier?.bound === this.req[part] ? earlier : undefined;
   }
 
-  private inputOf(binder: Binder, { passage, audience }: Moment): Input {
-    const { mount } = passage;
+  private inputOf(binder: Binder, { config, audience }: Step): Input {
+    const { mount } = config;
     const { part } = binder;
     const earlier = this.earlier(part);
     if (earlier) return { ...earlier.input, binder };
@@ -78,7 +78,7 @@ export class Parts {
       if (part === 'body') return { binder, ...this.body.forBinding(mount) };
       let value = part === 'query' ? queryOf(this.req, mount.settings.limits) : this.req[part];
       // It has chosen the format, and is neither an unknown key nor a field's.
-      if (part === 'query' && passage.formats.length > 0 && isObject(value)) value = { ...value, format: undefined };
+      if (part === 'query' && config.formats.length > 0 && isObject(value)) value = { ...value, format: undefined };
       return { binder, parsed: { value }, fromText: true };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

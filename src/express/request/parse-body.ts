@@ -8,8 +8,8 @@ import { nestKeys } from '../../body/form';
 import type { Reading } from '../../formats/format';
 import { checkDepth, holdsJson, type Parsed } from '../../json/parse';
 import { Refusal } from '../../messages/refusal';
-import type { Moment } from '../moment';
 import type { Mount } from '../mount';
+import type { Step } from '../step';
 import { verifyError } from './body-errors';
 import { syntaxOf } from './parser-options';
 import { hasBody, isUnread, readBytes, tooLarge } from './read-bytes';
@@ -79,13 +79,13 @@ export class Body {
   }
 
   /** Brings the body up to date with the advice and the options that are now in force. */
-  advance(moment: Moment, bodyBytes: () => number, isForFormat: () => boolean): Awaitable<unknown> {
+  advance(step: Step, bodyBytes: () => number, isForFormat: () => boolean): Awaitable<unknown> {
     const { req, res } = this;
     this.isForFormat = isForFormat;
-    const { parser, settings } = moment.passage.mount;
+    const { parser, settings } = step.config.mount;
     this.stopWatching?.();
     this.stopWatching = undefined;
-    if (this.origin !== 'unread') return this.runHooks(moment);
+    if (this.origin !== 'unread') return this.runHooks(step);
 
     this.syntax = syntaxOf(req, parser);
     // serverless-http presets the body to its bytes, and also leaves them in the stream.
@@ -99,11 +99,11 @@ export class Body {
       if (String(req.headers['content-length']) === '0' && this.syntax) this.receive(NO_BYTES);
     } else if (this.syntax) {
       return readBytes(req, res, bodyBytes(), parser.inflate).then(
-        (bytes) => andThen(this.receive(bytes), () => this.runHooks(moment)),
+        (bytes) => andThen(this.receive(bytes), () => this.runHooks(step)),
         (error) => this.refuse(error, 'lost'),
       );
     }
-    return this.runHooks(moment);
+    return this.runHooks(step);
   }
 
   /** The body as a route binds it. Throws if its Content-Type is to blame. */
@@ -144,29 +144,29 @@ export class Body {
   }
 
   /** Runs the hooks of the advice that has not yet seen the body. */
-  private runHooks(moment: Moment): Awaitable<unknown> {
+  private runHooks(step: Step): Awaitable<unknown> {
     const { req, sent } = this;
-    const { advices, mount } = moment.passage;
+    const { advices, mount } = step.config;
     const { bodyBytes } = mount.settings.limits;
     if (this.origin === 'lost') return undefined;
     this.failure = sent && sent.length > bodyBytes ? tooLarge(bodyBytes) : undefined;
     if (this.failure) return undefined;
-    if (this.origin === 'unread' || this.origin === 'foreign') this.reportUnseen(moment);
+    if (this.origin === 'unread' || this.origin === 'foreign') this.reportUnseen(step);
     if (this.origin === 'unread') return undefined;
 
     if (sent) this.verify(sent, mount);
     const fresh = advices.filter((advice) => this.serves(advice));
-    if (this.origin === 'foreign') return this.afterRead(fresh, moment);
+    if (this.origin === 'foreign') return this.afterRead(fresh, step);
     if (this.origin === 'empty')
-      return METHODS_WITH_BODY.includes(req.method) && !this.content ? this.fillIn(fresh, moment) : undefined;
+      return METHODS_WITH_BODY.includes(req.method) && !this.content ? this.fillIn(fresh, step) : undefined;
 
     const hooks = linksOf(fresh, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
-    return andThen(runChain(hooks, this.advised, moment.context()), ({ value: bytes }) => {
+    return andThen(runChain(hooks, this.advised, step.context()), ({ value: bytes }) => {
       const isSame = this.content && bytes === this.advised;
       if (isSame && mount.parser.extended === this.parsedUnder?.parser.extended) {
         // The same body is parsed again only to hold it to other limits.
         const isWithinLimits = hasSameLimits(mount, this.parsedUnder as Mount) || this.parse(mount) !== undefined;
-        return isWithinLimits ? this.afterRead(fresh, moment) : undefined;
+        return isWithinLimits ? this.afterRead(fresh, step) : undefined;
       }
       this.advised = bytes as Buffer;
       this.content = undefined;
@@ -174,11 +174,11 @@ export class Body {
       if (!content) return undefined;
       if (content.value === undefined) {
         this.origin = 'empty';
-        return this.fillIn(advices, moment);
+        return this.fillIn(advices, step);
       }
       this.content = content;
       req.body = content.value;
-      return this.afterRead(advices, moment);
+      return this.afterRead(advices, step);
     });
   }
 
@@ -198,7 +198,7 @@ export class Body {
   }
 
   /** Such a hook may be what checks a signature. */
-  private reportUnseen({ passage: { advices, mount } }: Moment): void {
+  private reportUnseen({ config: { advices, mount } }: Step): void {
     const hook = advices.some((advice) => advice.beforeBodyRead)
       ? 'beforeBodyRead'
       : mount.parser.verify && 'parser.verify';
@@ -234,16 +234,16 @@ export class Body {
     this.origin = origin;
   }
 
-  private afterRead(advices: readonly Advice[], moment: Moment): Awaitable<unknown> {
+  private afterRead(advices: readonly Advice[], step: Step): Awaitable<unknown> {
     const links = linksOf(advices, 'afterBodyRead');
     if (links.length === 0) return undefined;
-    return andThen(runChain(links, this.req.body, moment.context()), ({ value }) => {
+    return andThen(runChain(links, this.req.body, step.context()), ({ value }) => {
       this.req.body = value;
     });
   }
 
-  private fillIn(advices: readonly Advice[], moment: Moment): Awaitable<unknown> {
-    return andThen(runChain(linksOf(advices, 'handleEmptyBody'), undefined, moment.context()), ({ value }) => {
+  private fillIn(advices: readonly Advice[], step: Step): Awaitable<unknown> {
+    return andThen(runChain(linksOf(advices, 'handleEmptyBody'), undefined, step.context()), ({ value }) => {
       if (value === undefined) return;
       this.content = { value };
       this.req.body = value;

@@ -2,8 +2,8 @@ import { type Awaitable, andThen } from '../../base/values';
 import { Endpoint } from '../endpoint';
 import type { Exchange } from '../exchange';
 import { onEnteringApp, rolesIn, type Stop, stopsAround, stopsOf, untilAnswered } from '../layers';
-import type { Moment } from '../moment';
 import { Mount } from '../mount';
+import type { Step } from '../step';
 import { bodyError } from './body-errors';
 import { statedSize } from './read-bytes';
 import { isFileFor } from './receive-file';
@@ -16,9 +16,9 @@ const isSubApp = (stop: Stop) => stop.is === 'sub-app';
  * Takes the body in as far as the handler with this role can, and throws unless a later one may do better: one with a higher
  * limit, a hook that decrypts, or a contract for a body that is one value. Where we cannot see ahead, nothing is there.
  */
-export function receiveBody(exchange: Exchange, moment: Moment, role: Role): Awaitable<void> {
+export function receiveBody(exchange: Exchange, step: Step, role: Role): Awaitable<void> {
   const { body, req, res } = exchange;
-  const { mount } = moment.passage;
+  const { mount } = step.config;
   // Looking ahead repeats Express's routing, so only requests in trouble pay for it.
   const lookAhead = () => untilAnswered(stopsAround(req, role)?.after ?? []);
 
@@ -35,7 +35,7 @@ export function receiveBody(exchange: Exchange, moment: Moment, role: Role): Awa
 
   const isForFormat = () => rolesIn(lookAhead()).some((next) => next instanceof Endpoint && isFileFor(next, req));
 
-  return andThen(body.advance(moment, bodyBytes, isForFormat), () => {
+  return andThen(body.advance(step, bodyBytes, isForFormat), () => {
     const { problem } = body;
     if (!problem || res.headersSent) return;
     const takesAnyJson = (next: object) =>

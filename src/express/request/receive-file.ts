@@ -9,7 +9,7 @@ import { Refusal } from '../../messages/refusal';
 import { innerShapeOf, type Shape } from '../../plan/model';
 import type { Endpoint } from '../endpoint';
 import type { Exchange } from '../exchange';
-import type { Moment } from '../moment';
+import type { Step } from '../step';
 import { bodyError } from './body-errors';
 import { toBuffer } from './parse-body';
 import { hasBody, isUnread, readBytes } from './read-bytes';
@@ -25,37 +25,37 @@ interface Upload {
 }
 
 /** Whether a request's body is for one of an endpoint's formats, rather than JSON or a form. */
-export function isFileFor({ readers }: Endpoint, req: Request): boolean {
-  const media = readers.length > 0 && hasBody(req) ? mediaOf(req.headers['content-type']) : 'json';
+export function isFileFor({ bodyFormats }: Endpoint, req: Request): boolean {
+  const media = bodyFormats.length > 0 && hasBody(req) ? mediaOf(req.headers['content-type']) : 'json';
   return media !== 'json' && media !== 'form';
 }
 
 /** Reads the body in one of the endpoint's formats, past the same hooks as any other. */
-export async function receiveFile(exchange: Exchange, moment: Moment, endpoint: Endpoint): Promise<void> {
-  const { audience, passage, req } = moment;
+export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endpoint): Promise<void> {
+  const { audience, config, req } = step;
   const { body } = exchange;
   const maxBytesOf = (format: Format) => format.maxBytes ?? audience.settings.limits.bodyBytes;
   const contentType = req.headers['content-type'] ?? '';
-  const named = endpoint.readers.find(({ mediaType }) => essenceOf(mediaType) === essenceOf(contentType));
+  const named = endpoint.bodyFormats.find(({ mediaType }) => essenceOf(mediaType) === essenceOf(contentType));
   const isUpload = mediaOf(contentType) === 'multipart';
-  const choices = ['application/json', ...endpoint.readers.map(({ mediaType }) => essenceOf(mediaType))].join(', ');
+  const choices = ['application/json', ...endpoint.bodyFormats.map(({ mediaType }) => essenceOf(mediaType))].join(', ');
   try {
     if (!named && !isUpload && !VAGUE.test(essenceOf(contentType)))
       throw new Refusal('contentType.choices', { sent: quote(contentType), choices }, 415);
-    const limit = Math.max(...(named ? [named] : endpoint.readers).map(maxBytesOf));
-    const upload = isUpload ? uploadOf(moment) : undefined;
-    const sent = body.file ?? (upload ? await bytesOf(upload, limit) : await rawBody(moment, limit));
+    const limit = Math.max(...(named ? [named] : endpoint.bodyFormats).map(maxBytesOf));
+    const upload = isUpload ? uploadOf(step) : undefined;
+    const sent = body.file ?? (upload ? await bytesOf(upload, limit) : await rawBody(step, limit));
     body.file = sent;
-    body.verify(sent, passage.mount);
-    const hooks = linksOf(passage.advices, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
-    const bytes = (await runChain(hooks, sent, moment.context())).value as Buffer;
+    body.verify(sent, config.mount);
+    const hooks = linksOf(config.advices, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
+    const bytes = (await runChain(hooks, sent, step.context())).value as Buffer;
     if (exchange.res.headersSent) return;
 
-    const format = named ?? endpoint.readers.find((each) => each.detect?.(bytes));
+    const format = named ?? endpoint.bodyFormats.find((each) => each.detect?.(bytes));
     if (!format)
-      throw new Refusal('file.unknown', { choices: endpoint.readers.map(({ name }) => name).join(', ') }, 415);
+      throw new Refusal('file.unknown', { choices: endpoint.bodyFormats.map(({ name }) => name).join(', ') }, 415);
     if (sent.length > maxBytesOf(format)) throw tooLarge(maxBytesOf(format));
-    const context = moment.context();
+    const context = step.context();
     const shape = innerShapeOf(endpoint.shapes.body as Shape) as Shape;
     occasions.set(context, {
       shape,
@@ -67,7 +67,7 @@ export async function receiveFile(exchange: Exchange, moment: Moment, endpoint: 
     if (!(rows instanceof Reading)) checkDepth(rows, audience.settings.limits);
     const reading = rows instanceof Reading ? rows : new Reading({ value: rows }, false);
     const { parsed } = reading;
-    parsed.value = (await runChain(linksOf(passage.advices, 'afterBodyRead'), parsed.value, context)).value;
+    parsed.value = (await runChain(linksOf(config.advices, 'afterBodyRead'), parsed.value, context)).value;
     body.reading = reading;
     req.body = parsed.value;
   } catch (error) {
@@ -80,7 +80,7 @@ function tooLarge(limit: unknown): Refusal {
   return new Refusal('limit.maxBytes', { limit }, 413);
 }
 
-function uploadOf({ req, audience }: Moment): Upload {
+function uploadOf({ req, audience }: Step): Upload {
   if (isUnread(req)) {
     audience.warn('A route with formats was sent a multipart upload; mount multer before it to take those');
     throw new Refusal('file.multipart', {}, 415);
@@ -99,8 +99,8 @@ async function bytesOf({ buffer, path }: Upload, limit: number): Promise<Buffer>
 }
 
 /** `express.raw()`, `express.text()` or a serverless adapter may have the bytes already. */
-async function rawBody({ req, res, passage }: Moment, limit: number): Promise<Buffer> {
-  if (isUnread(req)) return readBytes(req, res, limit, passage.mount.parser.inflate);
+async function rawBody({ req, res, config }: Step, limit: number): Promise<Buffer> {
+  if (isUnread(req)) return readBytes(req, res, limit, config.mount.parser.inflate);
   if (Buffer.isBuffer(req.body)) return req.body;
   // The mark outweighs the charset that the request names, in which this text no longer is.
   if (typeof req.body === 'string') return Buffer.from(`\ufeff${req.body}`);

@@ -29,13 +29,13 @@ export function sendAnswer(given: unknown, exchange: Exchange, next: NextFunctio
   if (!(result instanceof Readable || result instanceof ReadableStream || isBytes(result)))
     return void res.json(result);
 
-  const { passage } = exchange.now();
+  const { config } = exchange.now();
   const mayBeRows = !(result instanceof Readable) || result.readableObjectMode;
-  if (mayBeRows && passage.output?.shapes.returns?.is === 'list') return void res.json(result);
+  if (mayBeRows && config.output?.shapes.returns?.is === 'list') return void res.json(result);
   const stream = result instanceof ReadableStream ? Readable.fromWeb(result) : result;
-  if (isBytes(result) && passage.output?.shapes.returns) return void res.json(result);
-  if (passage.advices.some((advice) => advice.beforeSend))
-    passage.mount.settings.warn('A handler returned bytes or a stream, which are sent as they are, without beforeSend');
+  if (isBytes(result) && config.output?.shapes.returns) return void res.json(result);
+  if (config.advices.some((advice) => advice.beforeSend))
+    config.mount.settings.warn('A handler returned bytes or a stream, which are sent as they are, without beforeSend');
   if (stream instanceof Readable) pipeBytes(stream, res, next);
   else res.send(Buffer.isBuffer(result) ? result : Buffer.from(result as Uint8Array));
 }

@@ -10,8 +10,8 @@ import { occasions } from '../../formats/format';
 import { isListLike } from '../../mapper/write/holders';
 import { writeTree } from '../../mapper/write/write';
 import { isPage, type Shape } from '../../plan/model';
-import type { Moment } from '../moment';
-import { Hold } from './hold';
+import type { Step } from '../step';
+import { ResponseLock } from './lock';
 import { Rows } from './rows';
 
 /** What an error response says. */
@@ -23,29 +23,29 @@ export interface Failure {
 
 /** All that is decided when `res.json` is called. */
 export interface Decision {
-  readonly moment: Moment;
+  readonly step: Step;
   readonly status: number;
   readonly advices: readonly Advice[];
   readonly envelope: Envelope | false;
   readonly failure: Failure | undefined;
 }
 
-export type Step = 'hooks' | 'write' | 'envelope' | 'send';
+export type Stage = 'hooks' | 'write' | 'envelope' | 'send';
 
 /** Where a response ends, unless a hook answers for itself. */
 export interface Ending {
   /** With `isRaw`, a hook has made text or bytes of the document. */
   send(document: unknown, isRaw: boolean): void;
-  fail(error: unknown, step: Step): void;
+  fail(error: unknown, stage: Stage): void;
 }
 
 /** One attempt to send a value: `beforeBodyWrite`, writing, the envelope and `beforeSend`, as one chain. */
 export function respond(decision: Decision, value: unknown, ending: Ending): void {
-  const { moment, advices, failure } = decision;
-  const { res, passage, audience } = moment;
-  const hold = new Hold(res);
+  const { step, advices, failure } = decision;
+  const { res, config, audience } = step;
+  const hold = new ResponseLock(res);
   let instructions: ReplyOptions & { bare?: true } = {};
-  let step: Step = 'hooks';
+  let stage: Stage = 'hooks';
   let isRaw = false;
   let isBare = false;
 
@@ -57,9 +57,9 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
     return data ?? null;
   }
   const given = open(value);
-  const { output } = passage;
+  const { output } = config;
   const list = output?.shapes.returns?.is === 'list' ? output.shapes.returns : undefined;
-  const { format } = moment;
+  const { format } = step;
   // Made now, so that the source is closed even if it is never read.
   let rows = list && isSource(given) ? new Rows(given, res, audience) : undefined;
 
@@ -70,7 +70,7 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
     const writers = output?.under(audience.settings);
     // Only a hook can have changed the status. Unless it has replaced the data too, that is still the handler's row.
     const isSuccess = res.statusCode < 400 || (decision.status < 400 && data === given);
-    const writer = writers?.[isSuccess ? 'success' : 'failure'] ?? passage.mount.writer;
+    const writer = writers?.[isSuccess ? 'success' : 'failure'] ?? config.mount.writer;
     const isStreamed = list && isSuccess && (isSource(data) || (format && res.statusCode < 400 && isListLike(data)));
     if (!isStreamed) return writeTree(writer, data, audience);
     if (rows?.source !== data) rows = new Rows(data as Source, res, audience);
@@ -104,16 +104,16 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
   }
 
   const at =
-    (name: Step, link: Link): Link =>
+    (name: Stage, link: Link): Link =>
     (data, context) => {
-      step = name;
+      stage = name;
       return hold.isAnswered ? undefined : link(data, context);
     };
   const hooks = (hook: 'beforeBodyWrite' | 'beforeSend', after: (result: unknown) => unknown) =>
     linksOf(advices, hook).map((link) => at('hooks', (data, context) => andThen(link(data, context), after)));
 
   function finish({ value: document }: { value: unknown }): void {
-    step = 'send';
+    stage = 'send';
     const { isAnswered } = hold;
     hold.release();
     // As in Express, nothing is no body.
@@ -122,7 +122,7 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
 
   function fail(error: unknown): void {
     hold.release();
-    ending.fail(error, step);
+    ending.fail(error, stage);
   }
 
   try {
@@ -135,7 +135,7 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
       if (!(data instanceof Rows) || hold.isAnswered) return finished(data);
       occasions.set(context, { shape: list?.item as Shape, options: output?.options ?? {}, audience });
       const ready = () => {
-        step = 'write';
+        stage = 'write';
         return !hold.isAnswered;
       };
       return data.conclude(res.statusCode < 400 ? format : undefined, context, finished, ready);
@@ -148,7 +148,7 @@ export function respond(decision: Decision, value: unknown, ending: Ending): voi
     // The default envelope never looks at its context.
     const needsRes =
       advices.length > 0 || rows || format || (decision.envelope && decision.envelope !== envelopes.status);
-    const result = runChain(links, given, moment.context(needsRes ? hold.forChain : res));
+    const result = runChain(links, given, step.context(needsRes ? hold.forChain : res));
     if (!(result instanceof Promise)) finish(result);
     else {
       if (!hold.isAnswered) hold.lock();

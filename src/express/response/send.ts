@@ -1,10 +1,10 @@
 import type { Response } from 'express';
 import { Marks, needsMarks } from '../../json/json-number';
 import { holdsJson } from '../../json/parse';
-import type { Moment } from '../moment';
+import type { Step } from '../step';
 
 /** Names the request headers that the response has depended on. */
-export function addVary({ res, passage: { mount, formats }, audience: { usage } }: Moment): void {
+export function addVary({ res, config: { mount, formats }, audience: { usage } }: Step): void {
   if (formats.length > 0) res.vary('Accept');
   if (usage.locale && mount.settings.locales.length > 1) res.vary('Accept-Language');
   if (usage.zoneOrScope) for (const header of mount.vary) res.vary(header);

@@ -13,8 +13,8 @@ interface Arrival {
   readonly route: unknown;
 }
 
-/** The handlers of ours that a request has passed, and what was decided at each. A further one makes a new passage. */
-export class Passage {
+/** The options and contracts of the handlers that a request has passed. It never changes: a further handler makes a new one. */
+export class RequestConfig {
   private constructor(
     readonly mount: Mount,
     readonly isSkipped: boolean,
@@ -23,14 +23,14 @@ export class Passage {
     private readonly foreseen: Envelope | false | undefined,
   ) {}
 
-  static from(mount: Mount, req: Request): Passage {
-    return new Passage(mount, Boolean(mount.options.skip?.(req)), [], undefined);
+  static from(mount: Mount, req: Request): RequestConfig {
+    return new RequestConfig(mount, Boolean(mount.options.skip?.(req)), [], undefined);
   }
 
   /** A `skip` is asked only where it is mounted. Further in, `req.path` is no longer what it was written for. */
-  through(inner: Mount, req: Request): Passage {
+  through(inner: Mount, req: Request): RequestConfig {
     const { skip } = inner.options;
-    return new Passage(
+    return new RequestConfig(
       this.mount.around(inner),
       skip ? Boolean(skip(req)) : this.isSkipped,
       this.arrivals,
@@ -38,29 +38,29 @@ export class Passage {
     );
   }
 
-  to(endpoint: Endpoint, req: Request, next: NextFunction): Passage {
+  to(endpoint: Endpoint, req: Request, next: NextFunction): RequestConfig {
     const arrival = { endpoint, next, route: enclosingRoute(req, next, endpoint) };
-    return new Passage(this.mount, this.isSkipped, [...this.at(req).arrivals, arrival], this.foreseen);
+    return new RequestConfig(this.mount, this.isSkipped, [...this.at(req).arrivals, arrival], this.foreseen);
   }
 
   /** With the last `route()` in its caller's view. */
-  viewing(endpoint: Endpoint): Passage {
+  viewing(endpoint: Endpoint): RequestConfig {
     const last = { ...(this.arrivals.at(-1) as Arrival), endpoint };
-    return new Passage(this.mount, this.isSkipped, this.arrivals.with(-1, last), this.foreseen);
+    return new RequestConfig(this.mount, this.isSkipped, this.arrivals.with(-1, last), this.foreseen);
   }
 
   /** Without the contracts of routes that have passed the request on to another. */
-  at(req: Request): Passage {
+  at(req: Request): RequestConfig {
     const holds = ({ route }: Arrival) => route === undefined || route === req.route;
     if (this.arrivals.every(holds)) return this;
-    return new Passage(this.mount, this.isSkipped, this.arrivals.filter(holds), this.foreseen);
+    return new RequestConfig(this.mount, this.isSkipped, this.arrivals.filter(holds), this.foreseen);
   }
 
   /** For a request that fails early: the error goes out as the handlers ahead would have sent it. */
-  foreseeing(roles: readonly object[]): Passage {
+  foreseeing(roles: readonly object[]): RequestConfig {
     const mount = roles.filter((role) => role instanceof Mount).reduce((all, inner) => all.around(inner), this.mount);
     const envelopes = roles.filter((role) => role instanceof Endpoint).map(({ contract }) => contract.envelope);
-    return new Passage(
+    return new RequestConfig(
       mount,
       this.isSkipped,
       this.arrivals,
@@ -96,7 +96,7 @@ export class Passage {
 
   /** The formats of the last contract that has a `returns`. */
   get formats(): readonly Format[] {
-    return this.arrivals.findLast(({ endpoint }) => endpoint.shapes.returns)?.endpoint.writers ?? [];
+    return this.arrivals.findLast(({ endpoint }) => endpoint.shapes.returns)?.endpoint.responseFormats ?? [];
   }
 
   /** The contract by which a response is written, if any says how. */

@@ -1,7 +1,7 @@
 import type { Request } from 'express';
-import { quote } from '../base/text';
-import { essenceOf, type Format } from '../formats/format';
-import { Refusal } from '../messages/refusal';
+import { quote } from '../../base/text';
+import { essenceOf, type Format } from '../../formats/format';
+import { Refusal } from '../../messages/refusal';
 
 const JSON_TYPE = 'application/json';
 

@@ -5,17 +5,17 @@ import { stringifyExactly } from '../json/json-number';
 import type { Services } from '../kinds/kind';
 import type { Audience } from '../mapper/audience';
 import { Refusal } from '../messages/refusal';
-import { responseFormatOf } from './negotiation';
-import type { Passage } from './passage';
+import type { RequestConfig } from './request-config';
+import { responseFormatOf } from './response/negotiation';
 
 /** What holds for one step of a request: reading the body, binding a contract, or responding. It never changes. */
-export class Moment {
+export class Step {
   private readonly isFailure: boolean;
 
   constructor(
     readonly req: Request,
     readonly res: Response,
-    readonly passage: Passage,
+    readonly config: RequestConfig,
     readonly audience: Audience,
   ) {
     this.isFailure = res.statusCode >= 400;
@@ -23,14 +23,14 @@ export class Moment {
 
   /** The format that the request asks of its route. None means JSON, which errors always are. */
   get format(): Format | undefined {
-    const { formats } = this.passage;
+    const { formats } = this.config;
     const format = formats.length > 0 && !this.isFailure ? responseFormatOf(this.req, formats) : undefined;
     return format instanceof Refusal ? undefined : format;
   }
 
   /** The same, once the response has an error's status. */
-  failing(): Moment {
-    return new Moment(this.req, this.res, this.passage, this.audience);
+  failing(): Step {
+    return new Step(this.req, this.res, this.config, this.audience);
   }
 
   /** What hooks see of it. */
@@ -40,25 +40,25 @@ export class Moment {
 }
 
 class Context implements AdviceContext {
-  readonly #moment: Moment;
+  readonly #step: Step;
   readonly #audience: Audience;
   readonly req: Request;
   readonly contract: Contract | undefined;
   readonly stringify = stringifyExactly;
 
   constructor(
-    moment: Moment,
+    step: Step,
     readonly res: Response,
   ) {
-    const { req, passage, audience } = moment;
-    this.#moment = moment;
+    const { req, config, audience } = step;
+    this.#step = step;
     this.#audience = audience;
     this.req = req;
-    this.contract = passage.endpoint?.options;
+    this.contract = config.endpoint?.options;
   }
 
   get format(): string {
-    return this.#moment.format?.name ?? 'json';
+    return this.#step.format?.name ?? 'json';
   }
 
   get locale(): string {

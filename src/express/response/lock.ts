@@ -12,7 +12,7 @@ type Members = Record<string | symbol, unknown>;
  * Keeps a response that has to wait as it would be had it not had to: sent. Whatever else tries to change it meanwhile (a
  * `res.end()`, a status, a 404 handler after `next()`) is ignored. Only the chain, through `forChain`, still has a say.
  */
-export class Hold {
+export class ResponseLock {
   private originals: Map<string, PropertyDescriptor | undefined> | undefined;
   private readonly status: Members = {};
   private isLifted = false;
