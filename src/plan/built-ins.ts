@@ -1,11 +1,11 @@
-import * as classValidator from 'class-validator';
 import { ValidationTypes } from 'class-validator';
 import { canonical } from '../base/values';
 import type { ValidationMetadata } from '../decorators/foreign';
+import { builtInOf, wrappedValidatorOf } from '../decorators/library-rules';
 import type { Holding, Kind } from '../kinds/kind';
 import { kindOfType } from '../kinds/of-type';
 import { type FieldPlan, leafOf } from './model';
-import { choicesOf, constraintOf } from './rules';
+import { choicesOf } from './rules';
 
 // What class-validator's own rules are about, and so which of our kinds each can speak of.
 
@@ -38,13 +38,10 @@ const SPOKEN_OF: Record<Holding, readonly Subject[] | undefined> = {
   other: undefined,
 };
 
-const NAMES = new Set(['islength', ...Object.keys(classValidator).map((name) => name.toLowerCase())]);
-
 /** Gives `undefined` for a rule of the app's own. */
 export function subjectOf(rule: ValidationMetadata): Subject | undefined {
   const { name = '', type } = rule;
-  if (type !== ValidationTypes.CUSTOM_VALIDATION || !NAMES.has(name.toLowerCase())) return undefined;
-  if (constraintOf(rule).target.name !== 'CustomConstraint') return undefined;
+  if (type !== ValidationTypes.CUSTOM_VALIDATION || !builtInOf(rule)) return undefined;
   return (Object.keys(SUBJECTS) as Subject[]).find((subject) => SUBJECTS[subject]?.test(name)) ?? 'text';
 }
 
@@ -73,8 +70,9 @@ export function refusesBlank(rule: ValidationMetadata): boolean {
   if (!subjectOf(rule) || rule.each || (rule as { validateIf?: unknown }).validateIf) return false;
   const { propertyName: property, constraints } = rule;
   try {
-    const validator = new (constraintOf(rule).target as new () => classValidator.ValidatorConstraintInterface)();
-    return validator.validate('', { value: '', constraints, property, object: {}, targetName: '' }) === false;
+    return (
+      wrappedValidatorOf(rule)?.validate('', { value: '', constraints, property, object: {}, targetName: '' }) === false
+    );
   } catch {
     return false;
   }

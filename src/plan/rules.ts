@@ -32,14 +32,15 @@ function constraintsOf(rule: ValidationMetadata) {
   return getMetadataStorage().getTargetValidatorConstraints(rule.constraintCls);
 }
 
-function nameOf(rule: ValidationMetadata): string {
-  return rule.name || constraintsOf(rule)[0]?.name || rule.type;
+/** The name that a rule was given. class-validator calls a nameless constraint after its class, which then stands for it. */
+function identity(rule: ValidationMetadata): unknown {
+  const name = rule.name || constraintsOf(rule)[0]?.name;
+  if (rule.name || !rule.constraintCls) return name || rule.type;
+  return name && name !== rule.constraintCls.name ? name : rule.constraintCls;
 }
 
-/** A base class's rule holds unless a subclass has one of the same name. Nameless constraints go by their class. */
+/** A base class's rule holds unless a subclass has the same one. */
 function inherit(levels: FieldPlan['rules']): ValidationMetadata[] {
-  const identity = (rule: ValidationMetadata) =>
-    nameOf(rule) === ValidationTypes.CUSTOM_VALIDATION ? rule.constraintCls : nameOf(rule);
   const rules: ValidationMetadata[] = [];
   for (const level of levels) {
     const replaced = new Set(rules.map(identity));

@@ -13,7 +13,7 @@ const RUNS = { numRuns: 20_000, seed: 1 };
 function shortcutFor(decorator) {
   const storage = rules.getMetadataStorage();
   const [rule] = storage.getTargetValidationMetadatas(annotate(class {}, { value: [decorator] }), '', false, false);
-  return shortcutOf(rule, storage.getTargetValidatorConstraints(rule.constraintCls)[0].instance);
+  return shortcutOf(rule);
 }
 
 test.for([

@@ -1,6 +1,7 @@
 import type { ValidatorConstraintInterface } from 'class-validator';
 import { type Fields, isMap, isSet, isThenable } from '../../base/values';
 import type { ValidationMetadata } from '../../decorators/foreign';
+import { wrappedValidatorOf } from '../../decorators/library-rules';
 import { constraintOf } from '../../plan/rules';
 import type { ReadRun } from '../read/run';
 import type { Meaning } from './exact';
@@ -33,11 +34,8 @@ export function testOf(
   const { propertyName: property, constraints, each } = rule;
   const { validateIf } = rule as { validateIf?: (object: object, value: unknown) => unknown };
   const code = constraint.name || rule.type;
-  // The app's own classes come from its container each time. The wrapper around a built-in rule has no state.
-  const fixed =
-    constraint.target.name === 'CustomConstraint'
-      ? new (constraint.target as new () => ValidatorConstraintInterface)()
-      : undefined;
+  // The app's own classes come from its container each time.
+  const fixed = wrappedValidatorOf(rule);
 
   function fail(run: ReadRun, validator: ValidatorConstraintInterface, value: unknown, object: Fields): void {
     const args = { targetName, property, object, value, constraints };
@@ -68,7 +66,7 @@ export function testOf(
 
   if (fixed && !each && !validateIf && !meaning) {
     const validate = fixed.validate.bind(fixed);
-    const shortcut = shortcutOf(rule, fixed);
+    const shortcut = shortcutOf(rule);
     const test: Test = (value, object, run) => {
       try {
         const outcome = validate(value, { targetName, property, object, value, constraints });

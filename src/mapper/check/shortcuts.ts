@@ -1,5 +1,5 @@
-import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
 import type { ValidationMetadata } from '../../decorators/foreign';
+import { builtInOf } from '../../decorators/library-rules';
 
 /** Accepts some of the values that a slow rule accepts, and no other. The rule itself judges the rest. */
 export type Shortcut = (value: unknown) => boolean;
@@ -21,35 +21,12 @@ function lengthShortcut(min: unknown = 0, max: unknown = Number.POSITIVE_INFINIT
 const isPlainEmail: Shortcut = (value) =>
   typeof value === 'string' && value.length <= SHORT_EMAIL && PLAIN_EMAIL.test(value);
 
-export function shortcutOf(
-  { name, constraints = [] }: ValidationMetadata,
-  validator: ValidatorConstraintInterface,
-): Shortcut | undefined {
-  const [first, second] = constraints;
-  let shortcut: Shortcut | undefined;
+export function shortcutOf(rule: ValidationMetadata): Shortcut | undefined {
+  // A shortcut passes over the rule, so a stricter one that only looks like the library's must get none.
+  if (!builtInOf(rule)?.isProven) return undefined;
+  const { name, constraints: [first, second] = [] } = rule;
   if (name === 'isLength' || name === 'minLength')
-    shortcut = lengthShortcut(first, name === 'isLength' ? second : undefined);
-  else if (name === 'maxLength') shortcut = lengthShortcut(0, first);
-  else if (name === 'isEmail' && Object.keys(first ?? {}).length === 0) shortcut = isPlainEmail;
-  return shortcut && isLibrarys(validator) ? shortcut : undefined;
-}
-
-/**
- * An app may register a stricter rule under the same name, and only the place of its code tells the two apart. In a bundle
- * that cannot be seen, so there is no shortcut.
- */
-function isLibrarys(validator: ValidatorConstraintInterface): boolean {
-  let caller = '';
-  const args = {
-    get constraints(): never {
-      caller = String(new Error().stack).split('\n')[2] ?? '';
-      throw new Error('Only its place was wanted');
-    },
-  };
-  try {
-    Promise.resolve(validator.validate('', args as unknown as ValidationArguments)).catch(() => {});
-  } catch {
-    // As intended.
-  }
-  return /class-validator[\\/]\w+[\\/]decorator[\\/]string[\\/]/.test(caller);
+    return lengthShortcut(first, name === 'isLength' ? second : undefined);
+  if (name === 'maxLength') return lengthShortcut(0, first);
+  return name === 'isEmail' && Object.keys(first ?? {}).length === 0 ? isPlainEmail : undefined;
 }
