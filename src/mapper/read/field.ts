@@ -10,12 +10,12 @@ import { TRANSFORMATIONS } from '../../plan/plan';
 import { hasRule, kindForText, rulesOf, suggestsList } from '../../plan/rules';
 import type { ReadStep } from '../unroll';
 import { transformOptions } from '../variant';
-import { Adoption } from './adoption';
 import { placeholderFilter } from './blanks';
 import { codeStages } from './codes';
 import { isBlank, listFromText, onlyItem } from './containers';
 import { findValue, spellingsOf } from './keys';
 import type { Readers } from './readers';
+import { Rebinder } from './rebind';
 import type { ReadRun } from './run';
 
 /** One step from a field's raw value to its bound one. It may return a promise. */
@@ -50,10 +50,10 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
       (value, _, obj) =>
         transformFn({ value, key: property, obj, type: TRANSFORMATIONS.input, options }),
   );
-  const adoption = transforms.length > 0 ? Adoption.of(layout, member, readers) : undefined;
+  const rebinder = transforms.length > 0 ? Rebinder.of(layout, member, readers) : undefined;
   const everyStage: (Stage | undefined)[] = [
     ...codes.map(({ acceptLabel }) => acceptLabel),
-    ...(adoption?.around(convertAny, transformStages) ?? [convertAny, ...transformStages]),
+    ...(rebinder?.around(convertAny, transformStages) ?? [convertAny, ...transformStages]),
     fromText?.convert,
     ...codes.map(({ validate }) => validate),
   ];

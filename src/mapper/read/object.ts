@@ -19,7 +19,7 @@ export interface Tag {
 }
 
 /** Puts another reader in the place of a member's own. */
-type Revision = (member: Member, read: FieldReader) => FieldReader;
+export type Revision = (member: Member, read: FieldReader) => FieldReader;
 
 export function objectReader(layout: Layout, readers: Readers, tag?: Tag, revise?: Revision): Reader {
   if (layout.value) return wrapperReader(layout, layout.value, readers);

@@ -3,7 +3,7 @@ import type { RequestPart } from '../../base/errors';
 import { type Class, isObject, memo } from '../../base/values';
 import type { Kind } from '../../kinds/kind';
 import { Refusal } from '../../messages/refusal';
-import { filtersPlain, layoutOf, type Perspective } from '../../plan/layout';
+import { filtersPlain, type Layout, layoutOf, type Member, type Perspective } from '../../plan/layout';
 import { type ClassPlan, type FieldPlan, type Shape, type SubtypesShape, valueFieldOf } from '../../plan/model';
 import { shapeOf, transformerShape } from '../../plan/plan';
 import { isDescendedInto } from '../../plan/rules';
@@ -11,7 +11,8 @@ import { ClassCache } from '../class-cache';
 import type { Settings, UnknownFields } from '../settings';
 import { codecFor } from '../variant';
 import { eitherReader, listReader, mapReader, onlyItem, plainFilter, type Reader, type TextHabits } from './containers';
-import { objectReader, type Tag } from './object';
+import { type FieldReader, fieldReader } from './field';
+import { objectReader, type Revision, type Tag } from './object';
 import type { ReadRun } from './run';
 
 export interface ReadVariant extends Perspective {
@@ -24,7 +25,7 @@ const asIs: Reader = (raw) => raw;
 
 /** The readers of one variant. Each class's is built once. */
 export class Readers {
-  private readonly classes = new ClassCache<ReadRun>((plan) => objectReader(layoutOf(plan, this.variant), this));
+  private readonly classes = new ClassCache<ReadRun>((plan) => this.ofObject(layoutOf(plan, this.variant)));
   private withoutWhitelist: Readers | undefined;
 
   constructor(
@@ -71,6 +72,15 @@ export class Readers {
         return eitherReader(read, this.habitsOf(shape.item), shape.many, shape.item.is === 'kind');
       }
     }
+  }
+
+  /** A reader of its own for one class, which is not kept. */
+  ofObject(layout: Layout, tag?: Tag, revise?: Revision): Reader {
+    return objectReader(layout, this, tag, revise);
+  }
+
+  ofField(layout: Layout, member: Member, position: number): FieldReader {
+    return fieldReader(layout, member, position, this);
   }
 
   habitsOf(shape: Shape): TextHabits {
@@ -129,7 +139,7 @@ export class Readers {
       if (!isObject(raw)) throw new Refusal('type.object');
       const name = raw[key];
       const plan = typeof name === 'object' ? undefined : plans.get(String(name));
-      if (plan) return memo(readers, plan, () => objectReader(layoutOf(plan, this.variant), this, tag))(raw, run);
+      if (plan) return memo(readers, plan, () => this.ofObject(layoutOf(plan, this.variant), tag))(raw, run);
       const mark = run.notes.length;
       run.refuse(new Refusal('subtype', { choices }));
       return run.place(mark, key, 0);

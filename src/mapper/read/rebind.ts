@@ -5,9 +5,8 @@ import { impliedShapeOf, planOfInstance } from '../../plan/plan';
 import { isDescendedInto } from '../../plan/rules';
 import { codecFor } from '../variant';
 import type { Reader } from './containers';
-import { type FieldReader, fieldReader, type Stage } from './field';
+import type { FieldReader, Stage } from './field';
 import { keysOf } from './keys';
-import { objectReader } from './object';
 import type { Readers } from './readers';
 import type { ReadRun } from './run';
 
@@ -33,7 +32,7 @@ class Converted {
  * A `@Transform` may put anything in the place of a child, such as the client's own object or what it parsed from text.
  * Whatever we did not bind ourselves is bound here, so that it is stripped, and then validated, as its class.
  */
-export class Adoption {
+export class Rebinder {
   private readonly converted = new WeakMap<ReadRun, Converted>();
   private readonly ofPlain = new Map<ClassPlan, Reader>();
   private readonly ofInstance = new Map<ClassPlan, Reader>();
@@ -52,15 +51,15 @@ export class Adoption {
   }
 
   /** Gives none for a field that holds no child. */
-  static of({ plan }: Layout, { field }: Member, readers: Readers): Adoption | undefined {
-    const adoption = new Adoption(field, `${plan.name}.${field.property}`, readers);
-    const { plans, isValidated } = adoption;
-    if (field.conversion?.kind.wraps?.needsWhole || !plans.every((child) => adoption.hasFields(child)))
+  static of({ plan }: Layout, { field }: Member, readers: Readers): Rebinder | undefined {
+    const rebinder = new Rebinder(field, `${plan.name}.${field.property}`, readers);
+    const { plans, isValidated } = rebinder;
+    if (field.conversion?.kind.wraps?.needsWhole || !plans.every((child) => rebinder.hasFields(child)))
       return undefined;
-    return plans.length > 0 || isValidated || leafOf(field.shape).is === 'chosen' ? adoption : undefined;
+    return plans.length > 0 || isValidated || leafOf(field.shape).is === 'chosen' ? rebinder : undefined;
   }
 
-  /** The field's conversion and transforms, watched, and then the adoption itself. */
+  /** The field's conversion and transforms, watched, and then the binding of their result. */
   around(convert: Stage, transforms: readonly Stage[]): Stage[] {
     const noting: Stage = (raw, run, source, target) => {
       const { count } = run;
@@ -76,7 +75,7 @@ export class Adoption {
         this.convertedIn(run).wasAwaited ||= isThenable(value);
         return value;
       };
-    return [noting, ...transforms.map(watching), (value, run) => this.adopt(value, run)];
+    return [noting, ...transforms.map(watching), (value, run) => this.rebind(value, run)];
   }
 
   private convertedIn(run: ReadRun): Converted {
@@ -88,25 +87,25 @@ export class Adoption {
     return plan.fields.length > 0 && !valueFieldOf(plan) && !codecFor(this.readers.settings, plan.type);
   }
 
-  private adopt(value: unknown, run: ReadRun): unknown {
+  private rebind(value: unknown, run: ReadRun): unknown {
     const { instances, hasIssues } = this.convertedIn(run);
     // Reading again would repeat the issues of a request that is refused anyway.
     if (typeof value !== 'object' || value === null || instances.has(value) || hasIssues) return value;
-    const adoptItem = (item: unknown, key: string | number, position: number) =>
-      placing(run, key, position, () => this.adopt(item, run));
-    if (Array.isArray(value)) return value.map((item, index) => adoptItem(item, index, index));
-    if (isSet(value)) return new Set(this.adopt([...value], run) as unknown[]);
-    const adoptEntries = (entries: [unknown, unknown][]) =>
-      entries.map(([key, item], index) => [key, adoptItem(item, String(key), index)] as const);
-    if (isMap(value)) return new Map(adoptEntries([...value]));
-    if (!isPlainObject(value)) return this.adoptInstance(value as Fields, run);
+    const rebindItem = (item: unknown, key: string | number, position: number) =>
+      readAt(run, key, position, () => this.rebind(item, run));
+    if (Array.isArray(value)) return value.map((item, index) => rebindItem(item, index, index));
+    if (isSet(value)) return new Set(this.rebind([...value], run) as unknown[]);
+    const rebindEntries = (entries: [unknown, unknown][]) =>
+      entries.map(([key, item], index) => [key, rebindItem(item, String(key), index)] as const);
+    if (isMap(value)) return new Map(rebindEntries([...value]));
+    if (!isPlainObject(value)) return this.rebindInstance(value as Fields, run);
 
     const items = Object.values(value).flat();
     const isRecord = items.length > 0 && items.every((item) => instances.has(item as object));
     const plan = this.planFor(value, run);
     if (this.field.container?.is === 'map' || (!plan && items.every((item) => typeof item === 'object')))
-      return Object.fromEntries(adoptEntries(Object.entries(value)));
-    return isRecord && !(plan && this.resembles(value, plan)) ? value : this.adoptPlain(value, plan, run);
+      return Object.fromEntries(rebindEntries(Object.entries(value)));
+    return isRecord && !(plan && this.resembles(value, plan)) ? value : this.rebindPlain(value, plan, run);
   }
 
   private planFor(plain: Fields, run: ReadRun): ClassPlan | undefined {
@@ -123,7 +122,7 @@ export class Adoption {
     return [...keys, ...plan.fields.map(({ property }) => property)].some((key) => Object.hasOwn(plain, key));
   }
 
-  private adoptPlain(plain: Fields, plan: ClassPlan | undefined, run: ReadRun): unknown {
+  private rebindPlain(plain: Fields, plan: ClassPlan | undefined, run: ReadRun): unknown {
     const { readers } = this;
     const leaf = leafOf(this.field.shape);
     if (!plan && leaf.is === 'subtypes') return readers.of(leaf)(plain, run);
@@ -146,14 +145,14 @@ export class Adoption {
   }
 
   /** `plainToInstance` has run the transforms, but knows nothing of our decorators, and has copied every key. */
-  private adoptInstance(instance: Fields, run: ReadRun): unknown {
+  private rebindInstance(instance: Fields, run: ReadRun): unknown {
     const plan = planOfInstance(instance);
     // What was awaited and is not validated has been looked up, and is the app's own.
     const isChild =
       !this.convertedIn(run).wasAwaited && this.plans.some(({ type }) => instance instanceof (type as Class));
     if (!this.hasFields(plan) || !(this.isValidated || isChild)) return instance;
     const read = memo(this.ofInstance, plan, () =>
-      this.readerOf(plan, (layout, member) => this.retaining(layout, member)),
+      this.readerOf(plan, (layout, member) => this.instanceFieldReader(layout, member)),
     );
     const bound = read(instance, run) as Fields;
     const isUnchanged = Object.keys({ ...instance, ...bound }).every((key) => bound[key] === instance[key]);
@@ -161,14 +160,14 @@ export class Adoption {
   }
 
   /** Reads a field of such an instance. */
-  private retaining(layout: Layout, member: Member): FieldReader {
+  private instanceFieldReader(layout: Layout, member: Member): FieldReader {
     const { field, name } = member;
     const position = layout.members.indexOf(member);
-    const child = Adoption.of(layout, member, this.readers);
-    if (child) return (raw, run) => placing(run, name, position, () => child.adopt(raw, run));
+    const child = Rebinder.of(layout, member, this.readers);
+    if (child) return (raw, run) => readAt(run, name, position, () => child.rebind(raw, run));
     const shape = field.conversion && !field.conversion.kind.wraps ? field.shape : ANY;
     const bare = { ...member, field: { ...field, shape }, transforms: { input: [], output: [] } };
-    return fieldReader(layout, bare, position, this.readers);
+    return this.readers.ofField(layout, bare, position);
   }
 
   /** Reads an object whose keys may be wire names or properties. */
@@ -180,7 +179,7 @@ export class Adoption {
     const layout = layoutOf(plan, readers.variant);
     const leaf = leafOf(this.field.shape);
     const tag = leaf.is === 'subtypes' ? { key: leaf.tag, keep: leaf.keepsTag } : undefined;
-    const read = objectReader(layout, readers, tag, (member, step) => revise(layout, member, step));
+    const read = readers.ofObject(layout, tag, (member, step) => revise(layout, member, step));
     const names = new Map(layout.members.map(({ field, name }) => [field.property, name]));
     const wireNames = new Set(names.values());
     return (object, run) => {
@@ -194,7 +193,7 @@ export class Adoption {
   }
 }
 
-function placing(run: ReadRun, key: string | number, position: number, read: () => unknown): unknown {
+function readAt(run: ReadRun, key: string | number, position: number, read: () => unknown): unknown {
   const mark = run.notes.length;
   let value: unknown;
   try {

@@ -1,0 +1,38 @@
+import { readdirSync } from 'node:fs';
+import { build } from 'esbuild';
+import { expect, test } from 'vitest';
+
+/** For each module, those that it loads. esbuild drops the imports of types, as tsc does. */
+async function importsOf(entryPoints) {
+  const options = { bundle: true, write: false, metafile: true, packages: 'external', outdir: 'unwritten' };
+  const { metafile } = await build({ entryPoints, platform: 'node', ...options });
+  return new Map(
+    Object.entries(metafile.inputs).map(([path, { imports }]) => [
+      path,
+      imports.filter(({ external }) => !external).map((each) => each.path),
+    ]),
+  );
+}
+
+function circlesIn(imports) {
+  const circles = [];
+  const seen = new Set();
+  function visit(path, trail) {
+    if (trail.includes(path)) circles.push([...trail.slice(trail.indexOf(path)), path].join(' > '));
+    if (seen.has(path)) return;
+    seen.add(path);
+    for (const next of imports.get(path)) visit(next, [...trail, path]);
+  }
+  for (const path of imports.keys()) visit(path, []);
+  return circles;
+}
+
+test('no module imports itself at run time, by any way round', async () => {
+  const entries = readdirSync('src').filter((name) => name.endsWith('.ts'));
+  const imports = await importsOf(entries.map((name) => `src/${name}`));
+  expect(imports.get('src/plan/plan.ts')).toContain('src/plan/verify.ts');
+  expect(circlesIn(imports)).toEqual([]);
+
+  imports.get('src/plan/verify.ts').push('src/plan/plan.ts');
+  expect(circlesIn(imports)).toHaveLength(1);
+});
