@@ -43,7 +43,7 @@ export class Checkers {
     function visit(item: unknown, key: string | number, position: number, owner: Fields, run: ReadRun): void {
       const mark = run.notes.length;
       walk(item, owner, run);
-      if (run.notes.length !== mark) run.place(mark, key, position);
+      if (run.notes.length !== mark) run.placeItem(mark, key, position);
     }
 
     const walkOther = (value: object, owner: Fields, run: ReadRun): void => {

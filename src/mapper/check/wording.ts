@@ -1,5 +1,6 @@
 import type { ValidationArguments } from 'class-validator';
 import { HIDDEN, shorten } from '../../base/text';
+import { isBytes, isDate, isMap, isPlainObject, isSet } from '../../base/values';
 import type { ValidationMetadata } from '../../decorators/foreign';
 import type { Audience } from '../audience';
 
@@ -45,8 +46,10 @@ export function wordRule(broken: BrokenRule, audience: Audience, field: string, 
   if (message && typeof message === 'string') return expand(message, false);
 
   const make = typeof message === 'function' ? message : broken.defaultMessage;
-  const text = attempt(() => make(args));
+  const isHiddenObject = secret && typeof value === 'object' && value !== null;
+  const text = attempt(() => make(isHiddenObject ? withHiddenValue(args) : args));
   if (!text) return audience.say('invalid', { field });
+  if (isHiddenObject) return expand(text, false);
   // A message function may have put the value into its text. That part is cut out, and the rest expanded around it.
   const echoed = textsIn(value).filter(
     (part) => (secret || part !== shorten(part) || part.includes('$')) && text.includes(part),
@@ -59,6 +62,29 @@ export function wordRule(broken: BrokenRule, audience: Audience, field: string, 
     (part) => (secret ? HIDDEN : shorten(part)),
     (rest) => expand(rest, false),
   );
+}
+
+/** A message may print a list or a map in any way, so what it prints cannot be cut out afterwards. It is not shown the value. */
+function withHiddenValue(args: ValidationArguments): ValidationArguments {
+  const value = hiddenCopyOf(args.value);
+  const object: object = Object.create(Object.getPrototypeOf(args.object), {
+    ...Object.getOwnPropertyDescriptors(args.object),
+    [args.property]: { value, enumerable: true },
+  });
+  return { ...args, value, object };
+}
+
+/** A value of the same shape and size, with `***` for all that the client chose. A class's field names are not the client's. */
+function hiddenCopyOf(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || isDate(value) || isBytes(value)) return HIDDEN;
+  if (Array.isArray(value)) return value.map(hiddenCopyOf);
+  // Keys that are all the same would make one entry of many.
+  const keyAt = (index: number) => (index === 0 ? HIDDEN : `${HIDDEN}${index + 1}`);
+  const hideEntries = (items: unknown[]) => items.map((item, index) => [keyAt(index), hiddenCopyOf(item)] as const);
+  if (isSet(value)) return new Set(Array.from(value, (_, index) => keyAt(index)));
+  if (isMap(value)) return new Map(hideEntries([...value.values()]));
+  if (isPlainObject(value)) return Object.fromEntries(hideEntries(Object.values(value)));
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, hiddenCopyOf(item)]));
 }
 
 function spliceOut(

@@ -55,7 +55,7 @@ function readItem(
   } catch (error) {
     run.refuse(error, raw);
   }
-  if (run.notes.length !== mark) run.place(mark, key, position);
+  if (run.notes.length !== mark) run.placeItem(mark, key, position);
   return value;
 }
 

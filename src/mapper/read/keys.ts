@@ -112,7 +112,7 @@ function rejecting(isStray: (key: string) => boolean, position: number): StrayFi
       if (run.isFull || source[key] === undefined || !isStray(key)) continue;
       const mark = run.notes.length;
       run.refuse(new Refusal('unknownField'));
-      run.place(mark, key, position);
+      run.placeItem(mark, key, position);
     }
   };
 }

@@ -92,7 +92,7 @@ export class Rebinder {
     // Reading again would repeat the issues of a request that is refused anyway.
     if (typeof value !== 'object' || value === null || instances.has(value) || hasIssues) return value;
     const rebindItem = (item: unknown, key: string | number, position: number) =>
-      readAt(run, key, position, () => this.rebind(item, run));
+      this.rebindAt(item, run, (mark) => run.placeItem(mark, key, position));
     if (Array.isArray(value)) return value.map((item, index) => rebindItem(item, index, index));
     if (isSet(value)) return new Set(this.rebind([...value], run) as unknown[]);
     const rebindEntries = (entries: [unknown, unknown][]) =>
@@ -106,6 +106,19 @@ export class Rebinder {
     if (this.field.container?.is === 'map' || (!plan && items.every((item) => typeof item === 'object')))
       return Object.fromEntries(rebindEntries(Object.entries(value)));
     return isRecord && !(plan && this.resembles(value, plan)) ? value : this.rebindPlain(value, plan, run);
+  }
+
+  /** Rebinds a part of a value, and has `place` say where its issues are. */
+  private rebindAt(part: unknown, run: ReadRun, place: (mark: number) => void): unknown {
+    const mark = run.notes.length;
+    let value: unknown;
+    try {
+      value = this.rebind(part, run);
+    } catch (error) {
+      run.refuse(error);
+    }
+    place(mark);
+    return value;
   }
 
   private planFor(plain: Fields, run: ReadRun): ClassPlan | undefined {
@@ -164,7 +177,7 @@ export class Rebinder {
     const { field, name } = member;
     const position = layout.members.indexOf(member);
     const child = Rebinder.of(layout, member, this.readers);
-    if (child) return (raw, run) => readAt(run, name, position, () => child.rebind(raw, run));
+    if (child) return (raw, run) => child.rebindAt(raw, run, (mark) => run.place(mark, name, position, member.secret));
     const shape = field.conversion && !field.conversion.kind.wraps ? field.shape : ANY;
     const bare = { ...member, field: { ...field, shape }, transforms: { input: [], output: [] } };
     return this.readers.ofField(layout, bare, position);
@@ -191,16 +204,4 @@ export class Rebinder {
       );
     };
   }
-}
-
-function readAt(run: ReadRun, key: string | number, position: number, read: () => unknown): unknown {
-  const mark = run.notes.length;
-  let value: unknown;
-  try {
-    value = read();
-  } catch (error) {
-    run.refuse(error);
-  }
-  run.place(mark, key, position);
-  return value;
 }

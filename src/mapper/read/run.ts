@@ -23,10 +23,15 @@ export interface Draft {
 export interface Note {
   readonly draft: Draft | undefined;
   /** Innermost first; the part of the request comes last. */
-  readonly path: (string | number)[];
+  readonly path: (string | number | SentKey)[];
   /** The position of each step of the path, by which issues are sorted. */
   readonly order: number[];
   secret: boolean;
+}
+
+/** A key that the client chose, as of a map. It is a part of the value, and so is hidden with it. */
+class SentKey {
+  constructor(readonly text: string) {}
 }
 
 /** Where in a file the value at a path of the body is. */
@@ -117,13 +122,18 @@ export class ReadRun extends Run implements ReadContext {
     return new Withdrawn(this.notes.splice(mark));
   }
 
+  /** Puts the notes made since `mark` under the index of a list, or under a key that the client chose. */
+  placeItem(mark: number, key: string | number, position: number): void {
+    this.place(mark, typeof key === 'string' ? new SentKey(key) : key, position);
+  }
+
   /** Puts the notes made since `mark` under a key. A member without a key of its own has only a position. */
-  place(mark: number, key: string | number | undefined, position: number, secret = false): void {
+  place(mark: number, key: Note['path'][number] | undefined, position: number, secret = false): void {
     for (let index = mark; index < this.notes.length; index++) {
       const note = this.notes[index] as Note;
+      if (secret) hide(note);
       if (key !== undefined) note.path.push(key);
       note.order.push(position);
-      note.secret ||= secret;
     }
   }
 
@@ -150,9 +160,9 @@ export class ReadRun extends Run implements ReadContext {
         fail(error);
       }
       for (const note of this.notes.slice(mark)) {
+        if (anchor.secret) hide(note);
         note.path.push(...anchor.path);
         note.order.push(...anchor.order);
-        note.secret ||= anchor.secret;
       }
     };
     const done = Promise.resolve(promise).then(
@@ -205,6 +215,12 @@ export class ReadRun extends Run implements ReadContext {
   }
 }
 
+/** The note is from inside a hidden field, so it may repeat neither the value nor its keys. */
+function hide(note: Note): void {
+  note.secret = true;
+  for (const [index, step] of note.path.entries()) if (step instanceof SentKey) note.path[index] = HIDDEN;
+}
+
 function byOrder({ order: left }: Note, { order: right }: Note): number {
   for (let back = 1; back <= Math.min(left.length, right.length); back++) {
     const difference = (left.at(-back) as number) - (right.at(-back) as number);
@@ -215,7 +231,7 @@ function byOrder({ order: left }: Note, { order: right }: Note): number {
 
 function toIssue({ draft, path: reversed, secret }: Note, locate: Locator | undefined): Issue {
   const { code, context, word } = draft as Draft;
-  const [part, ...segments] = reversed.toReversed();
+  const [part, ...segments] = reversed.map((step) => (step instanceof SentKey ? step.text : step)).toReversed();
   const path = formatPath(segments);
   const place = part === 'body' ? locate?.(segments) : undefined;
   return {
