@@ -40,6 +40,18 @@ export function defineMask(options: MaskOptions = {}): Mask {
     return at === -1 ? hidePart(text) : hidePart(text.slice(0, at)) + text.slice(at);
   }
 
+  /** The kept characters may include `char`, so only the place of the hidden ones counts. */
+  function isHiddenPart(text: string): boolean {
+    const characters = Array.from(text);
+    const middle = characters.slice(first, Math.max(0, characters.length - last)).join('');
+    return [middle, text].some((part) => part !== '' && part.replaceAll(char, '') === '');
+  }
+
+  function isEcho(text: string): boolean {
+    const at = email ? text.lastIndexOf('@') : -1;
+    return text.includes(char) && isHiddenPart(at === -1 ? text : text.slice(0, at));
+  }
+
   function isLifted(audience: KindContext['audience']): boolean {
     try {
       const verdict: unknown = unless?.(audience);
@@ -54,7 +66,7 @@ export function defineMask(options: MaskOptions = {}): Mask {
 
   return {
     apply: (text, audience) => (unless && memo(verdicts, audience, () => isLifted(audience)) ? text : hide(text)),
-    isEcho: (text) => text.includes(char) && hide(text.replaceAll(char, '\0')) === text,
+    isEcho,
   };
 }
 
@@ -62,7 +74,7 @@ export function defineMask(options: MaskOptions = {}): Mask {
 export function bothMasks(first: Mask | undefined, second: Mask | undefined): Mask | undefined {
   if (!first || !second || first === second) return first ?? second;
   return {
-    ...first,
+    isEcho: (text) => first.isEcho(text) || second.isEcho(text),
     apply(text, audience) {
       const masked = first.apply(text, audience);
       return masked === text ? second.apply(text, audience) : masked;
