@@ -42,6 +42,9 @@ const STYLES = {
 const LAST_PAGE = 2 ** 31 - 1;
 const LARGEST_SIZE = 1_000_000;
 
+/** A rule that is in no group would not hold on a route with `groups`. */
+const ALWAYS = { always: true };
+
 /** A class for the query of a paged, sorted list. Extend it with the list's filters. */
 export function PageQuery<const Field extends string = never>(
   options: PageQueryOptions<Field> = {},
@@ -67,10 +70,12 @@ export function PageQuery<const Field extends string = never>(
     sort: PageRequest<Field>['sort'] = [];
   }
   return annotate(Paging, {
-    page: [Expose({ name: names.page }), AsInt(), Min(1), Max(LAST_PAGE)],
-    size: [Expose({ name: names.size }), AsInt(), Min(1), Max(maxSize)],
+    page: [Expose({ name: names.page }), AsInt(), Min(1, ALWAYS), Max(LAST_PAGE, ALWAYS)],
+    size: [Expose({ name: names.size }), AsInt(), Min(1, ALWAYS), Max(maxSize, ALWAYS)],
     sort: [Expose({ name: names.sort }), as(sortKind(sort, names.direction === undefined))],
-    ...(names.direction && { sortDirection: [Expose({ name: names.direction }), as(directionKind), IsOptional()] }),
+    ...(names.direction && {
+      sortDirection: [Expose({ name: names.direction }), as(directionKind), IsOptional(ALWAYS)],
+    }),
     offset: [Expose(), recording('PageQuery', 'injected', () => (_, bound) => finish(bound))],
   });
 }

@@ -27,6 +27,22 @@ onBothVersions('pages', ({ serve }) => {
     };
   }
 
+  test.for([
+    ['the route', {}, { groups: 'list' }],
+    ['the app', { validatorOptions: { groups: ['list'], strictGroups: true, whitelist: true } }, {}],
+  ])('the bounds hold under the groups of %s', async ([, appOptions, contract]) => {
+    const { get } = await serve(appOptions, (app) => {
+      for (const style of [undefined, 'ruoyi'])
+        app.get(
+          `/${style ?? ''}`,
+          route({ query: PageQuery({ maxSize: 50, style }), ...contract }, (req) => req.query.size),
+        );
+    });
+    expect(await get('/?size=999999&page=-5')).toMatchObject({ status: 400, issues: ['page min', 'size max'] });
+    expect((await get('/ruoyi?pageSize=0&pageNum=2147483648')).issues).toEqual(['pageNum max', 'pageSize min']);
+    expect([(await get('/?size=50')).data, (await get('/ruoyi')).data]).toEqual([50, 20]);
+  });
+
   test('a query binds to page, size, offset and sort', async () => {
     const bind = await binding({ sort: ['dueAt', 'total'] });
     expect(await bind('page=2&size=10&sort=dueAt,desc&sort=total&name=a&offset=999')).toEqual({
