@@ -45,8 +45,10 @@ const FIRST_DATE = Date;
 
 /** A type itself, but one and the same for every realm's and every fake clock's `Date`. */
 export function canonical(type: unknown): unknown {
-  const isDateType = typeof type === 'function' && /^(?:Clock|Mock)?Date$/.test(type.name) && 'UTC' in type;
-  return isDateType || type === Date ? FIRST_DATE : type;
+  if (type === Date) return FIRST_DATE;
+  if (typeof type !== 'function' || !Object.hasOwn(type, 'now')) return type;
+  // An app's subclass of Date inherits `UTC`. So does sinon's clock, which says that it is one.
+  return Object.hasOwn(type, 'UTC') || ('UTC' in type && 'isFake' in type) ? FIRST_DATE : type;
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {

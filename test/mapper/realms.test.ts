@@ -25,6 +25,19 @@ test('under fake timers, dates from before and after are dates', async () => {
   }
 });
 
+test('a Date is known by what it has, not by what it is called', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  const stale = Date;
+  vi.useRealTimers();
+  for (const type of [stale, runInNewContext('Date')]) {
+    Object.defineProperty(type, 'name', { value: 'a' });
+    expect(await createMapper().read(EPOCH, type)).toEqual(new Date(0));
+  }
+  class ClockDate extends Date {}
+  const mapper = createMapper({ types: [[ClockDate, { write: () => 'codec' }]] });
+  expect(await mapper.write([new ClockDate(0), new Date(0)])).toEqual(['codec', EPOCH]);
+});
+
 test("another realm's dates, maps, sets, promises and bytes are what they are", async () => {
   const value = runInNewContext(
     '({ at: new Date(0), map: new Map([["a", 1]]), set: new Set([1n]), later: Promise.resolve([1]) })',
