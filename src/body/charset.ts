@@ -66,3 +66,14 @@ export function detectCharset(bytes: Buffer, label: string | undefined): [Charse
   if (isUtf16 || (name === '' && (first === 0) !== (second === 0))) return [first === 0 ? UTF_16BE : UTF_16LE, bytes];
   return [/^(?:|utf8(?:mb4|bom|sig)?|cp65001)$/.test(name) ? UTF_8 : legacy(label as string, name), bytes];
 }
+
+/** Why a charset cannot be read, if it cannot. */
+export function refusalOfCharset(label: string | undefined): Refusal | undefined {
+  try {
+    detectCharset(Buffer.alloc(0), label);
+    return undefined;
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}

@@ -30,7 +30,7 @@ export function charsetLabelOf(contentType = ''): string | undefined {
   return /;\s*charset\s*=\s*["']?([^"';,]{1,40})/i.exec(contentType)?.[1]?.trim();
 }
 
-/** Decodes and parses a JSON or form body. Gives no value for one that is blank. */
+/** Decodes and parses a JSON or form body. Gives no value for one that is empty. */
 export function parseContent(
   body: Buffer,
   contentType: string | undefined,
@@ -40,8 +40,9 @@ export function parseContent(
   const [charset, bytes] = detectCharset(body, charsetLabelOf(contentType));
   function asJson(): Content {
     const text = charset.decode(bytes);
+    if (/^\s+$/.test(text)) throw new Refusal('required.body');
     // The parsed value is the holder of its own digits, so it must stay the same object.
-    return /\S/.test(text) ? Object.assign(parseJson(text, limits), { isJson: true }) : { value: undefined };
+    return text !== '' ? Object.assign(parseJson(text, limits), { isJson: true }) : { value: undefined };
   }
   if (syntax === 'json') return asJson();
 

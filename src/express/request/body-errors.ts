@@ -25,7 +25,7 @@ export function bodyError(refusal: Refusal, bytes: Buffer, audience: Audience): 
   if (type !== PARSE_FAILED) return error;
   // Not enumerable, so that a logger does not print what the client sent.
   Object.defineProperty(error, 'body', { value: bytes.toString(), writable: true, configurable: true });
-  return key.startsWith('json') ? alsoSyntaxError(error) : error;
+  return key.startsWith('json') || key === 'required.body' ? alsoSyntaxError(error) : error;
 }
 
 /** What `verify` threw, as body-parser passes it on. */

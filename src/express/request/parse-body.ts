@@ -3,6 +3,7 @@ import type { Advice } from '../../advice/advice';
 import { type Link, linksOf, runChain } from '../../advice/chain';
 import { quote } from '../../base/text';
 import { type Awaitable, andThen, isBytes, isPlainObject } from '../../base/values';
+import { refusalOfCharset } from '../../body/charset';
 import { type Content, charsetLabelOf, looksLikeJson, mediaOf, parseContent } from '../../body/content';
 import { nestKeys } from '../../body/form';
 import type { Reading } from '../../formats/format';
@@ -10,7 +11,7 @@ import { checkDepth, holdsJson, type Parsed } from '../../json/parse';
 import { Refusal } from '../../messages/refusal';
 import type { Mount } from '../mount';
 import type { Step } from '../step';
-import { verifyError } from './body-errors';
+import { bodyError, verifyError } from './body-errors';
 import { syntaxOf } from './parser-options';
 import { hasBody, isUnread, readBytes, tooLarge } from './read-bytes';
 
@@ -154,7 +155,7 @@ export class Body {
     if (this.origin === 'unread' || this.origin === 'foreign') this.reportUnseen(step);
     if (this.origin === 'unread') return undefined;
 
-    if (sent) this.verify(sent, mount);
+    if (sent) this.verify(sent, step);
     const fresh = advices.filter((advice) => this.serves(advice));
     if (this.origin === 'foreign') return this.afterRead(fresh, step);
     if (this.origin === 'empty')
@@ -188,12 +189,16 @@ export class Body {
     return this.served.size < this.served.add(hook).size;
   }
 
-  verify(bytes: Buffer, { parser: { verify } }: Mount): void {
+  verify(bytes: Buffer, { config, audience }: Step): void {
+    const { verify } = config.mount.parser;
     if (!verify || !this.serves(verify)) return;
+    const label = charsetLabelOf(this.req.headers['content-type']);
     try {
-      verify(this.req, this.res, bytes, charsetLabelOf(this.req.headers['content-type'])?.toLowerCase() ?? 'utf-8');
+      verify(this.req, this.res, bytes, label?.toLowerCase() ?? 'utf-8');
     } catch (thrown) {
-      throw verifyError(thrown);
+      // A function that decodes the bytes fails on an unknown charset, and then the charset is to blame.
+      const refusal = refusalOfCharset(label);
+      throw refusal ? bodyError(refusal, bytes, audience) : verifyError(thrown);
     }
   }
 

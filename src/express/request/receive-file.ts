@@ -46,7 +46,7 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
     const upload = isUpload ? uploadOf(step) : undefined;
     const sent = body.file ?? (upload ? await bytesOf(upload, limit) : await rawBody(step, limit));
     body.file = sent;
-    body.verify(sent, config.mount);
+    body.verify(sent, step);
     const hooks = linksOf(config.advices, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
     const bytes = (await runChain(hooks, sent, step.context())).value as Buffer;
     if (exchange.res.headersSent) return;
