@@ -2,6 +2,7 @@ import type { AdviceContext } from '../advice/advice';
 import { checkOptions, is, within } from '../base/options';
 import { detectCharset } from '../body/charset';
 import { charsetLabelOf } from '../body/content';
+import { diagnose } from '../json/diagnose';
 import { parseJson } from '../json/parse';
 import { type Format, occasionOf, Reading } from './format';
 
@@ -33,8 +34,18 @@ function read(body: Buffer, context: AdviceContext): Reading {
   const [charset, bytes] = detectCharset(body, charsetLabelOf(contentType));
   const lines = charset.decode(bytes).trimEnd().split('\n');
   const rows = lines.flatMap((line, index) => (line.trim() ? index + 1 : []));
-  // As one list with the same lines, it keeps its digits, and a mistake its line number.
+  for (const number of rows) checkLine(lines[number - 1] as string, number);
+  // As one list with the same lines, it keeps its digits.
   const text = lines.map((line, index) => (line.trim() && index < lines.length - 1 ? `${line},` : line)).join('\n');
   const parsed = parseJson(`[${text}]`, audience.settings.limits);
   return new Reading(parsed, false, ([index]) => (typeof index === 'number' ? { row: rows[index] } : {}));
+}
+
+/** Each line must be one value by itself. In a list, two halves would make a row, and `1,2` two. */
+function checkLine(line: string, number: number): void {
+  try {
+    JSON.parse(line);
+  } catch {
+    throw diagnose('\n'.repeat(number - 1) + line);
+  }
 }
