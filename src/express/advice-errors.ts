@@ -11,6 +11,8 @@ import { attempt } from './attempt';
 import { Exchange } from './exchange';
 import { rolesIn, stopsAround, untilAnswered, withRole } from './layers';
 import { combine, Mount } from './mount';
+import { Lifetime } from './response/lifetime';
+import { cut } from './response/pump';
 import type { Step } from './step';
 
 /** Options of `adviceErrors`. */
@@ -59,10 +61,11 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
 
   function handle(error: unknown, exchange: Exchange): void {
     const { req, res } = exchange;
+    if (Lifetime.isAbort(res, error)) return;
+    exchange.responder.cancelRows();
     if (res.headersSent) {
       report(error, req);
-      // Cutting the connection is the only way left to tell the client that a response is not whole.
-      if (!res.writableEnded) res.destroy();
+      if (!res.writableEnded) cut(res);
       return;
     }
     for (const name of STALE_HEADERS) res.removeHeader(name);

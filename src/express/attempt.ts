@@ -2,10 +2,10 @@ import type { NextFunction } from 'express';
 import { type Awaitable, isThenable } from '../base/values';
 
 /** Express takes a falsy error for "go on", and the text 'route' for an order. */
-function asError(thrown: unknown): unknown {
+export function asError(thrown: unknown): unknown {
   return thrown && thrown !== 'route' && thrown !== 'router'
     ? thrown
-    : new Error(`A handler or hook threw ${String(thrown)}`);
+    : new Error(`A handler, hook or stream threw ${String(thrown)}`);
 }
 
 /** Does sync or async work, then `proceed`. Whatever either throws or rejects with goes to `next`, on Express 4 too. */

@@ -80,7 +80,7 @@ export class Endpoint {
       this.shapes[key] = shape;
     }
     const { formats = [] } = contract;
-    this.responseFormats = this.shapes.returns?.is === 'list' ? formats.filter((format) => format.write) : [];
+    this.responseFormats = this.rowShape ? formats.filter((format) => format.write) : [];
     this.bodyFormats = this.shapes.body?.is === 'list' ? formats.filter((format) => format.read) : [];
     const idle = formats.find((format) => !this.responseFormats.includes(format) && !this.bodyFormats.includes(format));
     if (idle) throw new DefinitionError(`${idle.name} needs a list, such as [Order], as returns or as body`, 'formats');
@@ -95,6 +95,12 @@ export class Endpoint {
     const names = [...new Set(listOf(view))].sort();
     this.viewed ??= new LRUCache({ max: KEPT_VIEWS });
     return memo(this.viewed, JSON.stringify(names), () => new Endpoint(this.contract, names));
+  }
+
+  /** What one row is, if `returns` is a list. */
+  get rowShape(): Shape | undefined {
+    const { returns } = this.shapes;
+    return returns?.is === 'list' ? returns.item : undefined;
   }
 
   /** Whether the contract says how a response is written. */

@@ -2,6 +2,7 @@ import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import type { RouteContract } from '../advice/advice';
 import type { Reply } from '../advice/reply';
 import { check, is, within } from '../base/options';
+import { isStream } from '../base/streams';
 import type { Infer, Loaded, WireType } from '../base/type';
 import { type Awaitable, andThen } from '../base/values';
 import { Refusal } from '../messages/refusal';
@@ -13,6 +14,8 @@ import { receiveBody } from './request/receive-body';
 import { isFileFor, receiveFile } from './request/receive-file';
 import { isAnswer, sendAnswer } from './response/answer';
 import { responseFormatOf } from './response/negotiation';
+import { ownUnsent } from './response/owner';
+import { describeOnFlush } from './response/send';
 
 type Bound<T, Otherwise> = [T] extends [undefined] ? Otherwise : Infer<T>;
 
@@ -81,7 +84,8 @@ export function route<
       next(signal);
     };
     const send = (result: unknown) => {
-      if (result === res || hasPassedOn) return;
+      if (result === res) return;
+      if (hasPassedOn) return void (isStream(result, true) && ownUnsent(result, exchange.now()));
       // A handler that does not even take `res` has no other way to answer, and would hang the request.
       const isOwed = handler.length === 1 || (handler.length === 0 && status === 204);
       if (isAnswer(result, req)) sendAnswer(result, exchange, next);
@@ -111,8 +115,9 @@ function prepare(exchange: Exchange, endpoint: Endpoint): Awaitable<unknown> {
   // Both may throw, which must happen before the handler has acted.
   const { binders } = viewed.under(step.audience.settings);
   step.audience.checkZone();
-  const format = endpoint.responseFormats.length > 0 && responseFormatOf(exchange.req, endpoint.responseFormats);
+  const format = responseFormatOf(exchange.req, endpoint.responseFormats);
   if (format instanceof Refusal) throw step.audience.errorFor(format, 'query');
+  if (format?.startsEarly) describeOnFlush(step, format);
   const readsBody = !step.config.isSkipped || endpoint.contract.use?.some((advice) => advice.beforeBodyRead);
   const needsBody = endpoint.shapes.body !== undefined || (readsBody && body.isExpected);
   const receive = () =>

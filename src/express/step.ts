@@ -23,14 +23,18 @@ export class Step {
 
   /** The format that the request asks of its route. None means JSON, which errors always are. */
   get format(): Format | undefined {
-    const { formats } = this.config;
-    const format = formats.length > 0 && !this.isFailure ? responseFormatOf(this.req, formats) : undefined;
+    const format = this.isFailure ? undefined : responseFormatOf(this.req, this.config.formats);
     return format instanceof Refusal ? undefined : format;
   }
 
   /** The same, once the response has an error's status. */
   failing(): Step {
     return new Step(this.req, this.res, this.config, this.audience);
+  }
+
+  /** For headers that leave before it is known what the body will depend on. */
+  dependsOnAll(): void {
+    Object.assign(this.audience.usage, { locale: true, zoneOrScope: true });
   }
 
   /** What hooks see of it. */

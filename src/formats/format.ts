@@ -15,6 +15,8 @@ export interface Format {
   readonly mediaType: string;
   /** It is the answer to a request that asks for no particular format. */
   readonly default?: boolean | undefined;
+  /** Its headers do not wait for the first row, as those of server-sent events must not. */
+  readonly startsEarly?: boolean | undefined;
   /** Turns batches of rows, written and labelled as for JSON, into the body. It may set headers until its first chunk. */
   write?(batches: AsyncIterable<readonly unknown[]>, context: AdviceContext): AsyncIterable<string | Uint8Array>;
   /** Turns a request's body into plain rows, which are then bound as JSON is. Refuse it with an `ApiError`. */
@@ -59,7 +61,7 @@ export function essenceOf(mediaType: string): string {
 export const FORMATS = expecting('a list of formats, such as [ndjson()]', (formats) => {
   if (!Array.isArray(formats) || !formats.every(is.object.test)) return false;
   const names = new Set(['json']);
-  for (const [index, { name, mediaType, write, read }] of (formats as Format[]).entries()) {
+  for (const [index, { name, mediaType, write, read, startsEarly = false }] of (formats as Format[]).entries()) {
     within(`formats[${index}]`, () => {
       check('name', name, is.name);
       check(
@@ -68,6 +70,7 @@ export const FORMATS = expecting('a list of formats, such as [ndjson()]', (forma
         expecting('like text/csv', (type) => /^[\w.+-]+\/[\w.+-]+/.test(String(type))),
       );
       check('write or read', write ?? read, is.function);
+      check('startsEarly', startsEarly, is.boolean);
       if (names.has(name.toLowerCase())) throw new DefinitionError(`the name "${name}" is taken`);
       names.add(name.toLowerCase());
     });

@@ -1,15 +1,12 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { readFileSync } from 'node:fs';
+
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { findProgram } from '../support/processes';
+import { findChromium } from '../support/chromium';
 import { startSample } from '../support/sample';
 import { cellsOf } from '../support/sheets';
 
-const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
-  ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
-);
-const executablePath = findProgram('Chromium', [process.env.CHROMIUM, ...onPath.filter(existsSync)]);
+const executablePath = findChromium();
 
 describe.runIf(executablePath)('the console in Chromium', () => {
   let sample;

@@ -1,4 +1,7 @@
 import type { Response } from 'express';
+import type { Step } from '../step';
+import { ownUnsent } from './owner';
+import { isOpenForRows } from './send';
 
 const SENDING = ['json', 'jsonp', 'send', 'end', 'write', 'writeHead', 'flushHeaders'];
 const ANSWERING = new Set([...SENDING, 'redirect', 'sendStatus', 'sendFile', 'download', 'render', 'format']);
@@ -7,34 +10,59 @@ const STATUS = ['statusCode', 'statusMessage'];
 const SENT_FLAGS = ['headersSent', 'writableEnded'];
 
 type Members = Record<string | symbol, unknown>;
+type Method = (...args: unknown[]) => unknown;
+
+/** What timeouts and error handlers answer with, and a handler that merely goes on after `res.json` does not. */
+const givesUp = (status: unknown) => status === 408 || (typeof status === 'number' && status >= 500);
 
 /**
  * Keeps a response that has to wait as it would be had it not had to: sent. Whatever else tries to change it meanwhile (a
  * `res.end()`, a status, a 404 handler after `next()`) is ignored. Only the chain, through `forChain`, still has a say.
  */
 export class ResponseLock {
+  /** A call that the chain makes is under way. */
+  isLifted = false;
+  /** The chain has lost its say too. */
+  isMuted = false;
+  /** Set if the response waits for rows, which may never come. It releases the lock for someone who answers with a failure. */
+  giveWay: (() => void) | undefined;
+  private readonly res: Response;
   private originals: Map<string, PropertyDescriptor | undefined> | undefined;
   private readonly status: Members = {};
-  private isLifted = false;
+  /** The status and headers of such a failure, kept until it is sent. */
+  private failure: (() => unknown)[] | undefined;
   private hasAnswered = false;
+  /** Whether the headers that have left are waiting for these rows. */
+  private isOpen: boolean | undefined;
   private view: Response | undefined;
 
-  constructor(private readonly res: Response) {}
+  constructor(private readonly step: Step) {
+    this.res = step.res;
+  }
 
   /** Whether a hook has sent a response of its own, which then stands. */
   get isAnswered(): boolean {
-    return this.hasAnswered || this.lifted(() => this.res.headersSent);
+    if (this.hasAnswered || !this.hasHeadLeft) return this.hasAnswered;
+    // A status that is set after flushed headers is no answer, so this is decided once.
+    this.isOpen ??= this.giveWay !== undefined && this.lifted(() => isOpenForRows(this.res));
+    return !this.isOpen;
+  }
+
+  /** The true `headersSent`. */
+  get hasHeadLeft(): boolean {
+    return this.lifted(() => this.res.headersSent);
   }
 
   /** The response as hooks and the envelope get it. Their calls cannot be told from others' by when they come. */
   get forChain(): Response {
     this.view ??= new Proxy(this.res, {
-      set: (res, name, value) => this.lifted(() => Reflect.set(res, name, value)),
+      set: (res, name, value) => this.isMuted || this.lifted(() => Reflect.set(res, name, value)),
       get: (res, name) => {
         const member = this.lifted(() => (res as unknown as Members)[name]);
         if (typeof member !== 'function' || name === 'app' || name === 'constructor') return member;
         return (...args: unknown[]) => {
           if (ANSWERING.has(name as string)) {
+            if (this.isMuted) return this.view;
             this.hasAnswered = true;
             this.release();
           }
@@ -47,7 +75,7 @@ export class ResponseLock {
   }
 
   lock(): void {
-    if (this.hasAnswered) return;
+    if (this.originals || this.isAnswered) return;
     const { res, status } = this;
     const members = res as unknown as Members;
     const names = [...SENDING, ...SETTING_HEADERS, ...STATUS, ...SENT_FLAGS];
@@ -55,24 +83,19 @@ export class ResponseLock {
     const define = (name: string, descriptor: PropertyDescriptor) =>
       Object.defineProperty(res, name, { ...descriptor, configurable: true });
 
-    for (const name of SENT_FLAGS) define(name, { get: () => !this.isLifted });
+    for (const name of SENT_FLAGS) {
+      const truth = members[name];
+      define(name, { get: () => !this.isLifted || truth });
+    }
     for (const name of STATUS) {
       status[name] = members[name];
       define(name, {
         get: () => status[name],
-        set: (value) => this.isLifted && Object.assign(status, { [name]: value }),
+        set: (value) => (this.hasSay ? Object.assign(status, { [name]: value }) : this.noteFailure(value)),
       });
     }
-    for (const name of [...SENDING, ...SETTING_HEADERS]) {
-      const original = members[name] as (...args: unknown[]) => unknown;
-      const guarded = (...args: unknown[]) => {
-        if (this.isLifted || !this.originals) return original.apply(res, args);
-        const callback = args.at(-1);
-        if (typeof callback === 'function') res.once('close', () => callback());
-        return res;
-      };
-      define(name, { value: guarded, writable: true });
-    }
+    for (const name of [...SENDING, ...SETTING_HEADERS])
+      define(name, { value: this.guarded(name, members[name] as Method), writable: true });
   }
 
   release(): void {
@@ -86,7 +109,8 @@ export class ResponseLock {
     Object.assign(res, this.status);
   }
 
-  private lifted<T>(work: () => T): T {
+  /** Does work that has the chain's say. */
+  lifted<T>(work: () => T): T {
     const { isLifted } = this;
     this.isLifted = true;
     try {
@@ -94,5 +118,34 @@ export class ResponseLock {
     } finally {
       this.isLifted = isLifted;
     }
+  }
+
+  private get hasSay(): boolean {
+    return this.isLifted && !this.isMuted;
+  }
+
+  private guarded(name: string, original: Method): Method {
+    const { res, step } = this;
+    const sends = SENDING.includes(name);
+    return (...args) => {
+      const call = () => original.apply(res, args);
+      if (!this.originals || (this.hasSay && (sends || !res.headersSent))) return call();
+      if (name === 'writeHead') this.noteFailure(args[0]);
+
+      if (this.hasSay) step.audience.warn('A header of a stream is not sent, because res.flushHeaders() came first');
+      else if (this.failure && !sends) this.failure.push(call);
+      else if (this.failure && !this.hasHeadLeft) {
+        this.giveWay?.();
+        for (const change of this.failure) change();
+        return call();
+      } else if (name.startsWith('json')) ownUnsent(args[0], step);
+      const callback = args.at(-1);
+      if (typeof callback === 'function') res.once('close', () => callback());
+      return res;
+    };
+  }
+
+  private noteFailure(status: unknown): void {
+    if (this.giveWay && !this.isLifted && givesUp(status)) this.failure = [() => this.res.status(status as number)];
   }
 }

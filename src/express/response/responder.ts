@@ -2,11 +2,14 @@ import { STATUS_CODES } from 'node:http';
 import type { Response } from 'express';
 import { envelopes } from '../../advice/envelopes';
 import { ABANDONED } from '../../mapper/write/failure';
+import { asError } from '../attempt';
 import { isExpress4 } from '../layers';
 import type { Step } from '../step';
-import { type Failure, respond, type Stage } from './respond';
-import { addVary, sendDocument, sendRaw } from './send';
-import { Outflow } from './stream';
+import { ownUnsent } from './owner';
+import { type Failure, givesRows, PendingResponse, type Stage } from './pending-response';
+import type { Chunks } from './pump';
+import { respond } from './respond';
+import { addVary, isBodiless, isOpenForRows, sendDocument, sendRaw, sendRows } from './send';
 
 type Send = Response['json'];
 type ErrorHandler = (error: unknown) => void;
@@ -18,9 +21,11 @@ const BARE_500 = JSON.stringify({ success: false, code: 500, message: STATUS_COD
 export class Responder {
   /** Express's own `res.json`, or an earlier wrapper of it, once we stand in front. */
   private sendJson: Send | undefined;
-  private isAdvising = false;
+  /** The response that is on its way through the chain. */
+  private pending: PendingResponse | undefined;
   private isSending = false;
-  /** The steps that have thrown. They are left out from then on, so that the error response gets through. */
+  private hasSent = false;
+  /** The stages that have thrown. They are left out from then on, so that the error response gets through. */
   private failed: readonly Stage[] = [];
   private passedErrorHandler: ErrorHandler | undefined;
 
@@ -50,6 +55,28 @@ export class Responder {
     this.passedErrorHandler = handler;
   }
 
+  /** Whether the request has its answer, though not all of it may have left. */
+  get isAnswered(): boolean {
+    return this.hasSent || this.res.writableEnded;
+  }
+
+  /** Gives up a response that still waits for its first rows, which may never come, so that an error can take its place. */
+  cancelRows(): void {
+    this.pending?.cancelIfStreamed();
+  }
+
+  /** Sends a handler's bytes, past the chain. */
+  sendBytes(chunks: Chunks, onError: ErrorHandler): void {
+    this.hasSent = true;
+    void chunks.pump(this.res, () => this.res.end(), onError);
+  }
+
+  /** Closes a stream that comes after the request's answer, as a slow handler's does after a timeout. */
+  discard(stream: unknown, step: Step): void {
+    ownUnsent(stream, step);
+    step.audience.warn('A stream was closed unread, because its request had been answered already');
+  }
+
   sendFailure(step: Step, failure: Failure, data: unknown, onError: ErrorHandler): void {
     this.start(step, this.sendJson ?? this.res.json, data, failure, onError);
   }
@@ -65,8 +92,16 @@ export class Responder {
       res.statusCode = args[isStatusLast ? 1 : 0] as number;
       value = args[isStatusLast ? 0 : 1];
     }
-    // Express sends no body with these, and throws as usual at a second response.
-    if (res.headersSent || res.statusCode === 204 || res.statusCode === 304) return send.call(res, null);
+    const isLateStream = res.headersSent && givesRows(value, step);
+    if (isLateStream && this.isAnswered) {
+      this.discard(value, step);
+      return res;
+    }
+    if (isBodiless(res.statusCode) || (res.headersSent && !(isLateStream && isOpenForRows(res)))) {
+      ownUnsent(value, step);
+      // Express sends no body, or throws as usual at a second response.
+      return send.call(res, null);
+    }
 
     // Taken now: by the time a waiting response fails, Express may have moved on and cleared `req.next`.
     const next = (this.failed.length === 0 && step.config.nextInRoute) || step.req.next;
@@ -83,29 +118,30 @@ export class Responder {
     const { config, audience } = step;
     const status = res.statusCode;
     // A hook may also be to blame for a document that could not be sent. One that answers must not set them off again.
-    const skipsHooks = this.isAdvising || failed.includes('hooks') || failed.includes('send');
+    const skipsHooks = this.pending?.isCancelled === false || failed.includes('hooks') || failed.includes('send');
     const advices = skipsHooks ? [] : config.advices;
     const envelope = failed.includes('envelope') ? envelopes.status : config.envelope;
     audience.pin({ forgivesZone: status >= 400 });
 
-    this.isAdvising = true;
-    respond({ step, status, advices, envelope, failure }, value, {
-      send: (document, isRaw) => {
-        this.isAdvising = false;
+    const response = new PendingResponse({ step, status, advices, envelope, failure }, value);
+    this.pending = response;
+    respond(response, {
+      send: (body) => {
+        this.pending = undefined;
         this.isSending = true;
-        addVary(step);
-        if (document instanceof Outflow)
-          document.send(res, (error) => onError(error || new Error(`A source threw ${String(error)}`)));
-        else if (isRaw) sendRaw(res, document as string | Uint8Array);
-        else sendDocument(res, send, document);
+        if (!res.headersSent) addVary(step);
+        if (body.is === 'rows') sendRows(res, body.chunks, (error) => onError(asError(error)));
+        else if (body.is === 'raw') sendRaw(res, body.content);
+        else sendDocument(res, send, body.document);
         this.isSending = false;
+        this.hasSent = true;
       },
       fail: (error, stage) => {
-        this.isAdvising = false;
+        this.pending = undefined;
         this.isSending = false;
         if (error === ABANDONED) return;
         this.failed = [...this.failed, stage];
-        if (this.failed.length <= 3) onError(error || new Error(`A hook threw ${String(error)}`));
+        if (this.failed.length <= 3) onError(asError(error));
         else if (!res.headersSent) res.status(500).type('json').end(BARE_500);
       },
     });

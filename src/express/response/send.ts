@@ -1,13 +1,55 @@
 import type { Response } from 'express';
+import type { Format } from '../../formats/format';
 import { Marks, needsMarks } from '../../json/json-number';
 import { holdsJson } from '../../json/parse';
 import type { Step } from '../step';
+import type { Chunks } from './pump';
 
 /** Names the request headers that the response has depended on. */
 export function addVary({ res, config: { mount, formats }, audience: { usage } }: Step): void {
   if (formats.length > 0) res.vary('Accept');
   if (usage.locale && mount.settings.locales.length > 1) res.vary('Accept-Language');
   if (usage.zoneOrScope) for (const header of mount.vary) res.vary(header);
+}
+
+/** Express sends no body with these. */
+export function isBodiless(status: number): boolean {
+  return status === 204 || status === 304;
+}
+
+/** Whether a stream need not be read: the status has no body, or the client has what the ETag or Last-Modified stands for. */
+export function needsNoBody({ req, res }: Step): boolean {
+  return isBodiless(res.statusCode) || req.fresh;
+}
+
+/** Whether rows can follow headers that have left already, as they have after `res.flushHeaders()`. */
+export function isOpenForRows(res: Response): boolean {
+  return !res.finished && !res.writableEnded && res.statusCode < 300 && !res.hasHeader('Content-Length');
+}
+
+/** A handler that flushes the headers itself would leave an event stream without the type that its client insists on. */
+export function describeOnFlush(step: Step, format: Format): void {
+  const { res } = step;
+  const { flushHeaders } = res;
+  res.flushHeaders = () => {
+    if (!res.headersSent && isOpenForRows(res) && !res.hasHeader('Content-Type')) {
+      res.set('Content-Type', format.mediaType);
+      step.dependsOnAll();
+      addVary(step);
+    }
+    flushHeaders.call(res);
+  };
+}
+
+/** Sends rows in their format. The response counts as sent, so a handler's own `res.end()` must not end it early. */
+export function sendRows(res: Response, chunks: Chunks, onError: (error: unknown) => void): void {
+  const { end } = res;
+  res.end = () => res;
+  if (!res.headersSent) {
+    res.removeHeader('Content-Length');
+    res.flushHeaders();
+  }
+  void chunks.pump(res, () => Object.assign(res, { end }).end(), onError);
 }
 
 /** Express would call a string HTML, which a browser would then run. */
@@ -52,17 +94,4 @@ export function sendDocument(res: Response, sendJson: Response['json'], document
   } finally {
     restore();
   }
-}
-
-/** Makes the function that resolves when the client has taken what was written, or has left. */
-export function drainWaiter(res: Response): () => Promise<void> {
-  let wake = () => {};
-  // One listener for good: compression moves it to its own stream, where it could not be removed again.
-  res.on('drain', () => wake());
-  res.once('close', () => wake());
-  return () =>
-    new Promise((resolve) => {
-      wake = resolve;
-      if (res.destroyed) resolve();
-    });
 }

@@ -1,0 +1,64 @@
+import { Socket } from 'node:net';
+import type { Response } from 'express';
+import { Reply } from '../../advice/reply';
+import { hasReader, isStream, type Stream } from '../../base/streams';
+import { isPlainObject, isPromise, memo } from '../../base/values';
+import { ANY, innerShapeOf, type Shape } from '../../plan/model';
+import type { Step } from '../step';
+import { Lifetime } from './lifetime';
+import { OwnedStream } from './owned-stream';
+
+// A response owns each stream that it is given, and closes it when its lifetime ends. Nothing else closes a stream.
+
+const owned = new WeakMap<Response, Map<Stream, OwnedStream>>();
+
+/** Data can be of any depth, but a stream lies near its top. */
+const SEARCH_DEPTH = 8;
+
+/** Makes a stream the response's, if it is not yet. */
+export function own(stream: Stream, { res, audience }: Step): OwnedStream {
+  return memo(
+    memo(owned, res, () => new Map()),
+    stream,
+    () => {
+      const ownedStream = new OwnedStream(stream);
+      const report = (error: unknown) => audience.warn(`Closing a stream failed: ${String(error)}`);
+      Lifetime.of(res).onEnd(() => void ownedStream.close().catch(report));
+      return ownedStream;
+    },
+  );
+}
+
+/** Whether a stream is there for the taking. The request, a socket and what someone is reading are not. */
+export function isUnclaimed(stream: Stream, req: object): boolean {
+  return stream !== req && !(stream instanceof Socket) && !hasReader(stream);
+}
+
+/**
+ * Owns the streams in data that will not be sent, such as the cursor in a page. It looks only where writing would have:
+ * in declared fields, lists and plain objects. An ORM's model leads to its connections, which are not ours to close.
+ */
+export function ownUnsent(data: unknown, step: Step): void {
+  const seen = new Set<object>();
+
+  function visit(value: unknown, shape: Shape, room: number): void {
+    if (typeof value !== 'object' || value === null || room === 0 || seen.has(value)) return;
+    seen.add(value);
+    const visitProperty = (key: string, inner: Shape) =>
+      visit(Object.getOwnPropertyDescriptor(value, key)?.value, inner, room - 1);
+
+    if (isStream(value, shape.is === 'list')) {
+      if (isUnclaimed(value, step.req)) own(value, step);
+    } else if (value instanceof Reply) visit(value.data, shape, room);
+    else if (isPromise(value)) {
+      // The `then` of a subclass may start a query.
+      if (value.constructor === Promise) value.then((held) => visit(held, shape, room)).catch(() => {});
+    } else if (Array.isArray(value)) for (const item of value) visit(item, innerShapeOf(shape) ?? shape, room - 1);
+    else if (shape.is === 'class') {
+      for (const field of shape.plan.fields) if (!field.excluded.output) visitProperty(field.property, field.shape);
+    } else if (isPlainObject(value))
+      for (const key of Object.keys(value)) visitProperty(key, innerShapeOf(shape) ?? shape);
+  }
+
+  visit(data, step.config.output?.shapes.returns ?? ANY, SEARCH_DEPTH);
+}

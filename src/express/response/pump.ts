@@ -1,0 +1,81 @@
+import { Duplex } from 'node:stream';
+import type { Response } from 'express';
+import { isBytes } from '../../base/values';
+import { Lifetime } from './lifetime';
+import type { OwnedStream } from './owned-stream';
+
+/** A body that leaves piece by piece, as rows in a format or as a handler's bytes. */
+export class Chunks {
+  /** Whoever waits for it can still answer a failure up to then with an ordinary error response. */
+  readonly first: Promise<IteratorResult<unknown>>;
+
+  constructor(private readonly stream: OwnedStream) {
+    this.first = this.next();
+  }
+
+  /**
+   * Sends the headers, then each chunk as fast as the client takes it, then calls `end`. A failure cuts the connection
+   * and goes to `onError`, unless the response was over already.
+   */
+  async pump(res: Response, end: () => void, onError: (error: unknown) => void): Promise<void> {
+    const lifetime = Lifetime.of(res);
+    try {
+      const write = writerTo(res, lifetime);
+      if (!res.headersSent) res.writeHead(res.statusCode);
+      if (res.req.method !== 'HEAD')
+        for (let chunk = await this.first; !chunk.done && !lifetime.isOver; chunk = await this.next())
+          await write(chunk.value as string | Uint8Array);
+      if (!lifetime.isOver) end();
+    } catch (error) {
+      if (lifetime.isOver) return;
+      cut(res);
+      onError(error);
+    }
+  }
+
+  private async next(): Promise<IteratorResult<unknown>> {
+    const chunk = await this.stream.next();
+    if (chunk.done || typeof chunk.value === 'string' || isBytes(chunk.value)) return chunk;
+    throw new TypeError('A response was given a stream of objects; give the route a list, such as [Order], as returns');
+  }
+}
+
+/** Makes the function that writes a chunk. If that leaves no room, it gives a promise of room or of the end. */
+function writerTo(res: Response & { flush?(): void }, lifetime: Lifetime) {
+  let wake = () => {};
+  let isFlushDue = false;
+  // One listener for good: compression moves it to its own stream, where it could not be removed again.
+  res.on('drain', () => wake());
+  lifetime.onEnd(() => wake());
+
+  // compression would otherwise keep what a slow source has given.
+  function flush(): void {
+    isFlushDue = false;
+    if (!lifetime.isOver) res.flush?.();
+  }
+
+  return (chunk: string | Uint8Array): Promise<void> | undefined => {
+    if (res.flush && !isFlushDue) setImmediate(flush);
+    isFlushDue = true;
+    if (chunk.length === 0 || res.write(chunk)) return undefined;
+    return new Promise((resolve) => {
+      wake = resolve;
+    });
+  };
+}
+
+/** Tells the client that a response which has begun is not whole, in the only way that is left. */
+export function cut(res: Response): void {
+  const { socket } = res;
+  try {
+    // A serverless adapter has no connection to cut, and would wait for the end for good.
+    if (socket && !((socket as object) instanceof Duplex))
+      res.emit('error', new Error('The response failed on its way'));
+    // Without chunks, as for an HTTP/1.0 proxy, a closed connection is the ordinary end. Only a reset tells it otherwise.
+    else if (!res.chunkedEncoding) socket?.resetAndDestroy();
+  } catch {
+    // Nobody listens for the error, or it is no plain TCP socket.
+  }
+  res.destroy();
+  Lifetime.of(res).end();
+}

@@ -1,0 +1,196 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { PassThrough, Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Exclude } from 'class-transformer';
+import { ApiError, AsInt, ndjson, route, signalOf } from 'express-advice';
+import { describe, expect, test } from 'vitest';
+import { listen, onBothVersions } from '../support/http';
+import { until } from '../support/processes';
+
+// test/property/streams.test.ts combines sources, formats and endings. These are what it does not generate.
+
+class Row {
+  @AsInt() id;
+}
+const ROWS = [{ id: 1 }, { id: 2 }];
+async function* flowing() {
+  yield* ROWS;
+}
+
+onBothVersions('streams', ({ express, serve }) => {
+  async function start(handler, use = [], contract = {}) {
+    const warnings = [];
+    const client = await serve({ use, onWarning: ({ message }) => warnings.push(message) }, (app) =>
+      app.get('/', route({ returns: [Row], formats: [ndjson()], ...contract }, handler)),
+    );
+    return { ...client, warnings };
+  }
+
+  describe('signalOf', () => {
+    test('gives one signal, which fires when the response ends, without advice() too', async () => {
+      const seen = [];
+      const app = express().get('/', (req, res) => {
+        seen.push(req, signalOf(req));
+        res.send(String(signalOf(req).aborted));
+      });
+      expect((await (await listen(app)).get('/')).text).toBe('false');
+      await until(() => seen[1].aborted);
+      expect(signalOf(seen[0])).toBe(seen[1]);
+      expect(() => signalOf({} as never)).toThrow(/Express's request/);
+    });
+
+    test('has fired already if it is first asked for after the end', async () => {
+      const asked = [];
+      const { get } = await start((req, res) => void res.json([]).on('close', () => asked.push(signalOf(req))));
+      await get('/');
+      await until(() => asked[0]);
+      expect(asked[0].aborted).toBe(true);
+    });
+
+    test('does not fire because the body has been read', async () => {
+      const handler = (req) => nextTurn(signalOf(req)).then(({ aborted }) => aborted);
+      const { post } = await serve({}, (app) => app.post('/', route({}, handler)));
+      expect((await post('/', { a: 1 })).data).toBe(false);
+    });
+
+    test('what it aborts when the client leaves is not reported, but any other failure is', async () => {
+      const waits = [];
+      const { url, reported } = await start((req) => {
+        const wait = once(new PassThrough(), 'never', { signal: signalOf(req) });
+        waits.push(wait);
+        return waits.length === 1 ? wait : wait.catch(() => Promise.reject(new Error('Rollback failed')));
+      });
+      for (const count of [1, 2]) {
+        const client = request(url)
+          .on('error', () => {})
+          .end();
+        await until(() => waits.length === count);
+        client.destroy();
+      }
+      await until(() => reported.length > 0);
+      expect(reported.map(({ message }) => message)).toEqual(['Rollback failed']);
+    });
+  });
+
+  describe('a beforeSend that looks at the rows later', () => {
+    const onFinish = (lengths) => ({
+      beforeSend: (document, { res }) => void res.on('finish', () => lengths.push(document.data.length)),
+    });
+
+    test('sees those of an array, whichever format the client asks for', async () => {
+      const lengths = [];
+      const { get, warnings } = await start(() => ROWS, [onFinish(lengths)]);
+      expect([(await get('/')).data, (await get('/?format=ndjson')).text]).toEqual([ROWS, '{"id":1}\n{"id":2}\n']);
+      await until(() => lengths.length === 2);
+      expect([lengths, warnings]).toEqual([[2, 2], []]);
+    });
+
+    test('sees none of a stream, and that is reported', async () => {
+      const lengths = [];
+      const { get, warnings } = await start(flowing, [onFinish(lengths)]);
+      expect((await get('/')).data).toEqual(ROWS);
+      await until(() => lengths.length === 1);
+      expect([lengths, warnings]).toEqual([[0], [expect.stringMatching(/saw an empty list/)]]);
+    });
+
+    test('from a timer, while another hook waits, does not end the process', async () => {
+      const use = [
+        { beforeSend: (document) => void setImmediate(() => document.data.length) },
+        { beforeSend: () => nextTurn() },
+      ];
+      expect((await (await start(flowing, use)).get('/')).data).toEqual(ROWS);
+    });
+
+    test.for([
+      ['data', (document, res) => res.append('X-Count', String(document.data.length)).json(document.data)],
+      ['text', (document, res) => res.type('json').send(JSON.stringify(document))],
+    ])('after an await never sends an empty list as %s', async ([what, answer]) => {
+      const beforeSend = (document, { res }) => nextTurn().then(() => void answer(document, res));
+      const { data, headers } = await (await start(flowing, [{ beforeSend }])).get('/');
+      expect([data, headers['x-count']]).toEqual([ROWS, what === 'data' ? '2' : undefined]);
+    });
+  });
+
+  test('the headers that a hook gave the rows are not on the error that takes their place', async () => {
+    const beforeSend = ({ success }, { res }) => void (success && res.set('Cache-Control', 'max-age=600'));
+    const failing = () => new Readable({ objectMode: true }).destroy(new ApiError(409, 'No'));
+    const { status, headers } = await (await start(failing, [{ beforeSend }])).get('/');
+    expect([status, headers['cache-control']]).toEqual([409, undefined]);
+  });
+
+  test.for([[[]], [[{ beforeSend: () => nextTurn() }]]])(
+    'a generator sets headers before its first wait (%#)',
+    async ([use]) => {
+      const { get } = await start(async function* (_req, res) {
+        res.set('X-Total', '2');
+        yield* ROWS;
+      }, use);
+      expect((await get('/')).headers['x-total']).toBe('2');
+    },
+  );
+
+  test('after res.flushHeaders(), a hook cannot add a header, and its denial cuts the connection', async () => {
+    const beforeSend = (_, { req, res }) => void (req.query.deny ? res.status(403) : res.set('X-Late', '1'));
+    const { get, warnings, reported } = await start(
+      (_req, res) => res.type('json').flushHeaders() ?? flowing(),
+      [{ beforeSend }],
+    );
+    expect([(await get('/')).data, warnings]).toEqual([ROWS, [expect.stringMatching(/flushHeaders\(\) came first/)]]);
+    await expect(get('/?deny=1')).rejects.toThrow(/aborted/);
+    expect(reported).toHaveLength(1);
+  });
+
+  test('a promise of a stream is rows, and is closed if they are not needed', async () => {
+    const streams = [];
+    const { get } = await start((req, res) => {
+      streams.push(Readable.from(ROWS));
+      res.status(Number(req.query.status)).json(Promise.resolve(streams.at(-1)));
+    });
+    expect([(await get('/?status=200')).data, (await get('/?status=304')).status]).toEqual([ROWS, 304]);
+    await until(() => streams.every(({ destroyed }) => destroyed));
+  });
+
+  test('a stream that is given while another answer waits is closed', async () => {
+    const stream = Readable.from(ROWS);
+    const { get } = await start(
+      (_req, res) => res.status(503).json(null).json(stream),
+      [{ beforeSend: () => nextTurn() }],
+    );
+    expect((await get('/')).status).toBe(503);
+    await until(() => stream.destroyed);
+  });
+
+  test('a stream that would never have been written is not ours to close', async () => {
+    class Job {
+      @AsInt() id = 1;
+      @Exclude() log = new PassThrough();
+      input = new PassThrough();
+    }
+    const job = new Job();
+    const { get } = await start((_req, res) => res.status(304).json(job), [], { returns: Job, formats: [] });
+    await get('/');
+    await get('/');
+    expect([job.log.destroyed, job.input.destroyed]).toEqual([false, false]);
+  });
+
+  test('a source that fails to close is reported', async () => {
+    const cursor = { [Symbol.asyncIterator]: flowing, close: () => Promise.reject(new Error('Gone')) };
+    const { get, warnings } = await start((_req, res) => res.status(204).json(cursor));
+    expect((await get('/')).status).toBe(204);
+    await until(() => warnings.length > 0);
+    expect(warnings).toEqual(['Closing a stream failed: Error: Gone']);
+  });
+
+  test('a plain JSON response adds no listener to the response or its connection', async () => {
+    const counts = (res) => [
+      res.listenerCount('close'),
+      res.listenerCount('finish'),
+      res.req.socket.listenerCount('close'),
+    ];
+    const seen = [];
+    const { get } = await start((_req, res) => void seen.push(counts(res), counts(res.json(ROWS))));
+    await get('/');
+    expect(seen[1]).toEqual(seen[0]);
+  });
+});
