@@ -37,6 +37,9 @@ function sortOf({ member: { field }, kind, label, holds }: SheetColumn): ExportC
   return kind?.holds === 'boolean' || !kind ? 'other' : 'text';
 }
 
+/** A decimal as its field writes it. The app's `json replacer` may have put anything in its place. */
+const DECIMAL = /^\D*\d[\d,]*(?:\.\d+)?$/;
+
 function numberOrText(digits: string): Cell {
   const fits =
     digits.length <= KEPT_DIGITS || (digits.replace(/^[-0.]+|\./g, '').length <= KEPT_DIGITS && digits.length < 30);
@@ -82,7 +85,7 @@ function cellMaker(
       return shown.parts === 'time' || shown.local >= FIRST_DAY ? new DateCell(shown.local, shown.parts) : text;
     }
     // A decimal may have a prefix and grouping, which a number has not.
-    if (sort === 'number' && kind?.holds === 'decimal')
+    if (sort === 'number' && kind?.holds === 'decimal' && DECIMAL.test(text))
       return numberOrText(/[^\d.-]/.test(text) ? text.replace(/^(-?)\D*/, '$1').replaceAll(',', '') : text);
     return sort !== 'text' && typeof value !== 'string' ? numberOrText(text) : text;
   }

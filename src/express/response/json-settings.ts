@@ -1,8 +1,14 @@
 import type { Response } from 'express';
 import type { Format } from '../../formats/format';
 import { stringifyWith } from '../../json/json-number';
+import type { Replacer } from '../../json/replace';
 
 // Rows do not pass through `res.json`, so the app's `json replacer` and `json escape` are applied here.
+
+export function replacerOf({ app }: Response): Replacer | undefined {
+  const replacer = app.get('json replacer');
+  return typeof replacer === 'function' || Array.isArray(replacer) ? replacer : undefined;
+}
 
 /** `JSON.stringify` by the app's settings. A streamed document is not indented. */
 export function stringifierOf({ app }: Response): (value: unknown) => string {

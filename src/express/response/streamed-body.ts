@@ -1,8 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isStream, type Stream } from '../../base/streams';
 import { type Format, occasions } from '../../formats/format';
+import { replaceIn } from '../../json/replace';
 import type { Shape } from '../../plan/model';
-import { jsonFormat, stringifierOf } from './json-settings';
+import { jsonFormat, replacerOf, stringifierOf } from './json-settings';
 import { own } from './owner';
 import type { PendingResponse, ResponseBody } from './pending-response';
 import { Placeholder } from './placeholder';
@@ -103,13 +104,14 @@ async function chunksOf(format: Format, rows: Rows, response: PendingResponse): 
     lock.lifted(() => step.res.set('Content-Type', format.mediaType));
   occasions.set(context, { shape: output?.rowShape as Shape, options: output?.options ?? {}, audience: step.audience });
 
+  const replacer = format.name === 'json' ? undefined : replacerOf(step.res);
   let onAsked = () => {};
   const asked = new Promise<void>((resolve) => {
     onAsked = resolve;
   });
   async function* batches(): AsyncGenerator<unknown[]> {
     onAsked();
-    yield* rows;
+    for await (const batch of rows) yield replacer ? replaceIn(batch, replacer) : batch;
   }
   const chunks = new Chunks(own((format as Required<Format>).write(batches(), context), step));
   await (format.startsEarly ? Promise.race([chunks.first, asked]) : chunks.first);
