@@ -50,6 +50,8 @@ export class Exchange {
 
   /** Asks the `route()` that was just reached for this caller's view. Until then, and if that throws, there is none. */
   chooseView(endpoint: Endpoint): Endpoint {
+    // What the function reads is named by `vary`, as it is for the zone and the tenant.
+    if (typeof endpoint.contract.view === 'function') this.usage.zoneOrScope = true;
     const viewed = endpoint.viewedBy(this.req);
     if (viewed !== endpoint) this.config = this.config.viewing(viewed);
     return viewed;

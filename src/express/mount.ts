@@ -23,7 +23,7 @@ export interface AdviceOptions extends Omit<MapperOptions, 'timeZone'> {
   timeZone?: string | ((req: Request) => string | undefined);
   /** The request's tenant, passed to the dictionary. */
   scope?: (req: Request) => string | undefined;
-  /** The request headers that `timeZone` and `scope` read. A response that depended on either names them in `Vary`. */
+  /** The request headers that `timeZone`, `scope` and `view` functions read. A response that used one names them in `Vary`. */
   vary?: string | readonly string[];
   /** What you gave `express.json()` and `express.urlencoded()`. */
   parser?: ParserOptions;
