@@ -21,8 +21,13 @@ export interface Layer {
 /** Wrappers forward a handler's enumerable properties, if their keys are strings. */
 const ROLE = 'express-advice';
 
+/** A layer keeps the name of its first handler, so this shows even behind a wrapper that forwards nothing. */
+const LABEL = 'expressAdvice';
+
 /** Notes on a handler of ours what it stands for. */
-export function withRole<T extends object>(handler: T, role: object): T {
+export function withRole<T extends { name: string }>(handler: T, role: object): T {
+  // A minifier takes away the name that a function was written with.
+  if (!handler.name.startsWith(LABEL)) Object.defineProperty(handler, 'name', { value: LABEL });
   return Object.assign(handler, { [ROLE]: role });
 }
 
@@ -30,14 +35,53 @@ export function roleOf({ handle }: Layer): object | undefined {
   return (handle as { [ROLE]?: object })[ROLE];
 }
 
-export function layersOf(app: object): readonly Layer[] {
-  const { stack, lazyrouter, _router } = app as { stack?: Layer[]; lazyrouter?: unknown; _router?: { stack: Layer[] } };
+type Router = { readonly name: string; readonly stack?: Layer[] };
+
+/** An app's own router, or a router itself. */
+function routerOf(app: object): Router | undefined {
+  const { stack, lazyrouter, _router } = app as { stack?: Layer[]; lazyrouter?: unknown; _router?: Router };
   // Express 4 throws on `app.router`.
-  return stack ?? (lazyrouter ? _router : (app as { router?: { stack: Layer[] } }).router)?.stack ?? [];
+  return stack ? (app as Router) : lazyrouter ? _router : (app as { router?: Router }).router;
+}
+
+export function layersOf(app: object): readonly Layer[] {
+  return routerOf(app)?.stack ?? [];
+}
+
+/*
+ * Express marks neither the function that it puts around a sub-app nor a route's `next`. They are known by their code: a
+ * minifier renames functions and variables, but leaves properties and strings alone.
+ */
+const MOUNTS_APP = /\.app[;,]\s*[\w$]+\.handle\([^}]*\.request\)[^}]*\.response\)/;
+const STEPS_THROUGH_ROUTE = /["'`]route["'`].*["'`]router["'`]/s;
+
+const codeOf = (handler: object) => Function.prototype.toString.call(handler);
+
+/** Whether a tracer has put another function in the place of the layer's first handler. */
+function isWrapped({ name, handle }: Layer): boolean {
+  return name !== ((handle as { name?: string }).name || '<anonymous>');
+}
+
+/** Express mounts a sub-app inside a function of its own. A router mounts it as it is. */
+function isMountedByApp(layer: Layer): boolean {
+  // Behind a wrapper the code cannot be seen, and only the layer's label is left.
+  return MOUNTS_APP.test(codeOf(layer.handle)) || layer.name === 'mounted_app';
 }
 
 export function isSubApp(layer: Layer): boolean {
-  return !layer.route && (layer.name === 'mounted_app' || 'defaultConfiguration' in layer.handle);
+  return !layer.route && ('defaultConfiguration' in layer.handle || isMountedByApp(layer));
+}
+
+/** What a wrapper that forwards no properties has hidden in one of an app's layers, as far as its label tells. */
+export function hiddenIn(layer: Layer, app: object): 'one of our handlers' | 'a router' | undefined {
+  if (layer.route || layer.handle.stack || roleOf(layer)) return undefined;
+  if (layer.name.startsWith(LABEL)) return 'one of our handlers';
+  if (!isWrapped(layer)) return undefined;
+  // All routers are one function. A minifier may give its name to a middleware too, but where wrappers forward what our
+  // handlers have, they would have forwarded a router's layers.
+  const forwards = (each: Layer): boolean =>
+    (isWrapped(each) && roleOf(each) !== undefined) || ((each.route ?? each.handle).stack?.some(forwards) ?? false);
+  return layer.name === routerOf(app)?.name && !layersOf(app).some(forwards) ? 'a router' : undefined;
 }
 
 export function isExpress4(req: Request): boolean {
@@ -60,9 +104,9 @@ export function matchOf(layer: Layer, path: string): string | undefined {
  */
 export function enclosingRoute(req: Request, next: NextFunction, role: object): unknown {
   const stack: Layer[] | undefined = req.route?.stack;
-  // A `use` is given the router's own `next`. A route has another, which a tracer may have renamed.
-  if (!stack || next === req.next || (next.name !== 'next' && !stack.some((layer) => roleOf(layer) === role)))
-    return undefined;
+  // A `use` is given the router's own `next`. A route has another, unless a tracer has wrapped either.
+  if (!stack || next === req.next) return undefined;
+  if (!stack.some((layer) => roleOf(layer) === role) && !STEPS_THROUGH_ROUTE.test(codeOf(next))) return undefined;
   return stack.some(({ handle }) => handle.stack) ? undefined : req.route;
 }
 
@@ -158,7 +202,7 @@ export function onEnteringApp(req: Request, res: Response, listener: () => void)
 
 /** The sub-app behind a layer, for OpenAPI. Serving a request never calls this. */
 export function subAppOf(layer: Layer): object | undefined {
-  if (layer.name !== 'mounted_app') return (layer.handle as { request?: { app?: object } }).request?.app;
+  if (!isMountedByApp(layer)) return (layer.handle as { request?: { app?: object } }).request?.app;
   // The first thing that an app does to a request is to give it its own prototype. This stand-in loses its URL at that
   // moment, so it leaves again before any middleware sees it.
   let app: object | undefined;

@@ -1,7 +1,7 @@
 import { DefinitionError } from '../base/options';
 import { Listing } from '../express/dictionary-router';
 import { Endpoint } from '../express/endpoint';
-import { isSubApp, type Layer, layersOf, matchOf, roleOf, subAppOf } from '../express/layers';
+import { hiddenIn, isSubApp, type Layer, layersOf, matchOf, roleOf, subAppOf } from '../express/layers';
 import { combine, Mount } from '../express/mount';
 import { joinPaths, mountTemplatesOf, Templates, templatesOf } from './paths';
 
@@ -38,7 +38,8 @@ export function findRoutes(app: object): Found[] {
 
   function visibleRoleOf(layer: Layer): object | undefined {
     const role = roleOf(layer);
-    if (!role && layer.name.startsWith('expressAdvice')) throw hidden('one of our handlers');
+    const lost = hiddenIn(layer, app);
+    if (lost) throw hidden(lost);
     hasSeenRoute ||= role instanceof Endpoint || role instanceof Listing;
     return role;
   }
@@ -99,9 +100,6 @@ function innerLayersOf(layer: Layer): readonly Layer[] | undefined {
     if (!app) throw hidden('a sub-app');
     return layersOf(app);
   }
-  // A tracer's wrapper has another name than its layer, unlike a middleware of the app's that is called `router`.
-  if (layer.name === 'router' && !layer.handle.stack && (layer.handle as { name?: string }).name !== 'router')
-    throw hidden('a router');
   return layer.handle.stack;
 }
 
