@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { MINIFIED } from './test/support/minified.mts';
 
 const source = (name: string) => fileURLToPath(new URL(`src/${name}.ts`, import.meta.url));
 
@@ -13,6 +14,15 @@ const PROJECTS: Record<string, ReturnType<typeof project>[]> = {
     project('UTC', { include: ['test/**/*.test.ts'], exclude: ['test/stack/**'], env: { TZ: 'UTC' } }),
     ...HOST_ZONES.map((TZ) => project(TZ, { include: DATE_TESTS, env: { TZ } })),
   ],
+  minified: [
+    project('minified', {
+      include: ['test/{crud,express,formats,json,kinds,mapper,openapi,time}/*.test.ts', 'test/property/apps.test.ts'],
+      // The first looks inside the sources, and the others start servers from them.
+      exclude: ['test/mapper/built-in-rules.test.ts', 'test/formats/sizes.test.ts', 'test/express/limits.test.ts'],
+      globalSetup: ['test/support/minified.mts'],
+      env: { TZ: 'UTC' },
+    }),
+  ],
   installs: [project('installs', { include: ['test/**/*.check.ts'] })],
   stack: [project('stack', { include: ['test/stack/**/*.test.ts'], env: { TZ: 'UTC' } })],
 };
@@ -20,6 +30,7 @@ const PROJECTS: Record<string, ReturnType<typeof project>[]> = {
 export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
+      ...(mode === 'minified' ? MINIFIED : []),
       { find: /^express-advice$/, replacement: source('index') },
       { find: 'express-advice/redis', replacement: source('redis') },
       { find: 'express-advice/sheets', replacement: source('sheets') },
