@@ -19,12 +19,12 @@ import {
   isCompound,
   isZip,
   nameDownload,
+  peerError,
   refuseCompound,
   SHEET_LIMITS,
   SHEET_OPTIONS,
   type SheetLimits,
   type SheetOptions,
-  withPeers,
 } from './options';
 import { needsGuard, unguarded } from './values';
 
@@ -46,10 +46,14 @@ export function csv(options: CsvOptions = {}): Format {
     } catch {
       throw new DefinitionError(`the charset "${options.charset}" is unknown`);
     }
-    return withPeers('csv-parse csv-stringify', () => ({
-      parse: require('csv-parse/sync').parse as typeof Parse,
-      stringify: require('csv-stringify/sync').stringify as typeof Stringify,
-    }));
+    try {
+      return {
+        parse: require('csv-parse/sync').parse as typeof Parse,
+        stringify: require('csv-stringify/sync').stringify as typeof Stringify,
+      };
+    } catch (error) {
+      throw peerError(error, 'csv-parse csv-stringify');
+    }
   });
   const limits = { ...SHEET_LIMITS, ...given(options) };
   // Quoted, they stay in one cell where a spreadsheet splits at them.

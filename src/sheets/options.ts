@@ -49,14 +49,13 @@ export function nameDownload(context: AdviceContext, { filename = 'export' }: Sh
   );
 }
 
-/** Loads optional peers when a format is made, so that a missing one stops the start rather than a request. */
-export function withPeers<T>(packages: string, load: () => T): T {
-  try {
-    return load();
-  } catch (error) {
-    if ((error as { code?: unknown }).code !== 'MODULE_NOT_FOUND') throw error;
-    throw new DefinitionError(`it needs packages that are not installed; run: npm install ${packages}`);
-  }
+/**
+ * What to throw when optional peers cannot be loaded. A format loads them when it is made, so that a missing one stops the
+ * start rather than a request. Each `require` must stand in a `try` block itself: only then does a bundler take it as optional.
+ */
+export function peerError(error: unknown, packages: string): unknown {
+  if ((error as { code?: unknown }).code !== 'MODULE_NOT_FOUND') return error;
+  return new DefinitionError(`it needs packages that are not installed; run: npm install ${packages}`);
 }
 
 export const isZip = (bytes: Buffer) => bytes.toString('latin1', 0, 4) === 'PK\x03\x04';

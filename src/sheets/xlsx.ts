@@ -4,7 +4,7 @@ import { columnsOf } from './columns';
 import { exportColumnsOf } from './export';
 import { HeaderFinder } from './header';
 import { readSheet } from './import';
-import { isCompound, isZip, nameDownload, SHEET_LIMITS, SHEET_OPTIONS, type SheetOptions, withPeers } from './options';
+import { isCompound, isZip, nameDownload, peerError, SHEET_LIMITS, SHEET_OPTIONS, type SheetOptions } from './options';
 import { type Libraries, sheetIn } from './xlsx/read';
 import { writeWorkbook } from './xlsx/write';
 
@@ -18,16 +18,13 @@ export interface XlsxOptions extends SheetOptions {
 
 /** An Excel workbook. */
 export function xlsx(options: XlsxOptions = {}): Format {
-  const libraries = within('xlsx()', () => {
+  const libraries = within('xlsx()', (): Libraries => {
     checkOptions(options, { ...SHEET_OPTIONS, dropDowns: is.boolean, maxUnpackedBytes: is.positive });
-    return withPeers(
-      'read-excel-file yauzl yazl',
-      (): Libraries => ({
-        reader: require('read-excel-file/universal'),
-        yauzl: require('yauzl'),
-        yazl: require('yazl'),
-      }),
-    );
+    try {
+      return { reader: require('read-excel-file/universal'), yauzl: require('yauzl'), yazl: require('yazl') };
+    } catch (error) {
+      throw peerError(error, 'read-excel-file yauzl yazl');
+    }
   });
   const limits = { ...SHEET_LIMITS, maxUnpackedBytes: 160 * 1024 * 1024, ...given(options) };
 
