@@ -1,5 +1,7 @@
 import type { TransformMetadata } from 'class-transformer';
+import { RECORD_FORMAT } from '../base/shared';
 import { type Class, memo } from '../base/values';
+import { claim, hasUnreadRecords, otherCopyError, sharedInFamily } from './copies';
 import { isTransform, transformTable } from './foreign';
 
 /*
@@ -9,17 +11,39 @@ import { isTransform, transformTable } from './foreign';
  * was derived from the carrier's origin.
  */
 
-export interface Carrier extends TransformMetadata {
+export interface Carrier {
+  readonly propertyName: string;
   /** The class that was decorated. */
   readonly origin: Class;
   /** The classes that the carrier was copied to, in order. */
   readonly through: readonly Class[];
 }
 
-const OPTIONS = { groups: [Symbol('express-advice') as never] };
-const unchanged: Carrier['transformFn'] = ({ value }) => value;
+/** A carrier as it stands in class-transformer's table, where other copies of this package see it too. */
+interface Entry extends TransformMetadata {
+  readonly format: number;
+  readonly decorated: Class;
+  readonly through: readonly Class[];
+  readonly origin: { readonly name: string };
+}
 
-function isCarrier(transform: TransformMetadata): transform is Carrier {
+/**
+ * A copy from before there were record formats cannot read our records, and would ignore a mask. It takes `origin` for a class
+ * when it plans one that has a carrier, so that is where it is stopped.
+ */
+function trapFor({ name }: Class) {
+  return {
+    name,
+    get prototype(): never {
+      throw otherCopyError(name);
+    },
+  };
+}
+
+const OPTIONS = { groups: [Symbol('express-advice') as never] };
+const unchanged: Entry['transformFn'] = ({ value }) => value;
+
+function isCarrier(transform: TransformMetadata): transform is Entry {
   return !isTransform(transform);
 }
 
@@ -30,60 +54,84 @@ export function leaveCarrier(type: Class, property: string, origin = type): void
     property,
     (): TransformMetadata[] => [],
   );
-  if (transforms.some((transform: TransformMetadata) => isCarrier(transform) && transform.origin === origin)) return;
-  const carrier: Carrier = {
+  claim(type, property);
+  if (transforms.some((transform: TransformMetadata) => isCarrier(transform) && transform.decorated === origin)) return;
+  const entry: Entry = {
     target: type,
     propertyName: property,
     transformFn: unchanged,
     options: OPTIONS,
-    origin,
+    format: RECORD_FORMAT,
+    decorated: origin,
     through: [],
+    origin: trapFor(origin),
   };
-  transforms.push(carrier);
+  transforms.push(entry);
 }
 
-/** The carriers that were copied to one class, of one property or of all, those of base classes first. */
+/**
+ * The carriers that were copied to one class, of one property or of all, those of base classes first. Every class that a plan
+ * rests on is asked for them, so here one with records that we cannot read is refused.
+ */
 export function carriersOn(type: Class, property?: string): Carrier[] {
   const byProperty = transformTable.get(type);
   const transforms = property === undefined ? [...(byProperty?.values() ?? [])].flat() : byProperty?.get(property);
-  const carriers = (transforms ?? []).filter(isCarrier).filter(({ origin }) => origin !== type);
+  const entries = (transforms ?? []).filter(isCarrier);
+  const unreadable = entries.find(({ format }) => format !== RECORD_FORMAT);
+  if (unreadable) throw otherCopyError(unreadable.origin.name);
+  if (property === undefined && hasUnreadRecords(type)) throw otherCopyError(type.name);
+  const carriers = entries
+    .filter(({ decorated }) => decorated !== type)
+    .map(({ propertyName, decorated, through }) => ({ propertyName, origin: decorated, through }));
   const depthOf = ({ origin }: Carrier) =>
     new Set(carriers.map((other) => other.origin).filter((other) => origin.prototype instanceof other)).size;
   return carriers.toSorted((left, right) => depthOf(left) - depthOf(right));
 }
 
-const sources = new WeakMap<object, Class[]>();
-let beingCopied: Class | undefined;
+const sources = sharedInFamily('sources', watchMappedTypes);
 
 /** The classes that a mapped type has copied from, even those of which it has kept no field. */
 export function copiedInto(type: Class): readonly Class[] {
   return sources.get(type) ?? [];
 }
 
-// The mapped types ask for a class's `entries`, and then store the copy with `set`. That is our only sight of them at work.
-const store = transformTable.set.bind(transformTable);
-transformTable.set = (type, copied) => {
-  if (beingCopied && beingCopied !== type) memo(sources, type as Class, () => []).push(beingCopied);
-  beingCopied = undefined;
-  Object.defineProperty(copied, 'entries', {
-    configurable: true,
-    value() {
-      // A second list for the same class is merged with the first, whose entries are asked for last.
-      beingCopied ??= type as Class;
-      return copied[Symbol.iterator]();
-    },
+/** The mapped types ask for a class's `entries`, and then store the copy with `set`. That is our only sight of them at work. */
+function watchMappedTypes(): WeakMap<object, Class[]> {
+  const copiedFrom = new WeakMap<object, Class[]>();
+  let beingCopied: Class | undefined;
+  const store = transformTable.set.bind(transformTable);
+  transformTable.set = (type, copied) => {
+    if (beingCopied && beingCopied !== type) memo(copiedFrom, type as Class, () => []).push(beingCopied);
+    beingCopied = undefined;
+    for (const [property, transforms] of copied) copied.set(property, merged(type as Class, property, transforms));
+    const table = store(type, copied);
+    // A copy of another family may be watching too.
+    const entries = copied.entries.bind(copied);
+    Object.defineProperty(copied, 'entries', {
+      configurable: true,
+      value() {
+        // A second list for the same class is merged with the first, whose entries are asked for last.
+        beingCopied ??= type as Class;
+        return entries();
+      },
+    });
+    return table;
+  };
+  return copiedFrom;
+}
+
+/**
+ * IntersectionType lets a later list replace an earlier one. A mask must not be lost so, and a list of carriers alone must not
+ * push out transforms that would have stayed without it.
+ */
+function merged(type: Class, property: string | undefined, transforms: TransformMetadata[]): TransformMetadata[] {
+  const earlier = transformTable.get(type)?.get(property) ?? [];
+  const hasOwn = transforms.some(isTransform);
+  const kept = earlier === transforms ? [] : earlier.filter((transform) => isCarrier(transform) || !hasOwn);
+  return [...kept, ...transforms].map((transform) => {
+    if (!isCarrier(transform) || transform.format !== RECORD_FORMAT) return transform;
+    claim(type, transform.propertyName);
+    const isNoted = transform.decorated === type || transform.through.includes(type);
+    return isNoted ? transform : { ...transform, through: [...transform.through, type] };
   });
-  for (const [property, transforms] of copied) {
-    // IntersectionType lets a later list replace an earlier one. A mask must not be lost so, and a list of carriers alone
-    // must not push out transforms that would have stayed without it.
-    const earlier = transformTable.get(type)?.get(property) ?? [];
-    const hasOwn = transforms.some(isTransform);
-    const kept = earlier === transforms ? [] : earlier.filter((transform) => isCarrier(transform) || !hasOwn);
-    const noted = (transform: TransformMetadata) =>
-      isCarrier(transform) && transform.origin !== type && !transform.through.includes(type as Class)
-        ? { ...transform, through: [...transform.through, type] }
-        : transform;
-    copied.set(property, [...kept, ...transforms].map(noted));
-  }
-  return store(type, copied);
-};
+}

@@ -1,9 +1,11 @@
 import { DefinitionError, within } from '../base/options';
 import { type Class, type Fields, lineageOf, memo } from '../base/values';
+import { warningOnce } from '../base/warnings';
 import type { FieldContext, Kind } from '../kinds/kind';
 import type { Mask } from '../kinds/mask';
-import { carriersOn, leaveCarrier } from './carriers';
-import { foreignProperties } from './foreign';
+import { leaveCarrier } from './carriers';
+import { claim, sharedInFamily } from './copies';
+import { foreignProperties, listedProperties } from './foreign';
 import type { DictFacts } from './labels';
 import type { Inclusion, NamingStrategy } from './naming';
 
@@ -38,34 +40,51 @@ export type FieldDecorator = (target: object, property: string | symbol) => void
 
 export const REPEATED = 'the field already has a decorator of this sort; keep one';
 
-const registry = new WeakMap<Class, ClassFacts>();
+/** For each class, what each copy of the family has recorded. After a reload, a later copy may decorate a class again. */
+const registry = sharedInFamily('facts', () => new WeakMap<Class, Map<object, ClassFacts>>());
+const sealedInFamily = sharedInFamily('sealed', () => new WeakSet<Class>());
 const sealed = new WeakSet<Class>();
+const THIS_COPY = {};
+const warn = warningOnce();
 
 export function ownFacts(type: Class): ClassFacts | undefined {
-  return registry.get(type);
+  const all = [...(registry.get(type)?.values() ?? [])];
+  return all.length > 1 ? all.reduce(overlaid) : all[0];
+}
+
+function overlaid(first: ClassFacts, second: ClassFacts): ClassFacts {
+  const fields = new Map(first.fields);
+  for (const [property, facts] of second.fields) fields.set(property, { ...fields.get(property), ...facts });
+  return { ...first, ...second, fields, earlier: new Map([...first.earlier, ...second.earlier]) };
 }
 
 /** Notes that a plan was made from this class, after which a new fact would be silently ignored. */
 export function seal(type: Class): void {
   sealed.add(type);
+  sealedInFamily.add(type);
 }
 
 export function openFacts(type: Class): ClassFacts {
   if (sealed.has(type))
     throw new DefinitionError('the class is already in use; decorate it before any route or mapper sees it');
-  return memo(registry, type, () => ({ fields: new Map(), earlier: new Map() }));
+  return memo(
+    memo(registry, type, () => new Map()),
+    THIS_COPY,
+    () => ({ fields: new Map(), earlier: new Map() }),
+  );
+}
+
+/** The copy that has planned the class may be one that a reload has replaced, so this is no error. */
+function announce(type: Class, record: string): void {
+  if (claim(type, record) && sealedInFamily.has(type))
+    warn(`${type.name} is already in use by another copy of express-advice, which will not see its new ${record}`);
 }
 
 /** Records a fact of a whole class. A mapped type copies field by field, so each field carries it. */
 export function recordOnClass(type: Class, facts: Pick<ClassFacts, 'naming' | 'include'>): void {
   Object.assign(openFacts(type), facts);
-  for (const link of lineageOf(type)) {
-    const ours = [
-      ...(ownFacts(link)?.fields.keys() ?? []),
-      ...carriersOn(link).map(({ propertyName }) => propertyName),
-    ];
-    for (const property of [...ours, ...foreignProperties(link).flat()]) leaveCarrier(type, property);
-  }
+  for (const key of Object.keys(facts)) announce(type, `${key} of the class`);
+  for (const property of lineageOf(type).flatMap(listedProperties)) leaveCarrier(type, property);
 }
 
 /** Makes a decorator that records one fact. `define` runs when the class is defined, so its mistakes name the field. */
@@ -95,6 +114,7 @@ export function recording<Key extends keyof FieldFacts>(
       const facts = memo(fields, property, (): FieldFacts => ({}));
       if (facts[key] && key !== 'dicts') throw new DefinitionError(REPEATED);
       facts[key] = define(facts[key]);
+      announce(type, `${key} of ${property}`);
       leaveCarrier(type, property);
     });
   };

@@ -1,16 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import Big from 'big.js';
+import { shared } from '../base/shared';
 
 const { rawJSON } = JSON as { rawJSON?: (text: string) => unknown };
 
-/** Set only for the length of one synchronous `JSON.stringify`. */
-let mark: string | undefined;
-let isInUse = false;
+/** `mark` is set only for the length of one synchronous `JSON.stringify`. */
+const state = shared('JSON numbers', () => ({ mark: undefined as string | undefined, isInUse: false }));
 
-/** A JSON number that a double cannot stand for, such as `25.50` or a 64-bit id. `String()` gives its digits. */
-export class JsonNumber {
+class ExactNumber {
   constructor(private readonly digits: string) {
-    isInUse = true;
+    state.isInUse = true;
   }
 
   toString(): string {
@@ -20,11 +19,18 @@ export class JsonNumber {
   /** Node 20 has no raw JSON. There, someone else's `JSON.stringify` gets a string rather than a rounded number. */
   toJSON(): unknown {
     if (rawJSON) return rawJSON(this.digits);
-    if (mark) return mark + this.digits;
+    if (state.mark) return state.mark + this.digits;
     const value = Number(this.digits);
     return Number.isFinite(value) && new Big(this.digits).eq(String(value)) ? value : this.digits;
   }
 }
+
+/**
+ * A JSON number that a double cannot stand for, such as `25.50` or a 64-bit id. `String()` gives its digits. One copy of this
+ * package writes those that another copy's kinds make, so they have one class.
+ */
+export const JsonNumber = shared('JsonNumber', () => ExactNumber);
+export type JsonNumber = ExactNumber;
 
 /** The value that `JSON.stringify` prints as these digits. */
 export function jsonNumber(digits: string): number | JsonNumber {
@@ -34,7 +40,7 @@ export function jsonNumber(digits: string): number | JsonNumber {
 
 /** Whether a document may hold numbers that `JSON.stringify` cannot print by itself. */
 export function needsMarks(): boolean {
-  return isInUse && !rawJSON;
+  return state.isInUse && !rawJSON;
 }
 
 /**
@@ -45,11 +51,11 @@ export class Marks {
   private readonly mark = `${randomUUID()}:`;
 
   on(): void {
-    mark = this.mark;
+    state.mark = this.mark;
   }
 
   off(): void {
-    if (mark === this.mark) mark = undefined;
+    if (state.mark === this.mark) state.mark = undefined;
   }
 
   strip(text: string): string {

@@ -10,11 +10,16 @@ export const hasRelease = spawnSync('git', ['cat-file', '-e', RELEASE]).status =
 
 /** A folder that holds these paths as they were released, for the length of one test. */
 export function checkOutRelease(...paths) {
+  return checkOut(RELEASE, paths);
+}
+
+/** The same for any commit. */
+export function checkOut(commit, paths) {
   mkdirSync('.scratch', { recursive: true });
   const folder = resolve(mkdtempSync('.scratch/released-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   execFileSync('tar', ['-x', '-C', folder], {
-    input: execFileSync('git', ['archive', RELEASE, ...paths], { maxBuffer: 1e8 }),
+    input: execFileSync('git', ['archive', commit, ...paths], { maxBuffer: 1e8 }),
   });
   return folder;
 }
