@@ -61,7 +61,12 @@ export async function measureInProcess(): Promise<Figures> {
   await compare('Write 100 order rows', await writing(document, { ours: asRows, 'by hand': byHand }), figures);
   await compare(
     'Read 100 orders',
-    await reading(body, orders, { ours: ours.read, 'by hand': readOrders, 'class-transformer': theirs.read }),
+    await reading(body, orders, {
+      ours: ours.read,
+      'by hand': readOrders,
+      'Zod compiled': zodContender(orders, MAIN).read,
+      'class-transformer': theirs.read,
+    }),
     figures,
   );
 
@@ -99,7 +104,7 @@ export async function measureInProcess(): Promise<Figures> {
   );
   await compare(
     'Read 1 order',
-    await reading(small.body, order, { ours: one.read, Zod: zodContender(order, single).read }),
+    await reading(small.body, order, { ours: one.read, 'Zod compiled': zodContender(order, single).read }),
     figures,
   );
   return figures;

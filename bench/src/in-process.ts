@@ -91,6 +91,6 @@ export async function runInProcess(): Promise<void> {
     `${other} ÷ ours`,
   ];
   printTable('Write to bytes', head('JSON.stringify', 'fast-json-stringify'), rows.write);
-  printTable('Parse, bind and validate', head('JSON.parse', 'Zod'), rows.read);
+  printTable('Parse, bind and validate', head('JSON.parse', 'Zod compiled'), rows.read);
   await printCostPerOrder();
 }

@@ -22,7 +22,7 @@ export function present(order: OrderData, dates: Dates) {
 export function zodContender(_orders: OrderData[], { zone }: Workload): Contender {
   const dates = datesIn(zone);
   const money = z.string().regex(/^-?\d+\.\d\d$/);
-  const schema = z.array(
+  const plain = z.array(
     z.object({
       id: z
         .string()
@@ -37,7 +37,9 @@ export function zodContender(_orders: OrderData[], { zone }: Workload): Contende
       items: z.array(z.object({ sku: z.string(), qty: z.int().min(1), price: money })).min(1),
     }),
   );
-  return { name: 'Zod', read: (text) => schema.parse(JSON.parse(text)) };
+  // Without `strict`, a schema that cannot be compiled would be measured as it is.
+  const schema = z.compile(plain, { strict: true });
+  return { name: 'Zod compiled', read: (text) => schema.parse(JSON.parse(text)) };
 }
 
 export function fastJsonContender(orders: OrderData[], { zone }: Workload): Contender {
