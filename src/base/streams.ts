@@ -32,8 +32,9 @@ export function isWebStream(value: object): value is ReadableStream<unknown> {
  */
 export function isStream(value: unknown, asRows = false): value is Stream {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return false;
-  if (Symbol.asyncIterator in value) return asRows || 'next' in value || 'pipe' in value || isWebStream(value);
-  return Symbol.iterator in value ? 'next' in value && !isPlainObject(value) : isNodeStream(value);
+  if (Symbol.asyncIterator in value) return asRows || has(value, 'next') || has(value, 'pipe') || isWebStream(value);
+  if (Symbol.iterator in value) return (asRows ? 'next' in value : has(value, 'next')) && !isPlainObject(value);
+  return isNodeStream(value);
 }
 
 /** Whether someone is reading a stream. One that is merely paused has no reader. */

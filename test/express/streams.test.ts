@@ -7,6 +7,7 @@ import { ApiError, AsInt, ndjson, route, signalOf } from 'express-advice';
 import { describe, expect, test } from 'vitest';
 import { listen, onBothVersions } from '../support/http';
 import { until } from '../support/processes';
+import { Resource, ROW_SOURCES } from '../support/sources';
 
 // test/property/streams.test.ts combines sources, formats and endings. These are what it does not generate.
 
@@ -172,6 +173,44 @@ onBothVersions('streams', ({ express, serve }) => {
     await get('/');
     await get('/');
     expect([job.log.destroyed, job.input.destroyed]).toEqual([false, false]);
+  });
+
+  test('data that only looks like a cursor is sent, and never closed', async () => {
+    class Folder {
+      next = '/folders?page=2';
+      isDeleted = false;
+      *[Symbol.iterator]() {}
+      destroy() {
+        this.isDeleted = true;
+      }
+    }
+    const folder = new Folder();
+    const { get } = await serve({}, (app) =>
+      app.get('/', (req, res) => res.status(Number(req.query.status)).json(folder)),
+    );
+    await get('/?status=304');
+    expect((await get('/?status=200')).data).toEqual({ next: '/folders?page=2', isDeleted: false });
+  });
+
+  test.for([
+    [
+      'an async generator',
+      async function* (rows) {
+        yield* rows;
+      },
+    ],
+    ['an object stream', (rows) => rows.pipe(new PassThrough({ objectMode: true }))],
+    ['a web stream', (rows) => rows.pipeThrough(new TransformStream())],
+  ])('%s that a hook has wrapped is closed with its wrapper', async ([kind, beforeBodyWrite]) => {
+    const resource = new Resource((id) => ({ id }), 1, 'waits');
+    const { url, warnings } = await start(
+      (req) => ROW_SOURCES[kind](resource, () => signalOf(req)),
+      [{ beforeBodyWrite }],
+    );
+    (await once(request(url).end(), 'response'))[0].destroy();
+    await until(() => resource.closed > 0);
+    await nextTurn();
+    expect([resource.closed, warnings]).toEqual([1, []]);
   });
 
   test('a source that fails to close is reported', async () => {

@@ -42,7 +42,8 @@ export class OwnedStream {
     const { stream } = this;
     // Its iterator would first wait for the piece that it was asked for.
     if (isNodeStream(stream) && stream.destroy) return void (stream.destroyed || (await stream.destroy()));
-    if (this.isSpent) return;
+    // Whoever has locked a web stream, as a hook's `pipeThrough` does, is the only one who can cancel it.
+    if (this.isSpent || (!this.iterator && isWebStream(stream) && stream.locked)) return;
     // A cursor's iterator closes it only once it has been started.
     const stop = closerOf(stream, this.iterator ? ['destroy'] : ['destroy', 'close']);
     await (stop ?? closerOf(this.iterator ?? iteratorOf(stream), ['return']) ?? closerOf(stream, ['close']))?.();
