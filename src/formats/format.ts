@@ -28,7 +28,7 @@ export interface Format {
 }
 
 /** What our own formats know besides the context. */
-export interface Occasion {
+export interface FormatDetails {
   /** That of one row. */
   readonly shape: Shape;
   readonly options: BindOptions;
@@ -37,12 +37,12 @@ export interface Occasion {
   readonly contentType?: string | undefined;
 }
 
-export const occasions = new WeakMap<AdviceContext, Occasion>();
+export const formatDetails = new WeakMap<AdviceContext, FormatDetails>();
 
-export function occasionOf(context: AdviceContext): Occasion {
-  const occasion = occasions.get(context);
-  if (!occasion) throw new TypeError('A format must be handed the very context that the route gave');
-  return occasion;
+export function detailsOf(context: AdviceContext): FormatDetails {
+  const details = formatDetails.get(context);
+  if (!details) throw new TypeError('A format must be handed the very context that the route gave');
+  return details;
 }
 
 /** What our own formats read, which says more than plain rows could. */

@@ -4,7 +4,7 @@ import { detectCharset } from '../body/charset';
 import { charsetLabelOf } from '../body/content';
 import { diagnose } from '../json/diagnose';
 import { parseJson } from '../json/parse';
-import { type Format, occasionOf, Reading } from './format';
+import { detailsOf, type Format, Reading } from './format';
 
 /** Options of `ndjson`. */
 export interface NdjsonOptions {
@@ -30,7 +30,7 @@ export function ndjson(options: NdjsonOptions = {}): Format {
 }
 
 function read(body: Buffer, context: AdviceContext): Reading {
-  const { contentType, audience } = occasionOf(context);
+  const { contentType, audience } = detailsOf(context);
   const [charset, bytes] = detectCharset(body, charsetLabelOf(contentType));
   const lines = charset.decode(bytes).trimEnd().split('\n');
   const rows = lines.flatMap((line, index) => (line.trim() ? index + 1 : []));

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../base/options';
 import type { DictFacts } from '../decorators/labels';
-import type { Occasion } from '../formats/format';
+import type { FormatDetails } from '../formats/format';
 import type { Kind } from '../kinds/kind';
 import type { Audience } from '../mapper/audience';
 import { readVariantOf } from '../mapper/read/bind';
@@ -49,7 +49,7 @@ export function titleOf({ field, name }: Member, audience: Audience): string {
 }
 
 /** The columns of a sheet of rows of a class, in the route's view. */
-export function columnsOf({ shape, options, audience }: Occasion, direction: Direction): SheetColumn[] {
+export function columnsOf({ shape, options, audience }: FormatDetails, direction: Direction): SheetColumn[] {
   if (shape.is !== 'class') throw new DefinitionError('a sheet needs rows of a class, or of { key: type }');
   const variant = readVariantOf(audience.settings, 'body', options);
   const isInput = direction === 'input';

@@ -5,7 +5,7 @@ import { checkOptions, DefinitionError, given, is, within } from '../base/option
 import type { Fields } from '../base/values';
 import { detectCharset, UTF_8 } from '../body/charset';
 import { charsetLabelOf } from '../body/content';
-import { type Format, occasionOf } from '../formats/format';
+import { detailsOf, type Format } from '../formats/format';
 import { Refusal } from '../messages/refusal';
 import { isoText } from '../time/formats';
 import { type Cell, NumberCell } from './cells';
@@ -69,7 +69,7 @@ export function csv(options: CsvOptions = {}): Format {
       !/^\s*[{[]\s*["{]/.test(bytes.toString('latin1', 0, 20)) &&
       (isCompound(bytes) || !bytes.subarray(0, 1024).includes('\0\0\0')),
     async *write(batches, context) {
-      const columns = await exportColumnsOf(occasionOf(context));
+      const columns = await exportColumnsOf(detailsOf(context));
       nameDownload(context, options, '.csv');
       yield `\ufeff${linesOf([columns.map(({ title }) => textOf(title, false))])}`;
       const areNumeric = columns.map(
@@ -83,10 +83,10 @@ export function csv(options: CsvOptions = {}): Format {
         );
     },
     read(bytes, context) {
-      const occasion = occasionOf(context);
-      const finder = new HeaderFinder(columnsOf(occasion, 'input'), occasion.audience);
-      const text = toUtf8(bytes, charsetLabelOf(occasion.contentType), options.charset);
-      return readSheet(sheetOf(text, finder, limits, parse), occasion.audience, limits);
+      const details = detailsOf(context);
+      const finder = new HeaderFinder(columnsOf(details, 'input'), details.audience);
+      const text = toUtf8(bytes, charsetLabelOf(details.contentType), options.charset);
+      return readSheet(sheetOf(text, finder, limits, parse), details.audience, limits);
     },
   };
 }

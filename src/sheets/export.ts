@@ -1,5 +1,5 @@
 import type { Fields } from '../base/values';
-import type { Occasion } from '../formats/format';
+import type { FormatDetails } from '../formats/format';
 import { JsonNumber, stringifyExactly } from '../json/json-number';
 import type { KindContext } from '../kinds/kind';
 import { Run } from '../mapper/run';
@@ -16,11 +16,11 @@ export interface ExportColumn extends SheetColumn {
   cellOf(row: Fields): Cell;
 }
 
-export function exportColumnsOf(occasion: Occasion): Promise<ExportColumn[]> {
-  const { audience } = occasion;
+export function exportColumnsOf(details: FormatDetails): Promise<ExportColumn[]> {
+  const { audience } = details;
   const context = new Run(audience);
   return Promise.all(
-    columnsOf(occasion, 'output').map(async (column) => {
+    columnsOf(details, 'output').map(async (column) => {
       const { label } = column;
       const table = label && !isLookup(label.dict, audience) ? await tableOf(label.dict, audience) : undefined;
       const labels = table && new Labels(table);

@@ -1,5 +1,5 @@
 import { checkOptions, given, is, within } from '../base/options';
-import { type Format, occasionOf } from '../formats/format';
+import { detailsOf, type Format } from '../formats/format';
 import { columnsOf } from './columns';
 import { exportColumnsOf } from './export';
 import { HeaderFinder } from './header';
@@ -35,15 +35,15 @@ export function xlsx(options: XlsxOptions = {}): Format {
     maxBytes: limits.maxBytes,
     detect: (bytes) => isZip(bytes) || isCompound(bytes),
     async *write(batches, context) {
-      const occasion = occasionOf(context);
-      const columns = await exportColumnsOf(occasion);
+      const details = detailsOf(context);
+      const columns = await exportColumnsOf(details);
       nameDownload(context, options, '.xlsx');
       yield* writeWorkbook(new libraries.yazl.ZipFile(), columns, batches, options.dropDowns ?? false);
     },
     async read(bytes, context) {
-      const occasion = occasionOf(context);
-      const finder = new HeaderFinder(columnsOf(occasion, 'input'), occasion.audience);
-      return readSheet(await sheetIn(bytes, finder, limits, libraries), occasion.audience, limits);
+      const details = detailsOf(context);
+      const finder = new HeaderFinder(columnsOf(details, 'input'), details.audience);
+      return readSheet(await sheetIn(bytes, finder, limits, libraries), details.audience, limits);
     },
   };
 }

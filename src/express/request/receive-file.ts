@@ -3,7 +3,7 @@ import type { Request } from 'express';
 import { linksOf, runChain } from '../../advice/chain';
 import { quote } from '../../base/text';
 import { mediaOf } from '../../body/content';
-import { essenceOf, type Format, occasions, Reading } from '../../formats/format';
+import { essenceOf, type Format, formatDetails, Reading } from '../../formats/format';
 import { checkDepth } from '../../json/parse';
 import { Refusal } from '../../messages/refusal';
 import { innerShapeOf, type Shape } from '../../plan/model';
@@ -57,7 +57,7 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
     if (sent.length > maxBytesOf(format)) throw tooLarge(maxBytesOf(format));
     const context = step.context();
     const shape = innerShapeOf(endpoint.shapes.body as Shape) as Shape;
-    occasions.set(context, {
+    formatDetails.set(context, {
       shape,
       options: endpoint.options,
       audience,

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isStream, type Stream } from '../../base/streams';
-import { type Format, occasions } from '../../formats/format';
+import { type Format, formatDetails } from '../../formats/format';
 import { replaceIn } from '../../json/replace';
 import type { Shape } from '../../plan/model';
 import { jsonFormat, replacerOf, stringifierOf } from './json-settings';
@@ -102,7 +102,11 @@ async function chunksOf(format: Format, rows: Rows, response: PendingResponse): 
   const { step, context, output, lock } = response;
   if (!lock.hasHeadLeft && (format.name !== 'json' || !step.res.get('Content-Type')))
     lock.lifted(() => step.res.set('Content-Type', format.mediaType));
-  occasions.set(context, { shape: output?.rowShape as Shape, options: output?.options ?? {}, audience: step.audience });
+  formatDetails.set(context, {
+    shape: output?.rowShape as Shape,
+    options: output?.options ?? {},
+    audience: step.audience,
+  });
 
   const replacer = format.name === 'json' ? undefined : replacerOf(step.res);
   let onAsked = () => {};
