@@ -50,10 +50,10 @@ export function layersOf(app: object): readonly Layer[] {
 
 /*
  * Express marks neither the function that it puts around a sub-app nor a route's `next`. They are known by their code: a
- * minifier renames functions and variables, but leaves properties and strings alone.
+ * minifier renames functions and variables, but leaves properties alone.
  */
 const MOUNTS_APP = /\.app[;,]\s*[\w$]+\.handle\([^}]*\.request\)[^}]*\.response\)/;
-const STEPS_THROUGH_ROUTE = /["'`]route["'`].*["'`]router["'`]/s;
+const STEPS_THROUGH_ROUTE = /^(?!.*\.baseUrl).*\.method\b.*\.handle(?:R|_r)equest\(/s;
 
 const codeOf = (handler: object) => Function.prototype.toString.call(handler);
 

@@ -41,7 +41,8 @@ onBothVersions('whatever functions are called', ({ express, serve }) => {
       app.get('/use', (_req, _res, next) => next());
       app.use('/use', (req, res, done) =>
         contract(req, res, function next(error) {
-          done(error);
+          // As a tracer's does, it knows the two words that are no errors.
+          done(['route', 'router'].includes(error) ? undefined : error);
         }),
       );
       app.get(['/route', '/use'], (_req, res) => res.json({ id: 1, more: 2 }));
