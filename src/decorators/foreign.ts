@@ -3,6 +3,7 @@ import {
   Exclude,
   type ExcludeMetadata,
   type ExposeMetadata,
+  type ExposeOptions,
   type TransformMetadata,
   type TypeMetadata,
 } from 'class-transformer';
@@ -25,6 +26,7 @@ const tables = defaultMetadataStorage as unknown as {
 
 export const transformerStorage = defaultMetadataStorage;
 export const transformTable = tables._transformMetadatas;
+export const exclusionTable = tables._excludeMetadatas;
 
 class Probe {}
 Exclude()(Probe);
@@ -43,6 +45,36 @@ export function ownRules(type: Class): readonly ValidationMetadata[] {
 
 export function ownExclusion(type: Class, property: string): ExcludeMetadata | undefined {
   return tables._excludeMetadatas.get(type)?.get(property);
+}
+
+// class-transformer's own look-ups follow only the constructors' chain, so these three take the lineage instead.
+
+export function exposureOf(lineage: readonly Class[], property: string): ExposeOptions | undefined {
+  return lineage.map((link) => tables._exposeMetadatas.get(link)?.get(property)).find(Boolean)?.options;
+}
+
+export function typeMetadataOf(lineage: readonly Class[], property: string): TypeMetadata | undefined {
+  return lineage.map((link) => tables._typeMetadatas.get(link)?.get(property)).find(Boolean);
+}
+
+/** In the order in which they run. */
+export function transformsOf(lineage: readonly Class[], property: string): TransformMetadata[] {
+  return lineage
+    .flatMap((link) => transformTable.get(link)?.get(property) ?? [])
+    .filter(isTransform)
+    .reverse();
+}
+
+/** Whether a class has `@Exclude()` itself. */
+export function excludesAll(type: Class): boolean {
+  return transformerStorage.getStrategy(type) === 'excludeAll';
+}
+
+/** Every class that has a decorator of class-transformer's or of ours. */
+export function decoratedClasses(): Set<Class> {
+  const { _exposeMetadatas, _typeMetadatas, _transformMetadatas, _excludeMetadatas } = tables;
+  const all = [_exposeMetadatas, _typeMetadatas, _transformMetadatas, _excludeMetadatas];
+  return new Set(all.flatMap((table) => [...table.keys()] as Class[]));
 }
 
 /** Whether an entry among class-transformer's transforms is one, rather than a carrier of ours. */

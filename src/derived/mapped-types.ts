@@ -2,8 +2,9 @@ import { Exclude } from 'class-transformer';
 import { check, DefinitionError, is, within } from '../base/options';
 import { type Class, type Fields, lineageOf } from '../base/values';
 import { leaveCarrier } from '../decorators/carriers';
-import { addPresenceRule, copyForeign, listedProperties, transformerStorage } from '../decorators/foreign';
+import { addPresenceRule, copyForeign, exposureOf, listedProperties } from '../decorators/foreign';
 import { noteDerivation, partialOriginOf } from '../plan/sources';
+import { isClosedClass } from '../plan/visibility';
 
 /** An instance's data. A derived class has no methods. */
 type DataOf<T> = { [Key in keyof T as T[Key] extends (...args: never[]) => unknown ? never : Key]: T[Key] };
@@ -92,11 +93,11 @@ function derive<T>({ name, sources, keeps = () => true, isPartial = false }: Der
       const origin = partialOriginOf(lineageOf(source), property) ?? (isPartial ? source : undefined);
       // As in the type, a field that any of the classes demands is not partial.
       if (!origin || !partials.has(property)) partials.set(property, origin);
-      if (isClosed(source)) excludeUnexposed(source, last, property);
+      if (isClosedClass(source)) excludeUnexposed(source, last, property);
     }
   }
   noteDerivation(top, { sources, partials });
-  if (sources.every(isClosed)) Exclude()(top);
+  if (sources.every(isClosedClass)) Exclude()(top);
   return Object.defineProperty(top, 'name', { value: name }) as new () => T;
 }
 
@@ -105,13 +106,9 @@ function declaresAny(type: Class, keeps: (property: string) => boolean): boolean
   return [...listedProperties(type), ...members].some(keeps);
 }
 
-function isClosed(type: Class): boolean {
-  return transformerStorage.getStrategy(type) === 'excludeAll';
-}
-
 /** A class's own `@Exclude()` is not inherited, and the result is made to be extended. */
 function excludeUnexposed(source: Class, target: Class, property: string): void {
-  const exposure = transformerStorage.findExposeMetadata(source, property)?.options;
+  const exposure = exposureOf(lineageOf(source), property);
   const { toClassOnly, toPlainOnly } = exposure ?? {};
   if (!exposure) Exclude()(target.prototype, property);
   else if (!toClassOnly !== !toPlainOnly)

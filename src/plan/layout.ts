@@ -38,6 +38,8 @@ export interface Layout {
   readonly value: Member | undefined;
   /** Only what is exposed travels, by the class's `@Exclude()` or by an option. */
   readonly closed: boolean;
+  /** A property that no field declares does not travel. */
+  readonly dropsUndeclared: boolean;
   readonly prefix: string;
   readonly rename: (property: string) => string;
 }
@@ -51,8 +53,7 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '')
   const closed = isClosed(plan, perspective);
   const members = plan.fields.map((field): Member => {
     const spell = field.naming ? renaming(field.naming) : rename;
-    const { property, expose, exposed, excluded, access, dicts = [], unwrapped } = field;
-    const isShown = isInView(expose, perspective);
+    const { property, expose, exposed, access, dicts = [], unwrapped } = field;
     const labels = dicts.flatMap((dict) => {
       const suffix = dict.from ? renaming('PascalCase')(dict.from) : perspective.suffix;
       const name = dict.as ?? (suffix && spell((expose?.name ?? property) + suffix));
@@ -60,10 +61,9 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '')
     });
     const inView = (transform: TransformMetadata) => isInView(transform.options, perspective);
     const passes = (direction: Direction, key: string) =>
-      isShown &&
-      !excluded[direction] &&
+      !isHidden(field, direction, perspective) &&
       (!closed || exposed[direction]) &&
-      !(plan.type && hasExcludedPrefix(key, perspective));
+      !((plan.type || plan.isPaths) && hasExcludedPrefix(key, perspective));
     const [passesIn, passesOut] = [passes('input', expose?.name ?? property), passes('output', property)];
     return {
       field,
@@ -85,6 +85,7 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '')
     byProperty,
     value: members.find(({ field }) => field.jsonValue),
     closed,
+    dropsUndeclared: closed || plan.dropsUndeclared === true,
     prefix,
     rename,
   };
@@ -112,6 +113,11 @@ export function filtersPlain({ transform }: Perspective): boolean {
 /** The property that a key such as `_name`, or TypeORM's `__name__` and `__has_name__`, may hold the data of. */
 export function backedProperty(key: string): string | undefined {
   return key.startsWith('_') ? /^_+(?:has_|promise_)?(.*[^_])/s.exec(key)?.[1] : undefined;
+}
+
+/** Whether `@Exclude` or the view keeps a field from travelling. */
+export function isHidden({ excluded, expose }: FieldPlan, direction: Direction, perspective: Perspective): boolean {
+  return excluded[direction] || !isInView(expose, perspective);
 }
 
 export function isInView(

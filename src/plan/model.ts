@@ -58,6 +58,8 @@ export interface FieldPlan extends Readonly<FieldFacts> {
   readonly isInPartial?: boolean;
   /** An `@Exclude` on the field itself keeps it from input. */
   readonly isReadOnly?: boolean;
+  /** What dotted paths say of its value. */
+  readonly paths?: ClassPlan | undefined;
   /** Whether it has a decorator of ours. */
   readonly isOurs: boolean;
   /** Whether input must have it, unless it is optional or has a default. */
@@ -78,8 +80,18 @@ export interface ClassPlan {
   readonly opened: boolean;
   /** The fields that a mapped type has left out of its original, and whether the original hides or masks each. */
   readonly omitted?: ReadonlyMap<string, boolean>;
+  /** It was derived from a closed class, so a property that has no decorator does not travel. */
+  readonly dropsUndeclared?: boolean;
+  /** Guards that declare nothing: those of dotted paths, and of the other names that an ORM has for a field. */
+  readonly implied?: ClassPlan | undefined;
+  /** It is no class, but what dotted paths say of one field's value. The rest of that value is written as without them. */
+  readonly isPaths?: boolean;
   /** It is what `pageOf` gives. */
   readonly isPage?: boolean;
+}
+
+export function byDirection<T>(make: (direction: Direction) => T): Record<Direction, T> {
+  return { input: make('input'), output: make('output') };
 }
 
 export const ANY: Shape = { is: 'any' };
@@ -112,8 +124,8 @@ export function plansIn(shape: Shape): ClassPlan[] {
 
 /** Whether a class has any decorator. */
 export function isDecorated(plan: ClassPlan): boolean {
-  const { fields, closed, naming, include, omitted } = plan;
-  return fields.length > 0 || closed || naming !== undefined || include !== undefined || Boolean(omitted?.size);
+  const { fields, closed, dropsUndeclared, naming, include, omitted } = plan;
+  return fields.length > 0 || closed || Boolean(dropsUndeclared || naming || include || omitted?.size);
 }
 
 /** Whether a `@Type` function in the shape chooses by the object that holds the field. */

@@ -3,25 +3,29 @@ import { ValidationTypes } from 'class-validator';
 import { DefinitionError, within } from '../base/options';
 import { type Class, isPlainObject, lineageOf } from '../base/values';
 import { type FieldFacts, seal } from '../decorators/facts';
-import { emittedType, isTransform, ownExclusion, transformerStorage } from '../decorators/foreign';
+import { emittedType, transformerStorage, transformsOf, typeMetadataOf } from '../decorators/foreign';
 import { intKind } from '../kinds/number';
 import { kindOfType } from '../kinds/of-type';
 import { stringKind } from '../kinds/string';
-import { ANY, type ClassPlan, type Direction, type FieldPlan, type Shape } from './model';
+import { bareField, impliedBy } from './implied';
+import { ANY, byDirection, type ClassPlan, type FieldPlan, type Shape } from './model';
 import { declaredProperties } from './order';
 import { hasRule, suggestsList } from './rules';
 import {
   accessOf,
   classFact,
+  closedAmong,
   factsOf,
-  holdsFor,
   nestPartialOf,
   omittedFrom,
+  originalsOf,
   originsOf,
   partialOriginOf,
   ruleLevelsOf,
+  takenFrom,
 } from './sources';
 import { verifyField, verifyPlan } from './verify';
+import { decoratorSourcesOf, holdsFor, isClosedClass, visibilityOf } from './visibility';
 
 const UNTYPED = new Set<unknown>([Object, Array, Map, Set]);
 const SAYS_NOTHING = new Set<unknown>([...UNTYPED, Promise, Function, Symbol]);
@@ -68,24 +72,32 @@ export function planOf(type: Class): ClassPlan {
 }
 
 function buildPlan(type: Class, batch: Map<Class, ClassPlan>): ClassPlan {
-  const lineage = lineageOf(type);
+  const lineage = decoratorSourcesOf(type);
+  const originals = originalsOf(lineage);
+  const closedOriginals = closedAmong(originals);
+  const ofClosed = takenFrom(closedOriginals, lineage);
   const fields: FieldPlan[] = [];
   const properties = new Set(lineage.toReversed().flatMap(declaredProperties));
+  const opened = transformerStorage.getStrategy(type) === 'exposeAll';
   const plan: ClassPlan = {
     name: type.name || 'Anonymous',
     type,
     fields,
-    naming: classFact(type, 'naming'),
-    include: classFact(type, 'include'),
-    closed: transformerStorage.getStrategy(type) === 'excludeAll',
-    opened: transformerStorage.getStrategy(type) === 'exposeAll',
-    omitted: omittedFrom(lineage, properties),
+    naming: classFact(lineage, 'naming'),
+    include: classFact(lineage, 'include'),
+    closed: isClosedClass(type),
+    opened,
+    omitted: omittedFrom(originals, properties),
+    dropsUndeclared: closedOriginals.length > 0 && !opened,
   };
   batch.set(type, plan);
   for (const property of properties) {
-    fields.push(within(`${plan.name}.${property}`, () => planField(plan, lineage, property)));
+    const field = within(`${plan.name}.${property}`, () => planField(plan, lineage, property));
+    // NestJS's mapped types open a closed class. Its rules still bind, but what it did not expose does not leave.
+    const isUnexposed = !field.exposed.output && ofClosed.has(property);
+    fields.push(isUnexposed ? { ...field, excluded: { ...field.excluded, output: true } } : field);
   }
-  return plan;
+  return Object.assign(plan, { implied: impliedBy(plan, lineage) });
 }
 
 function planField(plan: ClassPlan, lineage: readonly Class[], property: string): FieldPlan {
@@ -94,31 +106,23 @@ function planField(plan: ClassPlan, lineage: readonly Class[], property: string)
   const rules = ruleLevelsOf(lineage, property);
   const origins = originsOf(lineage, property).toReversed();
   const inherited = <Key extends 'naming' | 'include'>(key: Key) =>
-    plan[key] ? undefined : origins.map((origin) => classFact(origin, key)).find(Boolean);
-  const expose = transformerStorage.findExposeMetadata(type, property)?.options;
-  const exclusions = lineage.flatMap((link) => ownExclusion(link, property)?.options ?? []);
-  const exposed = byDirection((direction) => holdsFor(expose, direction));
+    plan[key] ? undefined : origins.map((origin) => classFact(lineageOf(origin), key)).find(Boolean);
   const partialOf = partialOriginOf(lineage, property);
   const field: FieldPlan = {
     ...facts,
     property,
-    shape: fieldShape(facts, transformerStorage.findTypeMetadata(type, property), rules),
+    shape: fieldShape(facts, typeMetadataOf(lineage, property), rules),
     ...accessOf([...lineage, ...origins.flatMap(lineageOf)], property),
     naming: inherited('naming'),
     include: facts.include ?? inherited('include'),
     emitted: [type, ...origins].map((link) => emittedType(link, property)).find(Boolean),
-    expose,
-    exposed,
-    excluded: byDirection(
-      (direction) => (plan.closed && !exposed[direction]) || exclusions.some((options) => holdsFor(options, direction)),
-    ),
+    ...visibilityOf(lineage, property, plan.closed),
     transforms: byDirection((direction) =>
-      transformerStorage.findTransformMetadatas(type, property, TRANSFORMATIONS[direction]).filter(isTransform),
+      transformsOf(lineage, property).filter(({ options = {} }) => holdsFor(options, direction)),
     ),
     rules,
     partialOf,
     isInPartial: partialOf !== undefined || lineage.some((link) => nestPartialOf(link, property)),
-    isReadOnly: exclusions.some((options) => holdsFor(options, 'input')),
     isOurs: Object.keys(facts).length > 0,
     demanded: Boolean(facts.conversion ?? facts.container ?? facts.jsonValue),
   };
@@ -135,10 +139,6 @@ export function impliedShapeOf({ shape, emitted, rules }: FieldPlan): Shape {
 }
 
 export const TRANSFORMATIONS = { input: TransformationType.PLAIN_TO_CLASS, output: TransformationType.CLASS_TO_PLAIN };
-
-function byDirection<T>(make: (direction: Direction) => T): Record<Direction, T> {
-  return { input: make('input'), output: make('output') };
-}
 
 function fieldShape(
   { conversion, container }: FieldFacts,
@@ -207,17 +207,10 @@ function recordPlan(types: Record<string, unknown>): ClassPlan {
   const isPage = pages.has(types);
   const fields = Object.entries(types).map(
     ([property, type]): FieldPlan => ({
-      property,
+      ...bareField(property),
       shape: isPage && property === 'total' ? { is: 'kind', kind: intKind } : within(property, () => shapeOf(type)),
-      access: 'field',
-      owner: undefined,
-      naming: undefined,
-      emitted: undefined,
       expose: { name: property },
       exposed: byDirection(() => true),
-      excluded: byDirection(() => false),
-      transforms: byDirection(() => []),
-      rules: [],
       isOurs: true,
       demanded: true,
     }),

@@ -1,23 +1,16 @@
 import { ValidationTypes } from 'class-validator';
 import { type Class, lineageOf } from '../base/values';
 import { carriersOn, copiedInto } from '../decorators/carriers';
+import { exclusionSourcesOf } from '../decorators/copied-exclusions';
 import { type FieldFacts, ownFacts } from '../decorators/facts';
-import {
-  listedProperties,
-  ownExclusion,
-  ownRules,
-  PRESENCE_RULE,
-  transformerStorage,
-  type ValidationMetadata,
-} from '../decorators/foreign';
+import { listedProperties, ownRules, PRESENCE_RULE, type ValidationMetadata } from '../decorators/foreign';
 import { isNestPartial } from '../decorators/nest-partial';
-import type { Direction, FieldPlan } from './model';
+import type { FieldPlan } from './model';
+import { isClosedClass, isEverGuarded, visibilityOf } from './visibility';
 
 /** A fact of a class, or of its nearest base class that has one. */
-export function classFact<Key extends 'naming' | 'include'>(type: Class, key: Key) {
-  return lineageOf(type)
-    .map((link) => ownFacts(link)?.[key])
-    .find(Boolean);
+export function classFact<Key extends 'naming' | 'include'>(lineage: readonly Class[], key: Key) {
+  return lineage.map((link) => ownFacts(link)?.[key]).find(Boolean);
 }
 
 /** The classes that a mapped type has taken a field from. */
@@ -45,45 +38,44 @@ export function noteDerivation(type: Class, derivation: Derivation): void {
 }
 
 /** The classes that a class was derived from, at any remove. */
-function originalsOf(lineage: readonly Class[]): Class[] {
-  return lineage.flatMap((link) => [
-    ...carriersOn(link).map(({ origin }) => origin),
-    ...[...copiedInto(link), ...(derivations.get(link)?.sources ?? [])].flatMap((source) => [
-      source,
-      ...originalsOf(lineageOf(source)),
-    ]),
-  ]);
+export function originalsOf(lineage: readonly Class[]): Class[] {
+  const originals = new Set<Class>();
+  const links = new Set(lineage);
+  // The loop also visits what it adds.
+  for (const link of links) {
+    const origins = carriersOn(link).map(({ origin }) => origin);
+    const copied = [...copiedInto(link), ...exclusionSourcesOf(link), ...(derivations.get(link)?.sources ?? [])];
+    for (const original of [...origins, ...copied]) originals.add(original);
+    for (const next of copied.flatMap(lineageOf)) links.add(next);
+  }
+  return [...originals];
 }
 
-/** The fields of those classes that are not among its own, and whether one of them guards each on output. */
-export function omittedFrom(lineage: readonly Class[], own: ReadonlySet<string>): Map<string, boolean> {
+/** Those of the originals that are closed. A base class is not, if the class that was derived from extends it. */
+export function closedAmong(originals: readonly Class[]): Class[] {
+  const isBase = (type: Class) => originals.some(({ prototype }) => prototype instanceof type);
+  return originals.filter((original) => isClosedClass(original) && !isBase(original));
+}
+
+/** The properties that a mapped type in a lineage has taken from some originals, rather than a subclass declared anew. */
+export function takenFrom(originals: readonly Class[], lineage: readonly Class[]): Set<string> {
+  const theirs = new Set(originals.flatMap(lineageOf).flatMap(listedProperties));
+  const mapped = theirs.size > 0 ? lineage.filter((link) => originalsOf([link]).length > 0) : [];
+  return new Set(mapped.flatMap(listedProperties).filter((property) => theirs.has(property)));
+}
+
+/** The fields of the originals that are not among a class's own, and whether one of them guards each on output. */
+export function omittedFrom(originals: readonly Class[], own: ReadonlySet<string>): Map<string, boolean> {
   const omitted = new Map<string, boolean>();
-  for (const original of new Set(originalsOf(lineage))) {
-    for (const property of lineageOf(original).flatMap(listedProperties))
-      if (!own.has(property)) omitted.set(property, omitted.get(property) || isGuarded(original, property));
+  for (const original of originals) {
+    const lineage = lineageOf(original);
+    for (const property of lineage.flatMap(listedProperties)) {
+      if (own.has(property) || omitted.get(property)) continue;
+      const visibility = visibilityOf(lineage, property, isClosedClass(original));
+      omitted.set(property, isEverGuarded({ ...visibility, mask: factsOf(lineage, property).mask }));
+    }
   }
   return omitted;
-}
-
-function isGuarded(type: Class, property: string): boolean {
-  const lineage = lineageOf(type);
-  const expose = transformerStorage.findExposeMetadata(type, property)?.options;
-  return (
-    factsOf(lineage, property).mask !== undefined ||
-    lineage.some((link) => holdsFor(ownExclusion(link, property)?.options, 'output')) ||
-    (transformerStorage.getStrategy(type) === 'excludeAll' && !holdsFor(expose, 'output')) ||
-    (expose?.groups ?? expose?.since ?? expose?.until) !== undefined
-  );
-}
-
-/** Whether an `@Expose` or an `@Exclude` with these options is there, and is for a direction. */
-export function holdsFor(
-  options: { toClassOnly?: boolean; toPlainOnly?: boolean } | undefined,
-  direction: Direction,
-): boolean {
-  if (!options) return false;
-  const { toClassOnly, toPlainOnly } = options;
-  return !toClassOnly === !toPlainOnly || (direction === 'input') === Boolean(toClassOnly);
 }
 
 export function partialOriginOf(lineage: readonly Class[], property: string): Class | undefined {
