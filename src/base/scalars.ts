@@ -35,6 +35,7 @@ export function ownText(value: object): string | undefined {
 /** Whether two values say the same in JSON, as a copy by `toJSON` and its original do. */
 export function isCopyOf(copy: unknown, original: unknown, room = 100): boolean {
   if (copy === original) return true;
+  if (copy instanceof Date && original instanceof Date) return copy.getTime() === original.getTime();
   const text = textOf(copy);
   if (text !== undefined || typeof copy !== 'object' || copy === null)
     return text !== undefined && text === textOf(original);

@@ -153,6 +153,8 @@ export interface WriteStep<Run> {
   readonly needsOwn?: boolean;
   /** Where the value is if the property has none. */
   readonly rowKey?: string | undefined;
+  /** Gives the value if neither has one. */
+  readonly findAbsent?: ((object: Fields) => unknown) | undefined;
   write(value: unknown, run: Run, object: Fields): unknown;
   /** Called if there is neither a value nor a result. */
   readonly onAbsent?: ((object: Fields) => void) | undefined;
@@ -176,12 +178,13 @@ export function writeLoop<Run extends Walk>(
   const known = new Set(expected);
   const hasOthers = (keys: readonly string[]) => keys.some((key) => !known.has(key));
   const writeOne = (
-    { property, seesNull, keepsScalars, ofScalar, isValue, needsOwn, rowKey, onAbsent }: WriteStep<Run>,
+    { property, seesNull, keepsScalars, ofScalar, isValue, needsOwn, rowKey, findAbsent, onAbsent }: WriteStep<Run>,
     index: number,
   ) => `
     at = ${index};
     value = ${needsOwn ? `own !== undefined && !own.includes(${quoted(property)}) ? undefined : ` : ''}object[${quoted(property)}];
     ${rowKey && rowKey !== property ? `if (value === undefined) value = object[${quoted(rowKey)}];` : ''}
+    ${findAbsent ? `if (value === undefined) value = steps[${index}].findAbsent(object);` : ''}
     ${isValue ? '' : `${keepsScalars ? "if (typeof value === 'object') " : ''}run.key = ${quoted(property)};`}
     field${index} = ${seesNull ? '' : `${keepsScalars ? IS_SCALAR : ''}value === undefined || value === null ? value : `}
       ${ofScalar ? `typeof value !== 'object' || value instanceof Date ? direct${index}(value, run) : ` : ''}step${index}(value, run, object);
@@ -225,11 +228,12 @@ export function writeLoop<Run extends Walk>(
     const keys = expected ? Object.keys(object) : [];
     let written: Fields = {};
     run.enter(object);
-    steps.forEach(({ property, key, seesNull, needsOwn, rowKey, write, onAbsent }, index) => {
+    steps.forEach(({ property, key, seesNull, needsOwn, rowKey, findAbsent, write, onAbsent }, index) => {
       let value: unknown;
       try {
         value = needsOwn && !keys.includes(property) ? undefined : object[property];
         if (value === undefined && rowKey) value = object[rowKey];
+        if (value === undefined) value = findAbsent?.(object);
         run.key = property;
         const field = !seesNull && (value === undefined || value === null) ? value : write(value, run, object);
         if (field !== undefined) written[key] = field;

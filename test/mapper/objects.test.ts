@@ -74,7 +74,10 @@ describe('under toJSON', () => {
       };
     });
     expect(await mapper.write(user)).toEqual({ tel: '***45', isNew: true, hasPassword: true });
-    expect(warnings).toEqual([expect.stringMatching(/^pw is left out: .*@Expose/), expect.stringMatching(/^admin is/)]);
+    expect(warnings.filter((warning) => !warning.includes('which is no field'))).toEqual([
+      expect.stringMatching(/^pw is left out: .*@Expose/),
+      expect.stringMatching(/^admin is/),
+    ]);
   });
 
   test('so is one that it gives in the place of the whole object, or of another field', async () => {

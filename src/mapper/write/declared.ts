@@ -32,7 +32,7 @@ const UNPOPULATED = 'it holds an id in the place of the object; populate it, or 
 
 /** Writes what stands where a class is declared: an instance, a row, an instance of another class, or a holder of one. */
 export function declaredWriter(writers: Writers, plan: ClassPlan, { lenient, takesLists }: Place): Writer {
-  const { settings, untyped, declaredOnly, governors } = writers;
+  const { settings, untyped, declaredOnly, plans } = writers;
   const { type } = plan;
   const write = writers.ofPlan(plan);
   const isWrapper = valueFieldOf(plan) !== undefined;
@@ -86,7 +86,7 @@ export function declaredWriter(writers: Writers, plan: ClassPlan, { lenient, tak
     return isSubclass || !standsForId(sample) ? writeAs(sample) : writeId;
   }
 
-  const writeAs = (sample: object) => writers.ofPlan(governors.planFor(sample, plan));
+  const writeAs = (sample: object) => writers.ofPlan(plans.planFor(sample, plan));
 
   const writeId: Writer = (value, run) =>
     lenient || !declaredOnly || plan.fields.length === 0 ? untyped.write(value, run) : run.lose(UNPOPULATED, undefined);

@@ -4,9 +4,7 @@ import type { DictFacts } from '../../decorators/labels';
 import type { Inclusion } from '../../decorators/naming';
 import { labelOf } from '../../dictionary/labels';
 import { type Codes, PENDING } from '../../dictionary/session';
-import { JsonNumber } from '../../json/json-number';
 import type { Mask } from '../../kinds/mask';
-import { Refusal } from '../../messages/refusal';
 import { inclusionOf, type Layout, type Member } from '../../plan/layout';
 import { choosesType } from '../../plan/model';
 import { TRANSFORMATIONS } from '../../plan/plan';
@@ -16,8 +14,11 @@ import type { WriteStep } from '../unroll';
 import { transformOptions } from '../variant';
 import { isCollection } from './containers';
 import { NOT_HELD, writeHeld } from './holders';
+import { guardingPaths } from './paths';
+import { masking, rewording } from './rewording';
 import { lend } from './rows';
 import { Later, type WriteRun } from './run';
+import { scalarWriterOf } from './scalar-fields';
 import type { KindWriter } from './values';
 import type { Writers } from './writers';
 
@@ -33,7 +34,7 @@ export function stepsOf(layout: Layout, member: Member, writers: Writers): Write
     property,
     key,
     seesNull,
-    keepsScalars: write === writers.untyped.write,
+    keepsScalars: write === writers.untyped.write || write === scalarWriterOf(member, writers),
     ofScalar: seesNull ? undefined : (write as KindWriter).ofScalar,
     isValue: field.shape.is === 'kind' && !field.shape.inner,
     write: seesNull ? including(inclusion, computing(layout, member, writers, write)) : write,
@@ -67,28 +68,25 @@ export function computing({ plan }: Layout, { field }: Member, { rowKeyOf }: Wri
 }
 
 /** Writes a member's value, which is neither null nor undefined. */
-export function valueWriter({ field, transforms }: Member, writers: Writers): FieldWriter {
-  const { mask, i18n, shape } = field;
-  let write: FieldWriter = writers.of(shape, transforms.output.length > 0);
+export function valueWriter(member: Member, writers: Writers): FieldWriter {
+  const { mask, i18n, shape, paths } = member.field;
+  const isTransformed = member.transforms.output.length > 0;
+  let write: FieldWriter = (!isTransformed && scalarWriterOf(member, writers)) || writers.of(shape, isTransformed);
   if (choosesType(shape)) write = withParent(write);
+  if (paths) write = guardingPaths(paths, write, writers);
   if (i18n) write = rewording(write, (key, run) => run.audience.custom(key) ?? key);
   return mask ? masking(mask, write) : write;
 }
 
-export function masking(mask: Mask, write: FieldWriter): FieldWriter {
-  return rewording(write, (text, run) => mask.apply(text, run.audience));
-}
-
 /** Puts a member's transforms in front of `write`. The result takes any value. */
-export function transforming(
-  write: FieldWriter,
-  { field, transforms: { output: transforms } }: Member,
-  writers: Writers,
-): FieldWriter {
+export function transforming(write: FieldWriter, member: Member, writers: Writers): FieldWriter {
+  const { field } = member;
+  const transforms = member.transforms.output;
+  const writeScalar = scalarWriterOf(member, writers);
   const finish = passingNull(write);
   if (transforms.length === 0) return finish;
   const options = transformOptions(writers.perspective);
-  function transform(start: number, given: unknown, run: WriteRun, obj: Fields): unknown {
+  function transform(start: number, given: unknown, run: WriteRun, obj: Fields, found = given): unknown {
     let value = given;
     for (let index = start; index < transforms.length; index++) {
       value = transforms[index]?.transformFn({
@@ -98,9 +96,12 @@ export function transforming(
         type: TRANSFORMATIONS.output,
         options,
       });
-      if (isThenable(value)) return run.afterPromise(value, (settled) => transform(index + 1, settled, run, obj));
+      if (isThenable(value))
+        return run.afterPromise(value, (settled) => transform(index + 1, settled, run, obj, found));
     }
-    return finish(value, run, obj);
+    // An object that a transform has made is the app's own doing. One that it has only passed on is not.
+    const isPassedOn = writeScalar && typeof value === 'object' && value !== null && value === found;
+    return finish(isPassedOn ? writeScalar(value, run, obj) : value, run, obj);
   }
   return (value, run, object) =>
     value === undefined && !field.exposed.output
@@ -118,18 +119,6 @@ function withParent(write: FieldWriter): FieldWriter {
     run.parent = object;
     return write(value, run, object);
   };
-}
-
-/** Changes written text, or each text of a written list. */
-function rewording(write: FieldWriter, reword: (text: string, run: WriteRun) => string): FieldWriter {
-  function apply(written: unknown, run: WriteRun): unknown {
-    if (written === null || written === undefined) return written;
-    if (written instanceof Later) return written.map((value) => apply(value, run));
-    if (Array.isArray(written)) return written.map((item) => apply(item, run));
-    if (typeof written === 'object' && !(written instanceof JsonNumber)) throw new Refusal('string');
-    return reword(String(written), run);
-  }
-  return (value, run, object) => apply(write(value, run, object), run);
 }
 
 function labelWriter(dict: DictFacts, mask: Mask | undefined, settings: Settings): FieldWriter {

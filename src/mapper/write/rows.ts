@@ -1,8 +1,12 @@
 import { foldKey, quote } from '../../base/text';
 import { type Class, type Fields, isThenable } from '../../base/values';
 import type { Warn } from '../../base/warnings';
+import { isPath } from '../../plan/implied';
+import { defaultOf, makerOf } from '../../plan/instances';
 import type { Layout, Member } from '../../plan/layout';
 import { rulesOf } from '../../plan/rules';
+import { extraColumnOf } from './storage';
+import type { Writers } from './writers';
 
 // What it takes to write a row or a model as a class that it is no instance of.
 
@@ -22,7 +26,9 @@ export function lend(type: Class | undefined, row: Fields, rename: Rename | unde
       if (value !== undefined) return value;
       const stored = Object.hasOwn(own, key) ? own[key] : row[key];
       if (typeof stored === 'function' && !(key in Object.prototype)) return stored.bind(row);
-      return stored === undefined && rename ? row[rename(key)] : stored;
+      if (stored !== undefined) return stored;
+      const renamed = rename && row[rename(key)];
+      return renamed === undefined ? extraColumnOf(row, key) : renamed;
     },
   });
 }
@@ -33,6 +39,20 @@ function configurable(row: Fields): PropertyDescriptorMap {
   return descriptors;
 }
 
+/** Makes the function that finds a value for a field that a row has no property for: in a model's storage, or by default. */
+export function absentValueFinder({ plan }: Layout, { field }: Member, { perspective, rowKeyOf }: Writers) {
+  if (field.access !== 'field') return undefined;
+  const { property } = field;
+  const rowKey = rowKeyOf?.(property);
+  const hasDefault = perspective.transform.exposeDefaultValues && defaultOf(plan, field) !== undefined;
+  return (row: Fields): unknown => {
+    let value = extraColumnOf(row, property);
+    if (value === undefined && rowKey) value = extraColumnOf(row, rowKey);
+    // A default may be made anew for each instance, as the current time is.
+    return value === undefined && hasDefault ? makerOf(plan).create()[property] : value;
+  };
+}
+
 /** An optional field is often absent, so only the first few rows are searched for a key that was meant for it. */
 const SEARCHES = 20;
 
@@ -41,7 +61,7 @@ export function lackReporter({ plan }: Layout, { field }: Member, warn: Warn): (
   const { optional, conditions, constraints } = rulesOf(field);
   const isRequired = !optional && conditions.length === 0 && (field.demanded || constraints.length > 0);
   const folded = foldKey(field.property);
-  let searches = field.access === 'field' ? SEARCHES : 0;
+  let searches = field.access === 'field' && !isPath(field) ? SEARCHES : 0;
 
   function causeFor(row: Fields): string | undefined {
     if (isThenable(row)) return 'the row is a query that was not awaited';

@@ -3,7 +3,7 @@ import { type Awaitable, type Fields, isPlainObject, setOwn } from '../../base/v
 import type { WriteContext } from '../../kinds/kind';
 import { Run } from '../run';
 import { ABANDONED, blame, CYCLE } from './failure';
-import type { Survey } from './survey';
+import type { SharedParts } from './to-json/row';
 
 /** Turns a value into its plain, JSON-safe form. */
 export type Writer = (value: unknown, run: WriteRun) => unknown;
@@ -31,8 +31,8 @@ export class WriteRun extends Run implements WriteContext {
   parent: object | undefined = undefined;
   /** The key or the index of the value that is being written, which `JSON.stringify` would tell its `toJSON`. */
   key: string | number = '';
-  /** What is known of the objects behind a `toJSON`, once one has given something that cannot be traced. */
-  survey: Survey | undefined = undefined;
+  /** What rows may share, once a `toJSON` has made something up. */
+  sharedParts: SharedParts | undefined = undefined;
   private depth = 0;
   /** Ordinary data is never this deep, so it does not pay for the search for cycles. */
   private unwatched = WATCHED_DEPTH;

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { isStream } from '../../base/streams';
 import { type Class, canonical, type Fields, isMap, isSet, lineageOf, memo } from '../../base/values';
 import { JsonNumber } from '../../json/json-number';
 import { dateKind } from '../../kinds/date';
@@ -14,11 +15,6 @@ import type { Writers } from './writers';
 const { isRawJSON } = JSON as { isRawJSON?: (value: unknown) => boolean };
 const writeDate = dateKind().write as Writer;
 const asIs: Writer = (value) => value;
-
-/** A generator or a stream, which has no contents that could be written at once. */
-function isFlow(value: object): boolean {
-  return Symbol.asyncIterator in value && ('next' in value || 'pipe' in value);
-}
 
 /** Writes values of no declared type: as `JSON.stringify` would, but with DTOs, dates and bigints found at any depth. */
 export class Untyped {
@@ -82,7 +78,7 @@ export class Untyped {
     if (value.constructor !== Object) {
       if (Array.isArray(value) || isSet(value)) return writeItems(value, this.write, run);
       if (types.isBoxedPrimitive(value)) return this.write(value.valueOf(), run);
-      if (isFlow(value))
+      if (isStream(value))
         throw new TypeError('it is a stream, which can only be the whole of a response whose returns is a list');
       if (isRawJSON?.(value)) return value;
     }

@@ -3,19 +3,19 @@ import { type NamingStrategy, renaming } from '../../decorators/naming';
 import type { Kind } from '../../kinds/kind';
 import { Refusal } from '../../messages/refusal';
 import { filtersPlain, type Layout, layoutOf, type Perspective } from '../../plan/layout';
-import { type ClassPlan, isDecorated, type MapShape, type Shape } from '../../plan/model';
+import { type ClassPlan, isDecorated, type MapShape, plansIn, type Shape } from '../../plan/model';
 import { planOfInstance, shapeOf, transformerShape } from '../../plan/plan';
 import { ClassCache } from '../class-cache';
 import type { Settings } from '../settings';
 import { codecFor } from '../variant';
+import { CombinedPlans } from './combined-plans';
 import { writeContainer, writeEntries } from './containers';
-import { Copies } from './copies';
 import { declaredWriter } from './declared';
-import { Governors } from './governors';
 import { isListLike, NOT_HELD, writeHeld } from './holders';
 import { objectWriter } from './object';
 import type { WriteRun, Writer } from './run';
 import { subtypesWriter } from './subtypes';
+import { Copies } from './to-json/copies';
 import { Untyped } from './untyped';
 import { kindWriter } from './values';
 
@@ -25,7 +25,7 @@ import { kindWriter } from './values';
  */
 export class Writers {
   readonly declaredOnly: boolean;
-  readonly governors: Governors;
+  readonly plans: CombinedPlans;
   readonly untyped: Untyped;
   /** For what is no DTO's data but a value's written form, which no option filters. */
   readonly unfiltered: Untyped;
@@ -39,24 +39,25 @@ export class Writers {
   constructor(
     readonly settings: Settings,
     readonly perspective: Perspective,
-    open?: Writers,
+    private readonly open?: Writers,
     rowNaming?: NamingStrategy,
   ) {
     const filters = filtersPlain(perspective) || Boolean(perspective.transform.excludeExtraneousValues);
     this.declaredOnly = open !== undefined;
-    this.governors = new Governors(perspective, this.declaredOnly, settings.warn);
+    this.rowKeyOf = rowNaming && renaming(rowNaming);
+    this.plans = new CombinedPlans(this);
     this.unfiltered = open?.unfiltered ?? new Untyped(this, false);
     this.untyped = open?.untyped ?? (filters ? new Untyped(this, true) : this.unfiltered);
     this.copies = open?.copies ?? new Copies(this);
-    this.rowKeyOf = rowNaming && renaming(rowNaming);
   }
 
   layoutOf(plan: ClassPlan): Layout {
-    return memo(this.layouts, plan, () => layoutOf(plan, this.perspective));
+    return memo(this.layouts, plan, () => ({ ...layoutOf(this.plans.withImplied(plan), this.perspective), plan }));
   }
 
   /** With `lenient`, what is no object may stand where a class is declared, as after a `@Transform`. */
   of(shape: Shape, lenient = false): Writer {
+    if (this.open && plansIn(shape)[0]?.isPaths) return this.open.of(shape, true);
     switch (shape.is) {
       case 'any':
         return this.untyped.write;

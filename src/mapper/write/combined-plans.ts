@@ -1,27 +1,23 @@
 import { type Class, memo } from '../../base/values';
-import type { Warn } from '../../base/warnings';
 import { bothMasks } from '../../kinds/mask';
-import { isInView, type Perspective } from '../../plan/layout';
+import { isHidden } from '../../plan/layout';
 import { type ClassPlan, type FieldPlan, isDecorated, leafOf, plansIn, type Shape, withLeaf } from '../../plan/model';
 import { planOfInstance } from '../../plan/plan';
+import type { Writers } from './writers';
 
 const HIDDEN = { input: true, output: true };
 
 /** Says whose decorators govern an object: the declared class's and its own. What either hides or masks stays so. */
-export class Governors {
+export class CombinedPlans {
   private readonly combined = new WeakMap<ClassPlan, WeakMap<ClassPlan, ClassPlan>>();
 
-  constructor(
-    private readonly perspective: Perspective,
-    private readonly declaredOnly: boolean,
-    private readonly warn: Warn,
-  ) {}
+  constructor(private readonly writers: Writers) {}
 
   planFor(object: object, declared: ClassPlan | undefined): ClassPlan {
     const own = planOfInstance(object);
     if (!declared) return own;
     const isSubclass = isBaseOf(declared, own);
-    return isSubclass && !this.declaredOnly ? this.combine(own, declared) : this.combine(declared, own);
+    return isSubclass && !this.writers.declaredOnly ? this.combine(own, declared) : this.combine(declared, own);
   }
 
   /** What governs where it cannot be told which of some classes is meant. */
@@ -29,27 +25,49 @@ export class Governors {
     return plans.length > 0 ? plans.reduce((all, next) => this.combine(all, next)) : undefined;
   }
 
+  /** A plan whose fields also have the guards that its dotted paths and aliases imply. */
+  withImplied(plan: ClassPlan): ClassPlan {
+    return plan.implied ? this.merge(plan, plan.implied) : plan;
+  }
+
   /** A plan that writes as `first` does, within what `second` allows. */
   combine(first: ClassPlan, second: ClassPlan): ClassPlan {
     if (first === second || !isDecorated(second)) return first;
-    if (!isDecorated(first) && !this.declaredOnly) return second;
+    if (first.isPaths && !second.isPaths) return this.combine(second, first);
+    if (!isDecorated(first) && !this.writers.declaredOnly) return second;
+    const plan = this.merge(first, second);
+    return second.implied ? this.merge(plan, second.implied) : plan;
+  }
+
+  private merge(first: ClassPlan, second: ClassPlan): ClassPlan {
     const known = memo(this.combined, first, () => new WeakMap());
     if (known.has(second)) return known.get(second) as ClassPlan;
     const fields: FieldPlan[] = [];
-    const omitted = new Map([...(first.omitted ?? []), ...(second.omitted ?? [])].filter(([, isGuarded]) => isGuarded));
-    const plan = { ...first, fields, omitted, closed: first.closed || second.closed };
+    const plan: ClassPlan = {
+      ...first,
+      fields,
+      omitted: new Map([...(first.omitted ?? []), ...(second.omitted ?? [])].filter(([, isGuarded]) => isGuarded)),
+      closed: first.closed || second.closed,
+      dropsUndeclared: first.dropsUndeclared || second.dropsUndeclared,
+    };
     // A recursive class meets itself below.
     known.set(second, plan);
+    const { declaredOnly, rowKeyOf } = this.writers;
     const others = new Map(second.fields.map((field) => [field.property, field]));
     for (const field of first.fields) {
-      fields.push(this.restrict(first, field, second, others.get(field.property)));
+      const other = others.get(field.property) ?? (rowKeyOf && others.get(rowKeyOf(field.property)));
+      fields.push(this.restrict(first, field, second, other));
       others.delete(field.property);
     }
-    if (this.declaredOnly) return plan;
+    if (declaredOnly && !first.isPaths) return plan;
     const names = new Set(fields.map(wireNameOf));
     for (const field of others.values()) {
-      const isHidden = first.closed || first.omitted?.get(field.property) || names.has(wireNameOf(field));
-      fields.push({ ...field, jsonValue: undefined, ...(isHidden && { excluded: HIDDEN }) });
+      const isDropped = first.closed || (first.dropsUndeclared && second.isPaths) || first.omitted?.get(field.property);
+      fields.push({
+        ...field,
+        jsonValue: undefined,
+        ...((isDropped || names.has(wireNameOf(field))) && { excluded: HIDDEN }),
+      });
     }
     return plan;
   }
@@ -57,16 +75,19 @@ export class Governors {
   private restrict(first: ClassPlan, field: FieldPlan, second: ClassPlan, other: FieldPlan | undefined): FieldPlan {
     // A subclass has its base's decorators already, all but the class's own `@Exclude()`.
     if (isBaseOf(second, first)) return second.closed && !field.exposed.output ? { ...field, excluded: HIDDEN } : field;
+    const { declaredOnly, perspective, settings } = this.writers;
     const isComputed = field.access !== 'field' && !(field.property in (second.type?.prototype ?? {}));
-    if (other ? this.hides(other) : second.closed && !isComputed) {
-      if (this.declaredOnly && !this.hides(field) && !isBaseOf(first, second)) {
+    const isDropped = second.closed || second.dropsUndeclared || second.omitted?.get(field.property);
+    if (other ? isHidden(other, 'output', perspective) : isDropped && !isComputed) {
+      if (declaredOnly && !isHidden(field, 'output', perspective) && !isBaseOf(first, second) && !second.isPaths) {
         const remedy = `to send it, hand over a plain row rather than a ${second.name}`;
-        this.warn(`${first.name}.${field.property} is left out, because ${second.name} hides it; ${remedy}`);
+        settings.warn(`${first.name}.${field.property} is left out, because ${second.name} hides it; ${remedy}`);
       }
       return { ...field, excluded: HIDDEN };
     }
     if (!other) return field;
-    return { ...field, mask: bothMasks(field.mask, other.mask), shape: this.restrictShape(field, other.shape) };
+    const paths = this.combineAll([field.paths ?? [], other.paths ?? []].flat());
+    return { ...field, mask: bothMasks(field.mask, other.mask), shape: this.restrictShape(field, other.shape), paths };
   }
 
   /** The classes that the other field names govern the children too, which may be plain rows. */
@@ -81,10 +102,6 @@ export class Governors {
       return withLeaf(shape, { ...leaf, subtypes });
     }
     return shape.is === 'any' && transforms.output.length === 0 ? other : shape;
-  }
-
-  private hides({ excluded, expose }: FieldPlan): boolean {
-    return excluded.output || !isInView(expose, this.perspective);
   }
 }
 

@@ -1,0 +1,174 @@
+import { type Fields, isPlainObject, memo } from '../../../base/values';
+import { type ClassPlan, isDecorated } from '../../../plan/model';
+import type { Guard } from '../guards';
+import type { WriteRun } from '../run';
+import type { Writers } from '../writers';
+import { type Governed, Graph } from './graph';
+import { Doubt, type HiddenValues, type Match, stricter } from './hidden-values';
+import { markOf } from './marks';
+import { JsonResult } from './results';
+import { StandIns } from './stand-ins';
+
+/** What the rows of one response reach beyond their own graphs. */
+export interface SharedParts {
+  readonly graph: Graph;
+  readonly standIns: StandIns;
+}
+
+interface Trial {
+  readonly result: JsonResult;
+  readonly isAirtight: boolean;
+}
+
+/** Past so many trials of one row, a single trial with every hidden value replaced serves for the rest. */
+const TRIALS = 4;
+
+/**
+ * The last net, and the only place where values are compared with hidden ones: it tells whether something that `toJSON` has
+ * made up is a hidden value under another name. A row does no work until it is asked.
+ *
+ * An equal value is not always a moved one. It is equal by chance if `toJSON` still gives it in a trial: for a stand-in of the
+ * row, which has something else in the place of that hidden value.
+ */
+export class Row {
+  private ownGraph: Graph | undefined;
+  private real: JsonResult | undefined;
+  private trials: Map<string | undefined, Trial> | undefined;
+
+  /** A child's row has an `outer` one, whose `toJSON` has copied the child. */
+  constructor(
+    private readonly source: Governed,
+    private readonly writers: Writers,
+    private readonly run: WriteRun,
+    /** What its `toJSON` is told, and what that gave, if it has been called. */
+    private readonly call: { readonly key: string; readonly copy?: unknown },
+    private readonly outer?: Row,
+  ) {}
+
+  within(child: Governed, key: string): Row {
+    const isNew = isDecorated(child.plan) && child.object !== this.source.object;
+    return isNew ? new Row(child, this.writers, this.run, { key }, this) : this;
+  }
+
+  /** The guard of a value that stands under a key of the copy. With `byNameOnly`, the class has declared the value. */
+  guardOf(key: string, value: unknown, byNameOnly: boolean): Guard | undefined {
+    const text = markOf(value);
+    const rows = this.outer ? this.chain() : [this];
+    if (!rows.some((row) => row.suspects(key, value, text, byNameOnly))) return undefined;
+    // What a child's own toJSON has given is judged as if the child had been written alone.
+    const maker = rows.find((row) => !row.outer || (text !== undefined && row.result.count(key, text) > 0)) as Row;
+    const involved = rows.slice(0, rows.indexOf(maker) + 1);
+    const isShown = (values: HiddenValues) => values.isShown(key, value, text);
+    let match: Match | undefined;
+    for (const row of involved) {
+      for (const { hiddenValues } of row.graphs) {
+        let found = matchIn(hiddenValues, key, value, text, byNameOnly);
+        if (found && involved.some((each) => each.showing(hiddenValues).some(isShown))) found = undefined;
+        found ??= text === undefined || byNameOnly ? undefined : hiddenValues.near(text);
+        if (found) match = stricter(match, maker.canReplaceIn(row) ? found : { ...found, doubt: Doubt.None });
+      }
+    }
+    return match && (text === undefined || !maker.givesByChance(key, text, match.doubt)) ? match.guard : undefined;
+  }
+
+  /** What governs an object, if it was itself reached on a way that nothing hides. */
+  planOf(object: object): ClassPlan | undefined {
+    return this.findIn((graph) => graph.planOf(object));
+  }
+
+  /** The decorated object that a record is a copy of. */
+  originOf(copy: Fields): Governed | undefined {
+    return this.findIn((graph) => graph.origins.find(copy));
+  }
+
+  /** Whether the row's own `toJSON` gives a key. */
+  gives(key: string): boolean {
+    return this.result.has(key);
+  }
+
+  private findIn<T>(find: (graph: Graph) => T | undefined): T | undefined {
+    for (const graph of this.graphs) {
+      const found = find(graph);
+      if (found) return found;
+    }
+    return this.outer?.findIn(find);
+  }
+
+  private chain(): Row[] {
+    return [this, ...(this.outer?.chain() ?? [])];
+  }
+
+  private get shared(): SharedParts {
+    if (!this.run.sharedParts) {
+      const graph = new Graph(this.writers);
+      this.run.sharedParts = { graph, standIns: new StandIns(graph) };
+    }
+    return this.run.sharedParts;
+  }
+
+  private get graph(): Graph {
+    this.ownGraph ??= new Graph(this.writers, this.shared.graph).addRow(this.source);
+    return this.ownGraph;
+  }
+
+  private get graphs(): Graph[] {
+    return this.graph.rest.length > 0 ? [this.graph, this.shared.graph] : [this.graph];
+  }
+
+  /** What another row shows must not excuse a value that this one hides. */
+  private showing(hidden: HiddenValues): HiddenValues[] {
+    const { hiddenValues } = this.graph;
+    return hidden === this.shared.graph.hiddenValues ? [hiddenValues, hidden] : [hiddenValues];
+  }
+
+  private suspects(key: string, value: unknown, text: string | undefined, byNameOnly: boolean): boolean {
+    return this.graphs.some(
+      ({ hiddenValues }) => hiddenValues.has(value, text) && (!byNameOnly || hiddenValues.byName(key, value, text)),
+    );
+  }
+
+  private get result(): JsonResult {
+    const { call, source } = this;
+    this.real ??= new JsonResult(() => ('copy' in call ? call.copy : toJsonOf(source.object, call.key)));
+    return this.real;
+  }
+
+  /** Whether a stand-in for this row holds one for a child's. */
+  private canReplaceIn(child: Row): boolean {
+    const isReached = ({ nodes }: Graph) => nodes.get(child.source.object)?.visits.some((visit) => visit.isReplaceable);
+    return child === this || this.graphs.some(isReached);
+  }
+
+  private givesByChance(key: string, text: string, doubt: Doubt): boolean {
+    const { object } = this.source;
+    // A toJSON of the object's own may be bound to it.
+    if (doubt === Doubt.None || (Object.hasOwn(object, 'toJSON') && !isPlainObject(object))) return false;
+    this.trials ??= new Map();
+    // Where only the shared graph has the value, one trial serves for all such values.
+    const sought = this.graph.hiddenValues.has(undefined, text) ? text : NO_TEXT;
+    const replaced = this.trials.size < TRIALS || this.trials.has(sought) ? sought : undefined;
+    const { result, isAirtight } = memo(this.trials, replaced, () => this.tryWithout(replaced));
+    return (
+      (isAirtight || doubt === Doubt.Trial) && result.count(key, text) >= Math.max(1, this.result.count(key, text))
+    );
+  }
+
+  private tryWithout(text: string | undefined): Trial {
+    const shared = this.graph.rest.length > 0 ? this.shared.standIns.update() : undefined;
+    const standIns = new StandIns(this.graph, text).update(shared);
+    const result = new JsonResult(() => toJsonOf(standIns.of(this.source.object), this.call.key));
+    return { result, isAirtight: standIns.isAirtight && (shared?.isAirtight ?? true) };
+  }
+}
+
+const NO_TEXT = '\0';
+
+function toJsonOf(object: object, key: string): unknown {
+  return (object as { toJSON?(key: string): unknown }).toJSON?.(key);
+}
+
+function matchIn(hidden: HiddenValues, key: string, value: unknown, text: string | undefined, byNameOnly: boolean) {
+  const named = hidden.byName(key, value, text);
+  const equal = text === undefined || byNameOnly ? undefined : hidden.byValue(value, text);
+  return equal ? stricter(named, equal) : named;
+}

@@ -1,0 +1,75 @@
+import { Exclude, Expose, Transform, Type } from 'class-transformer';
+import { IsObject } from 'class-validator';
+import { AsDate, AsJson, AsMap, AsString, annotate, createMapper, Dict, Mask, PickType } from 'express-advice';
+import { describe, expect, test } from 'vitest';
+import { make, writing, written } from '../support/warned';
+
+const paths = () => ({ 'local.password': [Exclude()], 'local.cards.no': [Mask({ last: 2 })] });
+const local = () => ({ userName: 'ann', password: 'secret', cards: [{ no: '4242', kind: null }] });
+const LOCAL = { userName: 'ann', cards: [{ no: '**42', kind: null }] };
+
+describe('a dotted path', () => {
+  const Local = annotate(class {}, { userName: [Expose()], password: [Expose()], cards: [Expose()] });
+
+  test.for([
+    ['an undeclared property', [], local],
+    ['a field of no type', [IsObject()], local],
+    ['a declared child', [Type(() => Local)], local],
+    ['an instance', [Expose()], () => make(Local, local())],
+    ['a transform', [Transform(({ value }) => ({ ...value }))], local],
+    ['JSON text', [AsJson()], () => JSON.stringify(local())],
+    ['a Map', [Expose()], () => new Map(Object.entries(local()))],
+    ['a declared map', [AsMap()], local],
+    ['a promise', [Expose()], async () => local()],
+  ])('holds through %s', async ([, decorators, value]) => {
+    const type = annotate(class {}, { local: decorators, ...paths() });
+    expect(await writing(make(type, { local: value() }))).toEqual({ json: { local: LOCAL }, warnings: [] });
+    const row = { local: value() };
+    expect(await writing(row, { type })).toEqual({ json: decorators.length ? { local: LOCAL } : {}, warnings: [] });
+  });
+
+  test('holds under another class as returns, in a subclass and in a mapped type', async () => {
+    const User = annotate(class {}, { local: [Expose()], ...paths() });
+    const Dto = annotate(class {}, { local: [Type(() => Local)] });
+    expect(await written(make(User, { local: local() }), { type: Dto })).toEqual({ local: LOCAL });
+    expect(await written(make(class extends User {}, { local: [local()] }))).toEqual({ local: [LOCAL] });
+    expect(JSON.stringify(await written({ local: local() }, { type: PickType(User, ['local']) }))).not.toMatch(
+      /secret|4242/,
+    );
+  });
+
+  test('holds under toJSON, copied or moved', async () => {
+    class User {
+      local = local();
+      toJSON() {
+        const copy = structuredClone(this.local);
+        return { local: copy, same: this.local, again: copy, pw: copy.password, no: copy.cards[0].no };
+      }
+    }
+    expect(await written(new (annotate(User, paths()))())).toEqual({
+      local: LOCAL,
+      same: LOCAL,
+      again: LOCAL,
+      no: '**42',
+    });
+  });
+
+  test('converts, labels and follows the view, and leaves the other keys as they were', async () => {
+    const type = annotate(class {}, {
+      'extra.at': [AsDate({ format: 'YYYY' })],
+      'extra.kind': [Dict({ 1: 'One' })],
+      'extra.pay': [Expose({ groups: ['hr'] })],
+    });
+    const row = make(type, { extra: { nickName: null, at: new Date(0), kind: 1, pay: 5 } });
+    const extra = { nickName: null, at: '1970', kind: 1, kindName: 'One' };
+    expect(await written(row, {}, { naming: 'snake_case', include: 'non-null' })).toEqual({ extra });
+    expect(await written(row, { view: 'hr' })).toEqual({ extra: { ...extra, pay: 5 } });
+  });
+
+  test('is still the name of a flat key, as in a raw row', async () => {
+    const type = annotate(class {}, { 'user.name': [AsString()], 'user.pin': [Mask()] });
+    const row = { 'user.name': 'Ann', 'user.pin': '12' };
+    expect(await written(row, { type })).toEqual({ 'user.name': 'Ann', 'user.pin': '**' });
+    expect({ ...(await createMapper().read(row, type)) }).toEqual(row);
+  });
+});
