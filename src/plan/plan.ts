@@ -2,6 +2,7 @@ import { TransformationType, type TypeMetadata } from 'class-transformer';
 import { ValidationTypes } from 'class-validator';
 import { DefinitionError, within } from '../base/options';
 import { type Class, isPlainObject, lineageOf } from '../base/values';
+import { sharedInFamily } from '../decorators/copies';
 import { type FieldFacts, seal } from '../decorators/facts';
 import { emittedType, transformerStorage, transformsOf, typeMetadataOf } from '../decorators/foreign';
 import { intKind } from '../kinds/number';
@@ -195,7 +196,7 @@ function resolve(thunk: () => unknown): unknown {
   }
 }
 
-const pages = new WeakSet<object>();
+const pages = sharedInFamily('pages', () => new WeakSet<object>());
 
 export function notePage<T extends object>(type: T): T {
   pages.add(type);

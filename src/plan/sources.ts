@@ -2,6 +2,7 @@ import { ValidationTypes } from 'class-validator';
 import { type Class, lineageOf } from '../base/values';
 import { carriersOn, copiedInto } from '../decorators/carriers';
 import { exclusionSourcesOf } from '../decorators/copied-exclusions';
+import { sharedInFamily } from '../decorators/copies';
 import { type FieldFacts, ownFacts } from '../decorators/facts';
 import { listedProperties, ownRules, PRESENCE_RULE, type ValidationMetadata } from '../decorators/foreign';
 import { isNestPartial } from '../decorators/nest-partial';
@@ -30,7 +31,7 @@ interface Derivation {
   readonly partials: ReadonlyMap<string, Class | undefined>;
 }
 
-const derivations = new WeakMap<Class, Derivation>();
+const derivations = sharedInFamily('derivations', () => new WeakMap<Class, Derivation>());
 
 /** Records what one of our own mapped types was made from. */
 export function noteDerivation(type: Class, derivation: Derivation): void {

@@ -66,6 +66,15 @@ describe('copies with one class-transformer', () => {
     expect(await echo(other, Sub)).toBe(SHOWN.replace('"role":1,"role_name":"Admin",', ''));
   });
 
+  test('know the derived classes and the pages that the other has made', async () => {
+    const other = await loadCopy();
+    const [mapper, User] = [ours.createMapper(), userOf(other)];
+    expect({ ...(await mapper.read({}, other.PartialType(User))) }).toEqual({ tenant: 'ours' });
+    const Empty = other.PickType(User, []);
+    expect(await mapper.write(Object.assign(new Empty(), { phoneNo: '12345' }))).toEqual({});
+    expect(await codesOf(mapper.read({ total: 1.5, rows: [] }, other.pageOf(User)))).toHaveLength(1);
+  });
+
   test("give a codec's refusal, and a failure of @Injected, their own meanings", async () => {
     const { annotate, As, Injected } = await loadCopy();
     const fail = () => {
