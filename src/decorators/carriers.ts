@@ -3,6 +3,7 @@ import { RECORD_FORMAT } from '../base/shared';
 import { type Class, memo } from '../base/values';
 import { claim, hasUnreadRecords, otherCopyError, sharedInFamily } from './copies';
 import { isTransform, transformTable } from './foreign';
+import { watchCopies } from './watch-copies';
 
 /*
  * NestJS's mapped types make a new class, and copy to it only what the other two libraries have stored. So each field of
@@ -88,36 +89,15 @@ export function carriersOn(type: Class, property?: string): Carrier[] {
   return carriers.toSorted((left, right) => depthOf(left) - depthOf(right));
 }
 
-const sources = sharedInFamily('sources', watchMappedTypes);
+const sources = sharedInFamily('sources', () =>
+  watchCopies(transformTable, (type, copied) => {
+    for (const [property, transforms] of copied) copied.set(property, merged(type, property, transforms));
+  }),
+);
 
 /** The classes that a mapped type has copied from, even those of which it has kept no field. */
 export function copiedInto(type: Class): readonly Class[] {
   return sources.get(type) ?? [];
-}
-
-/** The mapped types ask for a class's `entries`, and then store the copy with `set`. That is our only sight of them at work. */
-function watchMappedTypes(): WeakMap<object, Class[]> {
-  const copiedFrom = new WeakMap<object, Class[]>();
-  let beingCopied: Class | undefined;
-  const store = transformTable.set.bind(transformTable);
-  transformTable.set = (type, copied) => {
-    if (beingCopied && beingCopied !== type) memo(copiedFrom, type as Class, () => []).push(beingCopied);
-    beingCopied = undefined;
-    for (const [property, transforms] of copied) copied.set(property, merged(type as Class, property, transforms));
-    const table = store(type, copied);
-    // A copy of another family may be watching too.
-    const entries = copied.entries.bind(copied);
-    Object.defineProperty(copied, 'entries', {
-      configurable: true,
-      value() {
-        // A second list for the same class is merged with the first, whose entries are asked for last.
-        beingCopied ??= type as Class;
-        return entries();
-      },
-    });
-    return table;
-  };
-  return copiedFrom;
 }
 
 /**
