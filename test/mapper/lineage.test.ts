@@ -1,7 +1,16 @@
 import { inherits } from 'node:util';
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import { IsString } from 'class-validator';
-import { AsString, annotate, IntersectionType, Mask, OmitType, PartialType, PickType } from 'express-advice';
+import {
+  AsString,
+  annotate,
+  createMapper,
+  IntersectionType,
+  Mask,
+  OmitType,
+  PartialType,
+  PickType,
+} from 'express-advice';
 import { describe, expect, test } from 'vitest';
 import { make, written } from '../support/warned';
 
@@ -38,6 +47,14 @@ describe('a class that is derived from a closed one', () => {
     ['two removes', () => class extends PartialType(class extends OmitType(Account, ['id']) {}) {}, {}],
   ])('sends no undecorated field: %s', async ([, derive, sent]) => {
     expect(await written(make(derive(), { hash: 'secret', token: 'secret', note: 'n' }))).toEqual(sent);
+  });
+
+  test('keeps no undecorated field from a client', async () => {
+    const bound = await createMapper({ unknownFields: 'keep' }).read(
+      { note: 'n', hash: 'theirs' },
+      IntersectionType(Account, Note),
+    );
+    expect([bound.note, bound.hash]).toEqual(['n', 'secret']);
   });
 
   test('sends the fields that it decorates itself', async () => {

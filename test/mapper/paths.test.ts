@@ -66,6 +66,26 @@ describe('a dotted path', () => {
     expect(await written(row, { view: 'hr' })).toEqual({ extra: { ...extra, pay: 5 } });
   });
 
+  test.for([
+    ['a field of no type', [IsObject()], local],
+    ['a declared child', [Type(() => Local)], local],
+    ['a list of children', [Type(() => Local)], () => [local()]],
+    ['JSON text', [AsJson()], () => JSON.stringify(local())],
+  ])('keeps an excluded value from input, through %s', async ([, decorators, value]) => {
+    const sent = { local: value() };
+    const type = annotate(class {}, { local: decorators, ...paths() });
+    const bound = await createMapper().read(sent, type);
+    const { password: _, ...kept } = local();
+    expect([[bound.local].flat().map((each) => ({ ...each })), sent]).toEqual([[kept], { local: value() }]);
+  });
+
+  test("keeps it from input under a child's other name, and drops a mask that is sent back", async () => {
+    const Renamed = annotate(class {}, { password: [Expose({ name: 'pw' })], cards: [Expose()] });
+    const type = annotate(class {}, { local: [Type(() => Renamed)], ...paths() });
+    const bound = await createMapper().read({ local: { pw: 'secret', cards: LOCAL.cards } }, type);
+    expect({ ...bound.local }).toEqual({ cards: [{ kind: null }] });
+  });
+
   test('is still the name of a flat key, as in a raw row', async () => {
     const type = annotate(class {}, { 'user.name': [AsString()], 'user.pin': [Mask()] });
     const row = { 'user.name': 'Ann', 'user.pin': '12' };

@@ -97,7 +97,7 @@ export function strayFinder(layout: Layout, variant: ReadVariant, tag: Tag | und
     const isUnseen = (key: string) => unknownFields !== 'reject' && (isDropped(key) || declared.has(key));
     return rejecting((key) => unlisted.has(key) || !(known.has(key) || isUnseen(key)), layout.members.length);
   }
-  if (unknownFields === 'strip' || validator.whitelist) return undefined;
+  if (unknownFields === 'strip' || validator.whitelist || layout.dropsUndeclared) return undefined;
   const isReserved = reservedKeys(layout);
   return (source, target) => {
     for (const [key, value] of Object.entries(source)) {

@@ -9,6 +9,7 @@ import type { Reader } from './containers';
 import { type FieldReader, fieldReader, injector } from './field';
 import { gapFinder } from './gaps';
 import { isBound, keysOf, strayFinder } from './keys';
+import { guardingPaths } from './paths';
 import type { Readers } from './readers';
 import type { ReadRun } from './run';
 
@@ -31,7 +32,7 @@ export function objectReader(layout: Layout, readers: Readers, tag?: Tag, revise
     !readers.variant.validator.whitelist &&
     !layout.members.some(({ name }) => name === tag.key);
 
-  return (raw, run) => {
+  const read: Reader = (raw, run) => {
     if (typeof raw !== 'object' || Array.isArray(raw)) throw notAnObject(raw, run);
     const source = raw as Fields;
     const target = readFields(source, run);
@@ -39,6 +40,7 @@ export function objectReader(layout: Layout, readers: Readers, tag?: Tag, revise
     findStrays?.(source, target, run);
     return target;
   };
+  return guardingPaths(layout, readers.variant, read);
 }
 
 function notAnObject(raw: unknown, run: ReadRun): Refusal {
@@ -66,7 +68,7 @@ function fieldsReader(
 }
 
 function unwrapper({ field }: Member, child: Layout, position: number, readers: Readers): FieldReader {
-  const readFields = fieldsReader(child, readers);
+  const readFields = guardingPaths(child, readers.variant, fieldsReader(child, readers));
   const keys = keysOf(child, readers.variant.part);
   const mayBeAbsent = isExcusable(field, readers.variant.validator);
   return (_, run, source) => {
