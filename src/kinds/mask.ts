@@ -22,17 +22,20 @@ export interface Mask {
   isEcho(text: string): boolean;
 }
 
+const SURROGATE = /[\ud800-\udfff]/;
+const joined = (part: string | string[]) => (typeof part === 'string' ? part : part.join(''));
+
 export function defineMask(options: MaskOptions = {}): Mask {
   checkOptions(options, { first: is.count, last: is.count, email: is.boolean, char: is.name, unless: is.function });
   const { email = false, first = email ? 1 : 0, last = 0, char = '*', unless } = options;
   const verdicts = new WeakMap<object, boolean>();
 
   function hidePart(text: string): string {
-    const characters = Array.from(text);
+    const characters = SURROGATE.test(text) ? Array.from(text) : text;
     const hidden = characters.length - first - last;
     // Text too short to keep that much would otherwise be shown whole.
     if (hidden <= 0) return char.repeat(characters.length);
-    return characters.slice(0, first).join('') + char.repeat(hidden) + characters.slice(first + hidden).join('');
+    return joined(characters.slice(0, first)) + char.repeat(hidden) + joined(characters.slice(first + hidden));
   }
 
   function hide(text: string): string {

@@ -66,7 +66,7 @@ export class Copies {
     // As in `JSON.stringify`, a `toJSON` that came along into the copy is not called in its turn.
     const written =
       isPlainObject(copy) && !isMap(object)
-        ? this.fields.write({ ...source, copy, row, standing: 'whole', isDeclared: false }, run)
+        ? this.fields.write({ object: source.object, plan, copy, row, standing: 'whole', isDeclared: false }, run)
         : this.write(
             { key: '', copy, original: object, shape: shape.is === 'class' ? ANY : shape, row, isDeclared: false },
             run,
@@ -81,6 +81,11 @@ export class Copies {
     const original = unwrapped(part.original);
     if (copy === original) return this.writeAsIs(copy, shape, run);
     if (Array.isArray(copy) || isSet(copy) || isMap(copy) || (isPlainObject(copy) && !copy.toJSON)) {
+      const grouped = original === undefined && shape === ANY && isPlainObject(copy) && row.groupedBy(copy);
+      if (grouped) {
+        const { object, plan } = grouped;
+        return this.fields.write({ object, plan, copy, row, standing: 'alike', isDeclared: part.isDeclared }, run);
+      }
       // A hidden list or record that was moved must not leave even its outline.
       if (original === undefined && row.guardOf(key, copy, part.isDeclared) === 'hidden')
         return run.lose(MOVED, undefined);

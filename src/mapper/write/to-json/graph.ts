@@ -1,14 +1,14 @@
 import { EventEmitter } from 'node:events';
 import { type Fields, isDate, isMap, isPlainObject, isSet, memo } from '../../../base/values';
-import type { Layout } from '../../../plan/layout';
 import { type ClassPlan, isDecorated, plansIn } from '../../../plan/model';
-import { type Guard, guardOf, guardOfMember, memberAt } from '../guards';
+import { type Guard, guardOf, memberAt } from '../guards';
 import { isListLike, unwrapped } from '../holders';
-import { descriptorOf, isStorage, namedStorageOf, silence } from '../storage';
+import { isStorage, namedStorageOf } from '../storage';
 import type { Writers } from '../writers';
 import { HiddenValues } from './hidden-values';
 import { isGoverned } from './marks';
 import { Origins } from './origins';
+import { unlistedSecrets } from './unlisted';
 
 /** An object, and the class that governs it where it stands. */
 export interface Governed {
@@ -69,6 +69,7 @@ export class Graph {
   readonly links: (readonly [Place, Node])[] = [];
   /** What was left to the shared graph. */
   readonly rest: Visit[] = [];
+  private largeRecords: Set<object> | undefined;
 
   /** A row's graph is given the shared one. */
   constructor(
@@ -78,8 +79,17 @@ export class Graph {
 
   addRow({ object, plan }: Governed): this {
     const rowPrototype = isPlainObject(object) ? null : Object.getPrototypeOf(object);
-    const way = { place: undefined, depth: 0, owner: 'row', isReplaceable: true, rowPrototype } as const;
-    this.add({ value: object, name: '', declared: plan, state: 'shown', ...way });
+    this.add({
+      value: object,
+      name: '',
+      place: undefined,
+      declared: plan,
+      state: 'shown',
+      depth: 0,
+      owner: 'row',
+      isReplaceable: true,
+      rowPrototype,
+    });
     for (const visit of this.rest) this.shared?.add({ ...visit, place: undefined });
     return this;
   }
@@ -131,16 +141,16 @@ export class Graph {
 
   private isTooMuch(value: object, shared: Graph): boolean {
     if (this.nodes.size >= ROW_OBJECTS) return true;
-    if (isPlainObject(value)) return shared.largeRecords.has(value) || shared.noteIfLarge(value);
+    if (isPlainObject(value)) return shared.isLarge(value);
     const { length, size } = (isMap(value) || isListLike(value) ? value : {}) as { length?: number; size?: number };
     return (length ?? size ?? 0) > ROW_ITEMS;
   }
 
-  /** Counting a record's keys takes as long as it is large, so that is done once. */
-  private readonly largeRecords = new Set<object>();
-
-  private noteIfLarge(record: object): boolean {
-    return Object.keys(record).length > ROW_ITEMS && Boolean(this.largeRecords.add(record));
+  /** Counting a record's keys takes as long as it is large, so a large one is remembered. */
+  private isLarge(record: object): boolean {
+    this.largeRecords ??= new Set();
+    if (!this.largeRecords.has(record) && Object.keys(record).length > ROW_ITEMS) this.largeRecords.add(record);
+    return this.largeRecords.has(record);
   }
 
   private note(visit: Visit): void {
@@ -150,12 +160,14 @@ export class Graph {
 
   private addItems(holder: Node, visit: Visit, queue: Visit[]): void {
     const items = holder.object as Iterable<unknown>;
+    const { name, declared, state, depth, rowPrototype } = visit;
     const isSealed = !Array.isArray(items) && !isSet(items) && !isMap(items);
     const entries = isMap(items) ? items : Array.from(items, (item, index) => [isSet(items) ? item : index, item]);
     for (const [key, value] of entries) {
       const owner = visit.owner === 'row' && isContainer(value) ? 'item' : visit.owner;
       const isReplaceable = visit.isReplaceable && !isSealed;
-      queue.push({ ...visit, value, place: { holder, key, isSealed }, owner, isReplaceable });
+      const place = { holder, key, isSealed };
+      queue.push({ value, name, place, declared, state, depth, owner, isReplaceable, rowPrototype });
     }
   }
 
@@ -187,9 +199,9 @@ export class Graph {
       queue.push({ value: held, name, place, declared, state, depth, owner, isReplaceable, rowPrototype });
     };
 
-    const hasMachinery = isModel && namedStorageOf(object) !== undefined;
+    const named = isModel ? namedStorageOf(object) : undefined;
     for (const key of Object.keys(object)) {
-      if (hasMachinery && MACHINERY.has(key)) continue;
+      if (named && MACHINERY.has(key)) continue;
       // Getters are called only where `JSON.stringify` would call them too.
       const value = isModel ? object[key] : Object.getOwnPropertyDescriptor(object, key)?.value;
       if (typeof value === 'object' && !layout?.byProperty.has(key) && isStorage(object, key, value)) {
@@ -199,7 +211,7 @@ export class Graph {
       } else addField(key, value, node);
     }
     if (!layout) return;
-    for (const [name, value] of unlistedSecrets(object, layout)) addField(name, value, undefined);
+    for (const [name, value] of unlistedSecrets(object, named, layout)) addField(name, value, undefined);
     if (outer === 'shown') this.origins.add({ object, plan }, records);
   }
 
@@ -225,30 +237,4 @@ function covers(earlier: Visit, later: Visit): boolean {
     earlier.depth <= later.depth &&
     OWNERS.indexOf(earlier.owner) <= OWNERS.indexOf(later.owner)
   );
-}
-
-/** `get total() {`, but not the method `get() {` of a descriptor, which may be an ORM's lazy relation. */
-const GETTER_SYNTAX = /^get\b\s*[^\s(]/;
-const handWritten = new WeakMap<object, boolean>();
-
-/** The guarded values that no own enumerable property has: those behind getters, and unlisted ones. */
-function unlistedSecrets(object: Fields, { members }: Layout): (readonly [string, unknown])[] {
-  const secrets: (readonly [string, unknown])[] = [];
-  for (const member of members) {
-    const { property } = member.field;
-    if (!guardOfMember(member) || Object.prototype.propertyIsEnumerable.call(object, property)) continue;
-    const { get, value } = descriptorOf(object, property) ?? {};
-    const stored = namedStorageOf(object)?.[property];
-    const isSafe =
-      get &&
-      (stored !== undefined || memo(handWritten, get, () => GETTER_SYNTAX.test(Function.prototype.toString.call(get))));
-    try {
-      const secret: unknown = isSafe ? silence(get.call(object)) : value;
-      // A getter that decrypts a column gives a second secret.
-      if (secret !== stored) secrets.push([property, secret]);
-    } catch {
-      // It has no value that toJSON could have read.
-    }
-  }
-  return secrets;
 }

@@ -75,3 +75,12 @@ export function agreementOf(copy: Fields, object: Fields): number {
   }
   return count;
 }
+
+/** Whether a record has two values or more, and an object holds each of them under the same key. */
+export function isGroupOf(copy: Fields, object: Fields): boolean {
+  const data = namedStorageOf(object) ?? object;
+  const keys = Object.keys(copy);
+  return (
+    keys.length > 1 && keys.every((key) => Object.hasOwn(data, key) && isScalar(copy[key]) && data[key] === copy[key])
+  );
+}

@@ -6,6 +6,7 @@ import type { Writers } from '../writers';
 import { type Governed, Graph } from './graph';
 import { Doubt, type HiddenValues, type Match, stricter } from './hidden-values';
 import { markOf } from './marks';
+import { isGroupOf } from './origins';
 import { JsonResult } from './results';
 import { StandIns } from './stand-ins';
 
@@ -74,6 +75,12 @@ export class Row {
   /** What governs an object, if it was itself reached on a way that nothing hides. */
   planOf(object: object): ClassPlan | undefined {
     return this.findIn((graph) => graph.planOf(object));
+  }
+
+  /** The row itself, if a record only groups some of its own values under their own names. */
+  groupedBy(copy: Fields): Governed | undefined {
+    const { source } = this;
+    return isDecorated(source.plan) && isGroupOf(copy, source.object) ? source : undefined;
   }
 
   /** The decorated object that a record is a copy of. */
