@@ -4,11 +4,17 @@ import { runGrowth } from './growth';
 import { measureInProcess } from './headline';
 import { runInProcess } from './in-process';
 import { type Figures, median, printTable } from './measure';
+import { runOrms } from './orm';
 import { measureOverHttp } from './over-http';
 import { runStreams } from './streams';
 
 const MEASURES: Record<string, () => Promise<Figures>> = { mapper: measureInProcess, http: measureOverHttp };
-const REPORTS: Record<string, () => Promise<void>> = { sizes: runInProcess, growth: runGrowth, streams: runStreams };
+const REPORTS: Record<string, () => Promise<void>> = {
+  sizes: runInProcess,
+  growth: runGrowth,
+  streams: runStreams,
+  orms: runOrms,
+};
 
 /** Each run is a process of its own, since how V8 happens to optimise differs more between them than within one. */
 function printRuns(part: string, count: number): void {
