@@ -71,7 +71,7 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
     for (const name of STALE_HEADERS) res.removeHeader(name);
     if (error instanceof BindingError) for (const fault of error.faults) report(fault, req);
     const step = exchange.now();
-    step.audience.pin({ forgivesZone: true });
+    step.caller.pin({ forgivesZone: true });
     const answer = ({ value }: { value: unknown }) => {
       const shown = showable(value, step);
       if (!shown) report(value, req);
@@ -85,12 +85,12 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
   }
 
   function send(error: ApiError, exchange: Exchange, step: Step): void {
-    const { res, audience } = step;
+    const { res, caller } = step;
     const errors =
       error instanceof BindingError
-        ? error.issues.map((issue) => ({ ...issue, message: audience.custom(issue.message) ?? issue.message }))
+        ? error.issues.map((issue) => ({ ...issue, message: caller.custom(issue.message) ?? issue.message }))
         : undefined;
-    const message = fill(audience.sentence(error.message), error.params);
+    const message = fill(caller.sentence(error.message), error.params);
     res.status(error.status);
     const failure = { code: error.code ?? error.status, message, errors };
     exchange.responder.sendFailure(step.failing(), failure, error.data, (cause) => handle(cause, exchange));
@@ -120,14 +120,14 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
 }
 
 /** The one place that decides what a client may see of an error. A `status` alone is not enough: axios errors have one. */
-function showable(error: unknown, { audience, res }: Step): ApiError | undefined {
+function showable(error: unknown, { caller, res }: Step): ApiError | undefined {
   if (error instanceof ApiError) return error;
   if (!isObject(error)) return undefined;
   const { status, expose, message, headers, type, body } = error;
   if (typeof status !== 'number' || !Number.isInteger(status) || status < 400 || status > 499) return undefined;
-  if (error instanceof URIError) return audience.errorFor(new Refusal('charset.bytes', { charset: 'UTF-8' }), 'params');
+  if (error instanceof URIError) return caller.errorFor(new Refusal('charset.bytes', { charset: 'UTF-8' }), 'params');
   if (typeof expose !== 'boolean') return undefined;
-  if (type === 'entity.parse.failed' && typeof body === 'string') return audience.errorFor(diagnose(body), 'body');
+  if (type === 'entity.parse.failed' && typeof body === 'string') return caller.errorFor(diagnose(body), 'body');
   if (isObject(headers) && !res.headersSent) res.set(headers);
   return new ApiError(status, expose ? String(message) : (STATUS_CODES[status] ?? String(status)));
 }

@@ -19,7 +19,7 @@ export function advice(options: AdviceOptions = {}): RequestHandler {
       exchange.responder.intercept();
       // As express.json() has it.
       if (isExpress4(req)) req.body ??= {};
-      if (step.audience.settings.zoneOf) refuseBadZone(step);
+      if (step.caller.settings.zoneOf) refuseBadZone(step);
     }
     if (isSkipped ? !exchange.body.isHeld : !exchange.body.isExpected) return next();
     attempt(
@@ -32,9 +32,9 @@ export function advice(options: AdviceOptions = {}): RequestHandler {
 }
 
 /** A bad zone is refused before any handler has acted. A function that needs later middleware gets its turn later. */
-function refuseBadZone({ audience }: Step): void {
+function refuseBadZone({ caller }: Step): void {
   try {
-    audience.checkZone();
+    caller.checkZone();
   } catch (error) {
     if (error instanceof BindingError) throw error;
   }

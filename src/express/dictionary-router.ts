@@ -43,20 +43,20 @@ export function dictionaryRouter(dictionary: Dictionary, options: DictionaryRout
   const router: RequestHandler = function expressAdviceDictionary(req, res, next) {
     const name = querystring.unescape(req.path.replace(/^\/|\/$/g, ''));
     if ((req.method !== 'GET' && req.method !== 'HEAD') || !types.includes(name)) return next();
-    const audience = Exchange.of(res)?.now().audience;
-    const scope = audience?.scope;
+    const caller = Exchange.of(res)?.now().caller;
+    const scope = caller?.scope;
     const send = (entries: readonly Entry[]) => {
       const items = map ? entries.map((entry) => map(entry)).filter((item) => item !== undefined) : entries;
       const text = JSON.stringify(items, (_, value) => (typeof value === 'bigint' ? String(value) : value));
       // Made from the entries alone, since an envelope may hold a timestamp or a request id.
       res.set('ETag', `W/"${createHash('sha256').update(text).digest('base64url').slice(0, 27)}"`);
-      res.set('Cache-Control', audience?.settings.scopeOf ? 'private, no-cache' : 'no-cache');
+      res.set('Cache-Control', caller?.settings.scopeOf ? 'private, no-cache' : 'no-cache');
       // Under some `transformOptions` plain objects lose their keys, and Maps do not.
-      const isClosed = audience && filtersPlain(perspectiveOf(audience.settings, {}));
+      const isClosed = caller && filtersPlain(perspectiveOf(caller.settings, {}));
       res.json(isClosed ? asMaps(items) : items);
     };
     attempt(
-      () => andThen(dictionary.entries(name, { locale: audience?.locale, scope }), send),
+      () => andThen(dictionary.entries(name, { locale: caller?.locale, scope }), send),
       () => {},
       next,
     );

@@ -1,5 +1,5 @@
 import type { NextFunction, Request, Response } from 'express';
-import { Audience, type Usage } from '../mapper/audience';
+import { CallerContext, type Usage } from '../mapper/caller';
 import type { PerRequest } from '../mapper/settings';
 import type { Endpoint } from './endpoint';
 import { loosen } from './loosen';
@@ -69,6 +69,6 @@ export class Exchange {
     const { settings } = config.mount;
     const ask = (question: PerRequest | undefined) => question && parts.asSent(() => question(req));
     const source = { req, usage, askZone: () => ask(settings.zoneOf), askScope: () => ask(settings.scopeOf) };
-    return new Step(req, res, config, new Audience(settings, source));
+    return new Step(req, res, config, new CallerContext(settings, source));
   }
 }

@@ -113,10 +113,10 @@ function prepare(exchange: Exchange, endpoint: Endpoint): Awaitable<unknown> {
   const viewed = exchange.chooseView(endpoint);
   const step = exchange.now();
   // Both may throw, which must happen before the handler has acted.
-  const { binders } = viewed.under(step.audience.settings);
-  step.audience.checkZone();
+  const { binders } = viewed.under(step.caller.settings);
+  step.caller.checkZone();
   const format = responseFormatOf(exchange.req, endpoint.responseFormats);
-  if (format instanceof Refusal) throw step.audience.errorFor(format, 'query');
+  if (format instanceof Refusal) throw step.caller.errorFor(format, 'query');
   if (format?.startsEarly) describeOnFlush(step, format);
   const readsBody = !step.config.isSkipped || endpoint.contract.use?.some((advice) => advice.beforeBodyRead);
   const needsBody = endpoint.shapes.body !== undefined || (readsBody && body.isExpected);

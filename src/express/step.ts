@@ -3,7 +3,7 @@ import type { AdviceContext, Contract } from '../advice/advice';
 import type { Format } from '../formats/format';
 import { stringifyExactly } from '../json/json-number';
 import type { Services } from '../kinds/kind';
-import type { Audience } from '../mapper/audience';
+import type { CallerContext } from '../mapper/caller';
 import { Refusal } from '../messages/refusal';
 import type { RequestConfig } from './request-config';
 import { responseFormatOf } from './response/negotiation';
@@ -16,7 +16,7 @@ export class Step {
     readonly req: Request,
     readonly res: Response,
     readonly config: RequestConfig,
-    readonly audience: Audience,
+    readonly caller: CallerContext,
   ) {
     this.isFailure = res.statusCode >= 400;
   }
@@ -29,12 +29,12 @@ export class Step {
 
   /** The same, once the response has an error's status. */
   failing(): Step {
-    return new Step(this.req, this.res, this.config, this.audience);
+    return new Step(this.req, this.res, this.config, this.caller);
   }
 
   /** For headers that leave before it is known what the body will depend on. */
   dependsOnAll(): void {
-    Object.assign(this.audience.usage, { locale: true, zoneOrScope: true });
+    Object.assign(this.caller.usage, { locale: true, zoneOrScope: true });
   }
 
   /** What hooks see of it. */
@@ -45,7 +45,7 @@ export class Step {
 
 class Context implements AdviceContext {
   readonly #step: Step;
-  readonly #audience: Audience;
+  readonly #caller: CallerContext;
   readonly req: Request;
   readonly contract: Contract | undefined;
   readonly stringify = stringifyExactly;
@@ -54,9 +54,9 @@ class Context implements AdviceContext {
     step: Step,
     readonly res: Response,
   ) {
-    const { req, config, audience } = step;
+    const { req, config, caller } = step;
     this.#step = step;
-    this.#audience = audience;
+    this.#caller = caller;
     this.req = req;
     this.contract = config.endpoint?.options;
   }
@@ -66,18 +66,18 @@ class Context implements AdviceContext {
   }
 
   get locale(): string {
-    return this.#audience.locale;
+    return this.#caller.locale;
   }
 
   get timeZone(): string {
-    return this.#audience.timeZone;
+    return this.#caller.timeZone;
   }
 
   get scope(): string | undefined {
-    return this.#audience.scope;
+    return this.#caller.scope;
   }
 
   get services(): Services {
-    return this.#audience.services;
+    return this.#caller.services;
   }
 }

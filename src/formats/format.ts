@@ -2,7 +2,7 @@ import type { AdviceContext } from '../advice/advice';
 import { check, DefinitionError, expecting, is, within } from '../base/options';
 import type { Awaitable } from '../base/values';
 import type { Parsed } from '../json/parse';
-import type { Audience } from '../mapper/audience';
+import type { CallerContext } from '../mapper/caller';
 import type { BindOptions } from '../mapper/read/bind';
 import type { Locator } from '../mapper/read/run';
 import type { Shape } from '../plan/model';
@@ -32,7 +32,7 @@ export interface FormatDetails {
   /** That of one row. */
   readonly shape: Shape;
   readonly options: BindOptions;
-  readonly audience: Audience;
+  readonly caller: CallerContext;
   /** The Content-Type of the body or of the uploaded file. */
   readonly contentType?: string | undefined;
 }

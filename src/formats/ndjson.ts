@@ -30,14 +30,14 @@ export function ndjson(options: NdjsonOptions = {}): Format {
 }
 
 function read(body: Buffer, context: AdviceContext): Reading {
-  const { contentType, audience } = detailsOf(context);
+  const { contentType, caller } = detailsOf(context);
   const [charset, bytes] = detectCharset(body, charsetLabelOf(contentType));
   const lines = charset.decode(bytes).trimEnd().split('\n');
   const rows = lines.flatMap((line, index) => (line.trim() ? index + 1 : []));
   for (const number of rows) checkLine(lines[number - 1] as string, number);
   // As one list with the same lines, it keeps its digits.
   const text = lines.map((line, index) => (line.trim() && index < lines.length - 1 ? `${line},` : line)).join('\n');
-  const parsed = parseJson(`[${text}]`, audience.settings.limits);
+  const parsed = parseJson(`[${text}]`, caller.settings.limits);
   return new Reading(parsed, false, ([index]) => (typeof index === 'number' ? { row: rows[index] } : {}));
 }
 

@@ -34,18 +34,18 @@ export function codecKind(codec: Codec): Kind {
   if (!read && !write) throw new DefinitionError('a codec needs a read or a write function');
 
   return {
-    read(raw, { audience }, inner: Delegate) {
+    read(raw, { caller }, inner: Delegate) {
       if (!read) return inner(raw);
       try {
-        return synchronous(read.call(codec, raw, contextOf(audience, inner, outOfTurn)));
+        return synchronous(read.call(codec, raw, contextOf(caller, inner, outOfTurn)));
       } catch (error) {
         // A TypeError or a system error is a fault, whose message is not for the client.
         const isRefusal = error instanceof Error && error.constructor === Error && !('code' in error);
         throw isRefusal ? new Refusal('invalid.cause', { cause: shorten(error.message, 200) }) : error;
       }
     },
-    write(value, { audience }, inner: Delegate) {
-      return write ? write.call(codec, value, contextOf(audience, outOfTurn, inner)) : inner(value);
+    write(value, { caller }, inner: Delegate) {
+      return write ? write.call(codec, value, contextOf(caller, outOfTurn, inner)) : inner(value);
     },
     schema({ direction, inner }) {
       if (schema) return typeof schema === 'function' ? schema(direction) : schema;
@@ -56,18 +56,18 @@ export function codecKind(codec: Codec): Kind {
   };
 }
 
-function contextOf(audience: FieldContext, read: Delegate, write: Delegate): CodecContext {
+function contextOf(caller: FieldContext, read: Delegate, write: Delegate): CodecContext {
   return {
-    req: audience.req,
-    services: audience.services,
+    req: caller.req,
+    services: caller.services,
     get locale() {
-      return audience.locale;
+      return caller.locale;
     },
     get timeZone() {
-      return audience.timeZone;
+      return caller.timeZone;
     },
     get scope() {
-      return audience.scope;
+      return caller.scope;
     },
     read,
     write,

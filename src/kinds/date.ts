@@ -61,7 +61,7 @@ export function dateKind({ endOfDay = false, ...options }: DateOptions & EndOfDa
   return {
     read(raw, context) {
       const format = ownFormat ?? context.dateFormat;
-      return new Date(instantOf(raw, format, fromClient, ownZone ?? context.audience.zone, context.fromText));
+      return new Date(instantOf(raw, format, fromClient, ownZone ?? context.caller.zone, context.fromText));
     },
     write(value, context) {
       const format = ownFormat ?? context.dateFormat;
@@ -69,9 +69,9 @@ export function dateKind({ endOfDay = false, ...options }: DateOptions & EndOfDa
       if (Number.isNaN(instant)) {
         if (isNoDate(value)) return context.lose(NO_DATE, null);
         // Text without an offset means the same instant whoever asks for it, so the request's zone plays no part.
-        instant = instantOf(value, format, fromDatabase, ownZone ?? context.audience.homeZone, false);
+        instant = instantOf(value, format, fromDatabase, ownZone ?? context.caller.homeZone, false);
       }
-      return format.write(instant, ownZone ?? context.audience.zone);
+      return format.write(instant, ownZone ?? context.caller.zone);
     },
     schema({ dateFormat }) {
       const format = ownFormat ?? dateFormat;
@@ -88,13 +88,13 @@ export function dateKind({ endOfDay = false, ...options }: DateOptions & EndOfDa
         const wall = keepsDay(format) ? format.read(written, false) : undefined;
         if (!wall || wall.year > 9999) return undefined;
         if (wall.offset === undefined) return { local: localMillis(wall), parts: wall.hasTime ? 'date-time' : 'date' };
-        const zone = ownZone ?? context.audience.zone;
+        const zone = ownZone ?? context.caller.zone;
         const instant = localMillis(wall) - wall.offset;
         const local = instant + zone.offsetAt(instant);
         // In the second of two hours that a clock shows alike, only an offset tells which.
         return instantIn(zone, local) === instant ? { local, parts: 'date-time' } : String(ISO.write(instant, zone));
       },
-      take: (local, { audience }) => new Date(instantIn(ownZone ?? audience.zone, local)),
+      take: (local, { caller }) => new Date(instantIn(ownZone ?? caller.zone, local)),
     },
     holds: 'instant',
     isClearable: true,

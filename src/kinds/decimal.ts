@@ -116,7 +116,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
       if (source === undefined) throw new Refusal('decimal.lost');
       const digits = isReady(source, context.limits)
         ? (source as string)
-        : toScale(source, context.audience, context.limits, roundInput);
+        : toScale(source, context.caller, context.limits, roundInput);
       if (min !== undefined && isLess(digits, min)) throw new Refusal('min.value', { min });
       if (max !== undefined && isLess(max, digits)) throw new Refusal('max.value', { max });
       return digits;
@@ -124,7 +124,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
     write(value, context) {
       const digits = isReady(value, context.limits)
         ? (value as string)
-        : toScale(textOf(value), context.audience, context.limits, true);
+        : toScale(textOf(value), context.caller, context.limits, true);
       if (isDressed) return dress(digits);
       return shape === 'number' ? jsonNumber(digits) : digits;
     },

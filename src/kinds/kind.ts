@@ -28,7 +28,7 @@ export interface FieldContext {
 }
 
 export interface KindContext {
-  readonly audience: FieldContext & { readonly zone: Zone; readonly homeZone: Zone; warn(message: string): void };
+  readonly caller: FieldContext & { readonly zone: Zone; readonly homeZone: Zone; warn(message: string): void };
   readonly dateFormat: InstantFormat;
   readonly limits: Limits;
 }

@@ -77,7 +77,7 @@ export function localKind(parts: LocalParts, given: DateOptions & InstantOption 
   }
 
   /** The day in the request's zone, if the value is an instant. */
-  function dayOf(raw: unknown, { audience, fromText }: ReadContext): Wall | undefined {
+  function dayOf(raw: unknown, { caller, fromText }: ReadContext): Wall | undefined {
     try {
       const sent = typeof raw === 'object' ? undefined : readWall(raw, format, { accepts, strict: false }, fromText);
       const instant =
@@ -85,7 +85,7 @@ export function localKind(parts: LocalParts, given: DateOptions & InstantOption 
           ? localMillis(sent) - sent.offset
           : dateOf(raw)?.getTime();
       if (instant === undefined || Number.isNaN(instant)) return undefined;
-      const day = wallAt(Math.floor((instant + audience.zone.offsetAt(instant)) / DAY) * DAY, 0);
+      const day = wallAt(Math.floor((instant + caller.zone.offsetAt(instant)) / DAY) * DAY, 0);
       return fits(day, parts, false) ? day : undefined;
     } catch (refusal) {
       throw withExample(refusal, example);

@@ -17,7 +17,7 @@ export interface MaskOptions {
 }
 
 export interface Mask {
-  apply(text: string, audience: KindContext['audience']): string;
+  apply(text: string, caller: KindContext['caller']): string;
   /** Whether text is what this mask writes, as an edit form sends it back. */
   isEcho(text: string): boolean;
 }
@@ -55,20 +55,20 @@ export function defineMask(options: MaskOptions = {}): Mask {
     return text.includes(char) && isHiddenPart(at === -1 ? text : text.slice(0, at));
   }
 
-  function isLifted(audience: KindContext['audience']): boolean {
+  function isLifted(caller: KindContext['caller']): boolean {
     try {
-      const verdict: unknown = unless?.(audience);
+      const verdict: unknown = unless?.(caller);
       if (!isThenable(verdict)) return verdict === true;
       verdict.then(undefined, () => {});
       throw new TypeError('it must not be async');
     } catch (error) {
-      audience.warn(`A value stays masked, because its mask's unless failed: ${String(error)}`);
+      caller.warn(`A value stays masked, because its mask's unless failed: ${String(error)}`);
       return false;
     }
   }
 
   return {
-    apply: (text, audience) => (unless && memo(verdicts, audience, () => isLifted(audience)) ? text : hide(text)),
+    apply: (text, caller) => (unless && memo(verdicts, caller, () => isLifted(caller)) ? text : hide(text)),
     isEcho,
   };
 }
@@ -78,9 +78,9 @@ export function bothMasks(first: Mask | undefined, second: Mask | undefined): Ma
   if (!first || !second || first === second) return first ?? second;
   return {
     isEcho: (text) => first.isEcho(text) || second.isEcho(text),
-    apply(text, audience) {
-      const masked = first.apply(text, audience);
-      return masked === text ? second.apply(text, audience) : masked;
+    apply(text, caller) {
+      const masked = first.apply(text, caller);
+      return masked === text ? second.apply(text, caller) : masked;
     },
   };
 }

@@ -7,7 +7,7 @@ import { checkDepth, type Parsed, parseJson } from '../json/parse';
 import { Refusal } from '../messages/refusal';
 import { shapeOf } from '../plan/plan';
 import { verifyRules } from '../plan/verify';
-import { Audience, type AudienceOptions, sourceOf } from './audience';
+import { type AudienceOptions, CallerContext, sourceOf } from './caller';
 import { BIND_OPTIONS, type Binder, type BindOptions, bind, binderOf } from './read/bind';
 import { MAPPER_OPTIONS, type MapperOptions, resolveSettings } from './settings';
 import { TypeCache } from './type-cache';
@@ -65,7 +65,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
       if (!(error instanceof Refusal)) throw error;
       parsed = error;
     }
-    const bound = bind([{ binder, parsed, fromText: false }], new Audience(settings, sourceOf(readOptions)));
+    const bound = bind([{ binder, parsed, fromText: false }], new CallerContext(settings, sourceOf(readOptions)));
     return (Array.isArray(bound) ? bound : await bound)[0] as T;
   }
 
@@ -75,7 +75,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
     const writer = writers.get(type, [view, version, transformOptions, rowNaming], () =>
       writerOf(settings, type === undefined ? undefined : shapeOf(type), writeOptions),
     );
-    return writeTree(writer, value, new Audience(settings, sourceOf(writeOptions)));
+    return writeTree(writer, value, new CallerContext(settings, sourceOf(writeOptions)));
   }
 
   return {

@@ -6,7 +6,7 @@ import { type Codes, fixedCodes, Session } from '../dictionary/session';
 import type { Store } from '../dictionary/store';
 import type { KindContext } from '../kinds/kind';
 import type { InstantFormat } from '../time/formats';
-import type { Audience } from './audience';
+import type { CallerContext } from './caller';
 import type { Settings } from './settings';
 
 /** A number for each type that a `@Dict` names. */
@@ -20,10 +20,10 @@ export class Run implements KindContext {
   protected session: Session | undefined = undefined;
 
   constructor(
-    readonly audience: Audience,
-    readonly limits: Limits = audience.settings.limits,
+    readonly caller: CallerContext,
+    readonly limits: Limits = caller.settings.limits,
   ) {
-    this.dateFormat = audience.settings.dateFormat;
+    this.dateFormat = caller.settings.dateFormat;
   }
 
   /** Loads all that was found missing. */
@@ -32,8 +32,8 @@ export class Run implements KindContext {
   }
 
   findCodes(type: string, slot: number): Codes {
-    const { audience } = this;
-    this.session ??= new Session(audience.settings.store as Store, audience.locale, audience.scope);
+    const { caller } = this;
+    this.session ??= new Session(caller.settings.store as Store, caller.locale, caller.scope);
     this.found[slot] = this.session.codes(type);
     return this.found[slot];
   }
@@ -54,11 +54,11 @@ export function codesFinder({ source, from }: DictFacts, { store, translator }: 
   const codes = fixedCodes(source);
   if (![...source.values()].some(({ label }) => translator.defines(label))) return () => codes;
   const byLocale = new Map<string, Codes>();
-  return ({ audience }) =>
-    memo(byLocale, audience.locale, () =>
+  return ({ caller }) =>
+    memo(byLocale, caller.locale, () =>
       fixedCodes(
         new Map(
-          [...source].map(([code, entry]) => [code, { ...entry, label: audience.custom(entry.label) ?? entry.label }]),
+          [...source].map(([code, entry]) => [code, { ...entry, label: caller.custom(entry.label) ?? entry.label }]),
         ),
       ),
     );

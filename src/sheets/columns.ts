@@ -2,7 +2,7 @@ import { DefinitionError } from '../base/options';
 import type { DictFacts } from '../decorators/labels';
 import type { FormatDetails } from '../formats/format';
 import type { Kind } from '../kinds/kind';
-import type { Audience } from '../mapper/audience';
+import type { CallerContext } from '../mapper/caller';
 import { readVariantOf } from '../mapper/read/bind';
 import { isBound } from '../mapper/read/keys';
 import { isWritten } from '../mapper/write/object';
@@ -43,15 +43,15 @@ function kindOf(field: FieldPlan): Kind | undefined {
   return item.is === 'any' ? (kindForText(field.rules) ?? emittedKindOf(field)) : undefined;
 }
 
-export function titleOf({ field, name }: Member, audience: Audience): string {
+export function titleOf({ field, name }: Member, caller: CallerContext): string {
   const title = field.column?.title ?? name;
-  return audience.custom(title) ?? title;
+  return caller.custom(title) ?? title;
 }
 
 /** The columns of a sheet of rows of a class, in the route's view. */
-export function columnsOf({ shape, options, audience }: FormatDetails, direction: Direction): SheetColumn[] {
+export function columnsOf({ shape, options, caller }: FormatDetails, direction: Direction): SheetColumn[] {
   if (shape.is !== 'class') throw new DefinitionError('a sheet needs rows of a class, or of { key: type }');
-  const variant = readVariantOf(audience.settings, 'body', options);
+  const variant = readVariantOf(caller.settings, 'body', options);
   const isInput = direction === 'input';
   const top = layoutOf(shape.plan, variant);
   const hasColumns = ({ members }: Layout): boolean =>
@@ -65,7 +65,7 @@ export function columnsOf({ shape, options, audience }: FormatDetails, direction
       if (unwrapped) return columnsIn(unwrapped, mayBeAbsent || isExcusable(field, variant.validator));
       const column = {
         member,
-        title: titleOf(member, audience),
+        title: titleOf(member, caller),
         kind: kindOf(field),
         holds: holdingOf(field),
         label: labels.find(({ dict }) => !dict.from),

@@ -84,9 +84,9 @@ export function csv(options: CsvOptions = {}): Format {
     },
     read(bytes, context) {
       const details = detailsOf(context);
-      const finder = new HeaderFinder(columnsOf(details, 'input'), details.audience);
+      const finder = new HeaderFinder(columnsOf(details, 'input'), details.caller);
       const text = toUtf8(bytes, charsetLabelOf(details.contentType), options.charset);
-      return readSheet(sheetOf(text, finder, limits, parse), details.audience, limits);
+      return readSheet(sheetOf(text, finder, limits, parse), details.caller, limits);
     },
   };
 }

@@ -17,12 +17,12 @@ export interface ExportColumn extends SheetColumn {
 }
 
 export function exportColumnsOf(details: FormatDetails): Promise<ExportColumn[]> {
-  const { audience } = details;
-  const context = new Run(audience);
+  const { caller } = details;
+  const context = new Run(caller);
   return Promise.all(
     columnsOf(details, 'output').map(async (column) => {
       const { label } = column;
-      const table = label && !isLookup(label.dict, audience) ? await tableOf(label.dict, audience) : undefined;
+      const table = label && !isLookup(label.dict, caller) ? await tableOf(label.dict, caller) : undefined;
       const labels = table && new Labels(table);
       const sort = sortOf(column);
       return { ...column, labels, sort, cellOf: cellMaker(column, sort, labels, context) };

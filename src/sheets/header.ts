@@ -1,6 +1,6 @@
 import { BindingError, type Issue } from '../base/errors';
 import { foldKey, tidy } from '../base/text';
-import type { Audience } from '../mapper/audience';
+import type { CallerContext } from '../mapper/caller';
 import { Refusal } from '../messages/refusal';
 import { type FoundCell, lettersOf, NumberCell } from './cells';
 import { type SheetColumn, titleOf } from './columns';
@@ -31,10 +31,10 @@ export class HeaderFinder {
 
   constructor(
     readonly columns: readonly SheetColumn[],
-    private readonly audience: Audience,
+    private readonly caller: CallerContext,
   ) {
     const namings = [
-      ...everyLanguage(audience).map((language) => ({ member }: SheetColumn) => [titleOf(member, language)]),
+      ...everyLanguage(caller).map((language) => ({ member }: SheetColumn) => [titleOf(member, language)]),
       ({ member: { name, field } }: SheetColumn) => [name, ...(field.aliases ?? [])],
     ];
     for (const namesOf of namings.toReversed())
@@ -67,7 +67,7 @@ export class HeaderFinder {
       in: 'body',
       path: '',
       code,
-      message: this.audience.say(key, { field: column }),
+      message: this.caller.say(key, { field: column }),
       row,
       column,
       ...more,
@@ -80,7 +80,7 @@ export class HeaderFinder {
           : [],
       ),
     ];
-    if (issues.length > 0) throw new BindingError(issues.slice(0, this.audience.settings.limits.issues));
+    if (issues.length > 0) throw new BindingError(issues.slice(0, this.caller.settings.limits.issues));
     return header;
   }
 }

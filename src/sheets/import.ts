@@ -1,6 +1,6 @@
 import type { Fields } from '../base/values';
 import { Reading } from '../formats/format';
-import type { Audience } from '../mapper/audience';
+import type { CallerContext } from '../mapper/caller';
 import { isBlank } from '../mapper/read/containers';
 import type { Locator } from '../mapper/read/run';
 import { Refusal } from '../messages/refusal';
@@ -25,13 +25,13 @@ export interface Sheet {
 /** Makes a sheet's rows ready for binding. A cell that cannot be read holds its Refusal, which binding then reports. */
 export async function readSheet(
   { header, rows, dialect }: Sheet,
-  audience: Audience,
+  caller: CallerContext,
   limits: SheetLimits,
 ): Promise<Reading> {
   const found = await Promise.all(
     header.columns.flatMap((column, index) =>
       column
-        ? valueReader(column, dialect, audience).then((read) => ({ column, index, name: column.member.name, read }))
+        ? valueReader(column, dialect, caller).then((read) => ({ column, index, name: column.member.name, read }))
         : [],
     ),
   );
@@ -64,7 +64,7 @@ export async function readSheet(
     numbers.push(number);
   });
   checkSize(objects.length, 0, limits);
-  await Promise.all(found.map(({ column }) => refuseLabels(column, objects, audience)));
+  await Promise.all(found.map(({ column }) => refuseLabels(column, objects, caller)));
 
   const locate: Locator = ([position, name]) => {
     const row = numbers[position as number];
@@ -81,20 +81,16 @@ export async function readSheet(
 async function refuseLabels(
   { label, member: { name } }: SheetColumn,
   objects: readonly Fields[],
-  audience: Audience,
+  caller: CallerContext,
 ): Promise<void> {
-  if (!label || !isLookup(label.dict, audience)) return;
+  if (!label || !isLookup(label.dict, caller)) return;
   const { separator } = label.dict;
   const codesIn = (value: unknown) =>
     [value]
       .flat()
       .flatMap((item) => (typeof item !== 'string' ? [] : separator ? item.split(separator) : [item]))
       .map((code) => code.trim());
-  const unknown = await unknownTo(
-    label.dict,
-    [...new Set(objects.flatMap((object) => codesIn(object[name])))],
-    audience,
-  );
+  const unknown = await unknownTo(label.dict, [...new Set(objects.flatMap((object) => codesIn(object[name])))], caller);
   if (unknown.size === 0) return;
   for (const object of objects)
     if (codesIn(object[name]).some((code) => unknown.has(code))) object[name] = new Refusal('dict.lookup');

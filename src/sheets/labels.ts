@@ -4,40 +4,44 @@ import { memo } from '../base/values';
 import type { DictFacts } from '../decorators/labels';
 import type { Entry, Table } from '../dictionary/entries';
 import { PENDING } from '../dictionary/session';
-import { Audience, sourceOf } from '../mapper/audience';
+import { CallerContext, sourceOf } from '../mapper/caller';
 import { codesFinder, Run } from '../mapper/run';
 import { DICTIONARY_UNAVAILABLE } from '../messages/en';
 import { Refusal } from '../messages/refusal';
 
-/** The request's audience, then one for each other language that is served. */
-export function everyLanguage(audience: Audience): Audience[] {
-  const { settings, locale } = audience;
+/** The request's caller context, then one for each other language that is served. */
+export function everyLanguage(caller: CallerContext): CallerContext[] {
+  const { settings, locale } = caller;
   const others = settings.locales.filter((other) => other !== locale);
   return [
-    audience,
+    caller,
     ...others.map(
-      (other) => new Audience(settings, { ...sourceOf({ locale: other }), askScope: () => audience.scope }),
+      (other) => new CallerContext(settings, { ...sourceOf({ locale: other }), askScope: () => caller.scope }),
     ),
   ];
 }
 
-export function isLookup({ source }: DictFacts, { settings }: Audience): boolean {
+export function isLookup({ source }: DictFacts, { settings }: CallerContext): boolean {
   return typeof source === 'string' && Boolean(settings.store?.isLookup(source));
 }
 
 /** A whole dictionary, or none if it cannot be had. */
-export async function tableOf(dict: DictFacts, audience: Audience): Promise<Table | undefined> {
-  const run = new Run(audience);
-  const codes = codesFinder(dict, audience.settings)(run);
+export async function tableOf(dict: DictFacts, caller: CallerContext): Promise<Table | undefined> {
+  const run = new Run(caller);
+  const codes = codesFinder(dict, caller.settings)(run);
   if (codes.all() === PENDING) await run.loadCodes();
   const table = codes.all() as Table;
   return table.size > 0 || codes.isSure('') ? table : undefined;
 }
 
 /** Those of these texts that a lookup does not know as codes. */
-export async function unknownTo(dict: DictFacts, texts: readonly string[], audience: Audience): Promise<Set<string>> {
-  const run = new Run(audience);
-  const codes = codesFinder(dict, audience.settings)(run);
+export async function unknownTo(
+  dict: DictFacts,
+  texts: readonly string[],
+  caller: CallerContext,
+): Promise<Set<string>> {
+  const run = new Run(caller);
+  const codes = codesFinder(dict, caller.settings)(run);
   for (const text of texts) codes.find(text);
   await run.loadCodes();
   if (!texts.every((text) => codes.isSure(text))) throw new ApiError(503, DICTIONARY_UNAVAILABLE);

@@ -39,7 +39,7 @@ export function checkSize(rows: number, cells: number, { maxRows, maxCells }: Sh
 
 export function nameDownload(context: AdviceContext, { filename = 'export' }: SheetOptions, extension: string): void {
   const given = typeof filename === 'function' ? filename(context) : filename;
-  const name = (detailsOf(context).audience.custom(given) ?? given).replace(/[\p{Cc}\p{Cs}\\/:*?"<>|]/gu, '_');
+  const name = (detailsOf(context).caller.custom(given) ?? given).replace(/[\p{Cc}\p{Cs}\\/:*?"<>|]/gu, '_');
   const full = name.toLowerCase().endsWith(extension) ? name : name + extension;
   const encoded = encodeURIComponent(full).replace(/['()]/g, (sign) => `%${sign.charCodeAt(0).toString(16)}`);
   const ascii = full.replace(/[^ -~]|%/gu, '_');

@@ -5,7 +5,7 @@ import { memo } from '../base/values';
 import { JsonNumber } from '../json/json-number';
 import { parseExactly } from '../json/parse';
 import type { KindContext } from '../kinds/kind';
-import type { Audience } from '../mapper/audience';
+import type { CallerContext } from '../mapper/caller';
 import { Run } from '../mapper/run';
 import { DICTIONARY_UNAVAILABLE, type MessageKey } from '../messages/en';
 import { Refusal } from '../messages/refusal';
@@ -48,10 +48,10 @@ const LAST_SERIAL = 2_958_465;
 export async function valueReader(
   column: SheetColumn,
   dialect: Dialect,
-  audience: Audience,
+  caller: CallerContext,
 ): Promise<(cell: FoundCell) => unknown> {
   const { member, kind, holds } = column;
-  const context: KindContext = new Run(audience);
+  const context: KindContext = new Run(caller);
   const isNumeric = kind?.holds === 'number' || kind?.holds === 'decimal' || kind?.holds === 'long';
   const wantsDateText = member.field.rules.flat().some((rule) => subjectOf(rule) === 'date text');
   const isOpen =
@@ -59,7 +59,7 @@ export async function valueReader(
     !column.label &&
     member.field.emitted !== String &&
     !member.field.rules.flat().some((rule) => (subjectOf(rule) ?? 'any') !== 'any');
-  const codeOf = await codeReader(column, audience);
+  const codeOf = await codeReader(column, caller);
   const refusal = (key: MessageKey, sent: string) => new Refusal(key, { sent: member.secret ? HIDDEN : quote(sent) });
 
   function ofNumber({ digits }: NumberCell): string {
@@ -132,10 +132,10 @@ export async function valueReader(
 /** Takes a label in any served language, or a code. What is neither is left for the field to judge. */
 async function codeReader(
   { label, kind, member }: SheetColumn,
-  audience: Audience,
+  caller: CallerContext,
 ): Promise<(value: unknown) => unknown> {
-  if (!label || isLookup(label.dict, audience)) return (value) => value;
-  const tables = await Promise.all(everyLanguage(audience).map((language) => tableOf(label.dict, language)));
+  if (!label || isLookup(label.dict, caller)) return (value) => value;
+  const tables = await Promise.all(everyLanguage(caller).map((language) => tableOf(label.dict, language)));
   if (!tables[0]) throw new ApiError(503, DICTIONARY_UNAVAILABLE);
   const languages = tables.flatMap((table) => (table ? new Labels(table) : []));
   const isText = kind !== undefined || member.field.rules.flat().some(({ name }) => name === 'isString');

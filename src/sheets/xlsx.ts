@@ -42,8 +42,8 @@ export function xlsx(options: XlsxOptions = {}): Format {
     },
     async read(bytes, context) {
       const details = detailsOf(context);
-      const finder = new HeaderFinder(columnsOf(details, 'input'), details.audience);
-      return readSheet(await sheetIn(bytes, finder, limits, libraries), details.audience, limits);
+      const finder = new HeaderFinder(columnsOf(details, 'input'), details.caller);
+      return readSheet(await sheetIn(bytes, finder, limits, libraries), details.caller, limits);
     },
   };
 }

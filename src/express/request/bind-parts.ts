@@ -40,7 +40,7 @@ export class Parts {
           );
         },
     );
-    return runChain([() => bind(inputs, step.audience), ...deliveries], undefined, step.context());
+    return runChain([() => bind(inputs, step.caller), ...deliveries], undefined, step.context());
   }
 
   /** Calls the app's `scope` or `timeZone`, to which the keys that binding has stripped are still there. */
@@ -69,7 +69,7 @@ export class Parts {
     return part !== 'headers' && earlier?.bound === this.req[part] ? earlier : undefined;
   }
 
-  private inputOf(binder: Binder, { config, audience }: Step): Input {
+  private inputOf(binder: Binder, { config, caller }: Step): Input {
     const { mount } = config;
     const { part } = binder;
     const earlier = this.earlier(part);
@@ -82,7 +82,7 @@ export class Parts {
       return { binder, parsed: { value }, fromText: true };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      if (error.status !== 400) throw audience.errorFor(error, part);
+      if (error.status !== 400) throw caller.errorFor(error, part);
       return { binder, parsed: error, fromText: true };
     }
   }

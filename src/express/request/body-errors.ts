@@ -1,5 +1,5 @@
 import { alsoSyntaxError, type BindingError } from '../../base/errors';
-import type { Audience } from '../../mapper/audience';
+import type { CallerContext } from '../../mapper/caller';
 import type { MessageKey } from '../../messages/en';
 import type { Refusal } from '../../messages/refusal';
 
@@ -17,10 +17,10 @@ const TYPES: Partial<Record<MessageKey, string>> = {
   incomplete: 'request.aborted',
 };
 
-export function bodyError(refusal: Refusal, bytes: Buffer, audience: Audience): BindingError {
+export function bodyError(refusal: Refusal, bytes: Buffer, caller: CallerContext): BindingError {
   const { key, params, status } = refusal;
   const type = TYPES[key] ?? PARSE_FAILED;
-  const error = Object.assign(audience.errorFor(refusal, 'body'), { type, statusCode: status, expose: true });
+  const error = Object.assign(caller.errorFor(refusal, 'body'), { type, statusCode: status, expose: true });
   if (key === 'limit.bodyBytes') Object.assign(error, { limit: params.limit });
   if (type !== PARSE_FAILED) return error;
   // Not enumerable, so that a logger does not print what the client sent.

@@ -189,7 +189,7 @@ export class Body {
     return this.served.size < this.served.add(hook).size;
   }
 
-  verify(bytes: Buffer, { config, audience }: Step): void {
+  verify(bytes: Buffer, { config, caller }: Step): void {
     const { verify } = config.mount.parser;
     if (!verify || !this.serves(verify)) return;
     const label = charsetLabelOf(this.req.headers['content-type']);
@@ -198,7 +198,7 @@ export class Body {
     } catch (thrown) {
       // A function that decodes the bytes fails on an unknown charset, and then the charset is to blame.
       const refusal = refusalOfCharset(label);
-      throw refusal ? bodyError(refusal, bytes, audience) : verifyError(thrown);
+      throw refusal ? bodyError(refusal, bytes, caller) : verifyError(thrown);
     }
   }
 

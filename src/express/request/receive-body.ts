@@ -48,7 +48,7 @@ export function receiveBody(exchange: Exchange, step: Step, role: Role): Awaitab
     const refuseUnlessMended = () => {
       if (ahead.some(isSubApp) || rolesIn(ahead).some(mayMend)) return;
       exchange.foresee(rolesIn(ahead));
-      throw bodyError(problem.refusal, body.bytes, exchange.now().audience);
+      throw bodyError(problem.refusal, body.bytes, exchange.now().caller);
     };
     refuseUnlessMended();
     body.hold(

@@ -32,9 +32,9 @@ export function isFileFor({ bodyFormats }: Endpoint, req: Request): boolean {
 
 /** Reads the body in one of the endpoint's formats, past the same hooks as any other. */
 export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endpoint): Promise<void> {
-  const { audience, config, req } = step;
+  const { caller, config, req } = step;
   const { body } = exchange;
-  const maxBytesOf = (format: Format) => format.maxBytes ?? audience.settings.limits.bodyBytes;
+  const maxBytesOf = (format: Format) => format.maxBytes ?? caller.settings.limits.bodyBytes;
   const contentType = req.headers['content-type'] ?? '';
   const named = endpoint.bodyFormats.find(({ mediaType }) => essenceOf(mediaType) === essenceOf(contentType));
   const isUpload = mediaOf(contentType) === 'multipart';
@@ -60,11 +60,11 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
     formatDetails.set(context, {
       shape,
       options: endpoint.options,
-      audience,
+      caller,
       contentType: upload?.mimetype ?? contentType,
     });
     const rows = await format.read?.(bytes, context);
-    if (!(rows instanceof Reading)) checkDepth(rows, audience.settings.limits);
+    if (!(rows instanceof Reading)) checkDepth(rows, caller.settings.limits);
     const reading = rows instanceof Reading ? rows : new Reading({ value: rows }, false);
     const { parsed } = reading;
     parsed.value = (await runChain(linksOf(config.advices, 'afterBodyRead'), parsed.value, context)).value;
@@ -72,7 +72,7 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
     req.body = parsed.value;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    throw bodyError(error.key === 'limit.bodyBytes' ? tooLarge(error.params.limit) : error, Buffer.alloc(0), audience);
+    throw bodyError(error.key === 'limit.bodyBytes' ? tooLarge(error.params.limit) : error, Buffer.alloc(0), caller);
   }
 }
 
@@ -80,9 +80,9 @@ function tooLarge(limit: unknown): Refusal {
   return new Refusal('limit.maxBytes', { limit }, 413);
 }
 
-function uploadOf({ req, audience }: Step): Upload {
+function uploadOf({ req, caller }: Step): Upload {
   if (isUnread(req)) {
-    audience.warn('A route with formats was sent a multipart upload; mount multer before it to take those');
+    caller.warn('A route with formats was sent a multipart upload; mount multer before it to take those');
     throw new Refusal('file.multipart', {}, 415);
   }
   const { file, files } = req as { file?: Upload; files?: Record<string, Upload | Upload[]> };

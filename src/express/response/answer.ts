@@ -38,7 +38,7 @@ export function sendAnswer(given: unknown, exchange: Exchange, next: NextFunctio
   if (isData) return void res.json(result);
 
   if (advices.some((advice) => advice.beforeSend))
-    step.audience.warn('A handler returned bytes or a stream, which are sent as they are, without beforeSend');
+    step.caller.warn('A handler returned bytes or a stream, which are sent as they are, without beforeSend');
   if (isBytes(result)) {
     addVary(step);
     sendRaw(res, result);

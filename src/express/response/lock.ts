@@ -132,7 +132,7 @@ export class ResponseLock {
       if (!this.originals || (this.hasSay && (sends || !res.headersSent))) return call();
       if (name === 'writeHead') this.noteFailure(args[0]);
 
-      if (this.hasSay) step.audience.warn('A header of a stream is not sent, because res.flushHeaders() came first');
+      if (this.hasSay) step.caller.warn('A header of a stream is not sent, because res.flushHeaders() came first');
       else if (this.failure && !sends) this.failure.push(call);
       else if (this.failure && !this.hasHeadLeft) {
         this.giveWay?.();

@@ -16,13 +16,13 @@ const owned = new WeakMap<Response, Map<Stream, OwnedStream>>();
 const SEARCH_DEPTH = 8;
 
 /** Makes a stream the response's, if it is not yet. */
-export function own(stream: Stream, { res, audience }: Step): OwnedStream {
+export function own(stream: Stream, { res, caller }: Step): OwnedStream {
   return memo(
     memo(owned, res, () => new Map()),
     stream,
     () => {
       const ownedStream = new OwnedStream(stream);
-      const report = (error: unknown) => audience.warn(`Closing a stream failed: ${String(error)}`);
+      const report = (error: unknown) => caller.warn(`Closing a stream failed: ${String(error)}`);
       Lifetime.of(res).onEnd(() => void ownedStream.close().catch(report));
       return ownedStream;
     },

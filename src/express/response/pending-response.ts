@@ -93,7 +93,7 @@ export class PendingResponse {
   }
 
   writerFor(data: unknown): Writer {
-    const writers = this.output?.under(this.step.audience.settings);
+    const writers = this.output?.under(this.step.caller.settings);
     return writers?.[this.isSuccess(data) ? 'success' : 'failure'] ?? this.step.config.mount.writer;
   }
 
@@ -147,7 +147,7 @@ export class PendingResponse {
       if (result === undefined) return undefined;
       isRaw = typeof result === 'string' || isBytes(result);
       if (streamedAs && !isRaw)
-        this.step.audience.warn(
+        this.step.caller.warn(
           `What a beforeSend hook adds to the envelope is not in a ${streamedAs.name} response, which has none`,
         );
       return result;
@@ -184,8 +184,7 @@ export class PendingResponse {
       success: status < 400,
       status,
       code: failure?.code ?? instructions.code ?? status,
-      message:
-        failure?.message ?? step.audience.sentence(instructions.message ?? STATUS_CODES[status] ?? String(status)),
+      message: failure?.message ?? step.caller.sentence(instructions.message ?? STATUS_CODES[status] ?? String(status)),
       data,
       errors: failure?.errors,
     };

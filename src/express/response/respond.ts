@@ -56,5 +56,5 @@ function bodyOf(data: unknown, response: PendingResponse): Awaitable<ResponseBod
     if (isOk && isPromise(data)) return data.then((rows) => bodyOf(rows, response));
     if (isStream(data, true) || (isOk && format && isListLike(data))) return streamedBodyOf(data, response);
   }
-  return andThen(writeTree(response.writerFor(data), data, step.audience), (written) => response.finish(written));
+  return andThen(writeTree(response.writerFor(data), data, step.caller), (written) => response.finish(written));
 }

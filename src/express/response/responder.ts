@@ -74,7 +74,7 @@ export class Responder {
   /** Closes a stream that comes after the request's answer, as a slow handler's does after a timeout. */
   discard(stream: unknown, step: Step): void {
     ownUnsent(stream, step);
-    step.audience.warn('A stream was closed unread, because its request had been answered already');
+    step.caller.warn('A stream was closed unread, because its request had been answered already');
   }
 
   sendFailure(step: Step, failure: Failure, data: unknown, onError: ErrorHandler): void {
@@ -115,13 +115,13 @@ export class Responder {
 
   private start(step: Step, send: Send, value: unknown, failure: Failure | undefined, onError: ErrorHandler): void {
     const { res, failed } = this;
-    const { config, audience } = step;
+    const { config, caller } = step;
     const status = res.statusCode;
     // A hook may also be to blame for a document that could not be sent. One that answers must not set them off again.
     const skipsHooks = this.pending?.isCancelled === false || failed.includes('hooks') || failed.includes('send');
     const advices = skipsHooks ? [] : config.advices;
     const envelope = failed.includes('envelope') ? envelopes.status : config.envelope;
-    audience.pin({ forgivesZone: status >= 400 });
+    caller.pin({ forgivesZone: status >= 400 });
 
     const response = new PendingResponse({ step, status, advices, envelope, failure }, value);
     this.pending = response;

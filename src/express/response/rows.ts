@@ -55,7 +55,7 @@ export class Rows implements AsyncIterable<unknown[]> {
     const before = this.count;
     this.count += rows.length;
     try {
-      return (await writeTree(this.writer, rows, this.step.audience)) as unknown[];
+      return (await writeTree(this.writer, rows, this.step.caller)) as unknown[];
     } catch (error) {
       // The writer knows only a row's place in its batch.
       if (error instanceof TypeError)

@@ -6,7 +6,7 @@ import type { Step } from '../step';
 import type { Chunks } from './pump';
 
 /** Names the request headers that the response has depended on. */
-export function addVary({ res, config: { mount, formats }, audience: { usage } }: Step): void {
+export function addVary({ res, config: { mount, formats }, caller: { usage } }: Step): void {
   if (formats.length > 0) res.vary('Accept');
   if (usage.locale && mount.settings.locales.length > 1) res.vary('Accept-Language');
   if (usage.zoneOrScope) for (const header of mount.vary) res.vary(header);

@@ -38,7 +38,7 @@ export async function streamedBodyOf(source: Stream, response: PendingResponse):
   const format = res.statusCode < 400 ? asked : undefined;
   if (!around) {
     if (format) throw hookReadsRows(format);
-    step.audience.warn('A stream of rows is gathered in memory, because the envelope or a beforeSend hook reads them');
+    step.caller.warn('A stream of rows is gathered in memory, because the envelope or a beforeSend hook reads them');
     await startReading(rows, response);
     return response.finish(await rows.gather());
   }
@@ -77,7 +77,7 @@ async function finishWithoutRows(
   const placeholder = new Placeholder(inMemory ?? [], () => {
     if (inMemory) return;
     if (!isRunning)
-      return step.audience.warn('A hook looked at streamed rows after it had returned, and saw an empty list');
+      return step.caller.warn('A hook looked at streamed rows after it had returned, and saw an empty list');
     lock.isMuted = true;
     // Thrown anywhere else, as in a timer or a listener that a hook has left behind, it would end the process.
     if (response.isInHook || lock.isLifted) throw new TypeError('These rows are streamed, and cannot be looked at');
@@ -105,7 +105,7 @@ async function chunksOf(format: Format, rows: Rows, response: PendingResponse): 
   formatDetails.set(context, {
     shape: output?.rowShape as Shape,
     options: output?.options ?? {},
-    audience: step.audience,
+    caller: step.caller,
   });
 
   const replacer = format.name === 'json' ? undefined : replacerOf(step.res);

@@ -21,7 +21,7 @@ export function noteBroken(run: ReadRun, broken: BrokenRule): void {
   run.add({
     code: broken.code,
     context: broken.rule.context,
-    word: (field, secret) => wordRule(broken, run.audience, field, secret),
+    word: (field, secret) => wordRule(broken, run.caller, field, secret),
   });
 }
 
@@ -83,7 +83,7 @@ export function testOf(
       if (validateIf && !validateIf(object, value)) return;
       const args = { targetName, property, object, value, constraints };
       const original = (item: unknown) => validator.validate(item, args);
-      const validate = meaning ? (item: unknown) => meaning(item, original, () => run.audience.zone) : original;
+      const validate = meaning ? (item: unknown) => meaning(item, original, () => run.caller.zone) : original;
       conclude(each ? validateEach(validate, value) : validate(value), run, validator, value, object);
     } catch (error) {
       run.refuse(error, value, code);

@@ -2,7 +2,7 @@ import type { ValidationArguments } from 'class-validator';
 import { HIDDEN, shorten } from '../../base/text';
 import { isBytes, isDate, isMap, isPlainObject, isSet } from '../../base/values';
 import type { ValidationMetadata } from '../../decorators/foreign';
-import type { Audience } from '../audience';
+import type { CallerContext } from '../caller';
 
 const TOKEN = /\$(constraint\d+|value|property|target)|\{(constraint\d+|value|field)\}/g;
 
@@ -16,7 +16,7 @@ export interface BrokenRule {
 }
 
 /** class-validator's message for a broken rule. The client's text in it is shortened, and is never a template. */
-export function wordRule(broken: BrokenRule, audience: Audience, field: string, secret: boolean): string {
+export function wordRule(broken: BrokenRule, caller: CallerContext, field: string, secret: boolean): string {
   const { rule, code, args } = broken;
   const { value } = args;
   const echo = typeof value === 'object' || value === undefined ? undefined : secret ? HIDDEN : shorten(String(value));
@@ -39,16 +39,14 @@ export function wordRule(broken: BrokenRule, audience: Audience, field: string, 
     );
 
   const { message } = rule;
-  const translated = message
-    ? typeof message === 'string' && audience.custom(message)
-    : !rule.each && audience.find(code);
+  const translated = message ? typeof message === 'string' && caller.custom(message) : !rule.each && caller.find(code);
   if (translated) return expand(translated, true);
   if (message && typeof message === 'string') return expand(message, false);
 
   const make = typeof message === 'function' ? message : broken.defaultMessage;
   const isHiddenObject = secret && typeof value === 'object' && value !== null;
   const text = attempt(() => make(isHiddenObject ? withHiddenValue(args) : args));
-  if (!text) return audience.say('invalid', { field });
+  if (!text) return caller.say('invalid', { field });
   if (isHiddenObject) return expand(text, false);
   // A message function may have put the value into its text. That part is cut out, and the rest expanded around it.
   const echoed = textsIn(value).filter(

@@ -4,7 +4,7 @@ import { type Awaitable, andThen, memo, rethrowing } from '../../base/values';
 import type { Parsed } from '../../json/parse';
 import { Fatal, Refusal } from '../../messages/refusal';
 import type { Shape } from '../../plan/model';
-import type { Audience } from '../audience';
+import type { CallerContext } from '../caller';
 import { Checkers } from '../check/checkers';
 import type { Test } from '../check/constraint';
 import { LIBRARY_OPTIONS, type LibraryOptions, overlay } from '../library-options';
@@ -68,8 +68,8 @@ export function binderOf(settings: Settings, shape: Shape, part: RequestPart, op
 }
 
 /** Converts and validates some parts of a request, and throws one BindingError with the issues of them all. */
-export function bind(inputs: readonly Input[], audience: Audience): Awaitable<unknown[]> {
-  const run = new ReadRun(audience);
+export function bind(inputs: readonly Input[], caller: CallerContext): Awaitable<unknown[]> {
+  const run = new ReadRun(caller);
 
   function inEachPart<T>(step: (input: Input, index: number) => T): T[] {
     return inputs.map((input, index) => {

@@ -174,7 +174,7 @@ function runStages(
 /** An `@Injected` function's failure is the server's, so it is no issue. */
 export function injector({ field: { injected, property } }: Member): FieldReader {
   return (_, run, __, target) => {
-    const value = blameless(() => injected?.(run.audience, target));
+    const value = blameless(() => injected?.(run.caller, target));
     if (!isThenable(value)) return value;
     return run.defer(
       value,

@@ -6,7 +6,7 @@ import { type Digits, sureDigits } from '../../json/digits';
 import { parseJson } from '../../json/parse';
 import type { ReadContext } from '../../kinds/kind';
 import { Fatal, Refusal } from '../../messages/refusal';
-import { codeOf } from '../audience';
+import { codeOf } from '../caller';
 import { Run } from '../run';
 
 /** An issue that lacks only its place. */
@@ -105,7 +105,7 @@ export class ReadRun extends Run implements ReadContext {
     this.add({
       code: code ?? codeOf(key),
       word: (field, secret) =>
-        this.audience.say(secret && key === 'invalid.cause' ? 'invalid' : key, {
+        this.caller.say(secret && key === 'invalid.cause' ? 'invalid' : key, {
           ...params,
           field,
           value: secret ? HIDDEN : quote(value),
@@ -206,7 +206,7 @@ export class ReadRun extends Run implements ReadContext {
       .map((note) => toIssue(note, locate));
     const params = { first: issues[0]?.message, count: issues.length - 1, limit };
     const summary = this.isFull ? 'summary.limit' : issues.length > 1 ? 'summary.more' : undefined;
-    throw new BindingError(issues, { message: summary && this.audience.say(summary, params), faults: this.faults });
+    throw new BindingError(issues, { message: summary && this.caller.say(summary, params), faults: this.faults });
   }
 
   private keep(note: Note): void {

@@ -74,7 +74,7 @@ export function valueWriter(member: Member, writers: Writers): FieldWriter {
   let write: FieldWriter = (!isTransformed && scalarWriterOf(member, writers)) || writers.of(shape, isTransformed);
   if (choosesType(shape)) write = withParent(write);
   if (paths) write = guardingPaths(paths, write, writers);
-  if (i18n) write = rewording(write, (key, run) => run.audience.custom(key) ?? key);
+  if (i18n) write = rewording(write, (key, run) => run.caller.custom(key) ?? key);
   return mask ? masking(mask, write) : write;
 }
 
@@ -125,7 +125,7 @@ function labelWriter(dict: DictFacts, mask: Mask | undefined, settings: Settings
   const findCodes = codesFinder(dict, settings);
   const plain = { separator: dict.separator, missing: dict.missing, from: dict.from };
   const labellingFor = (run: WriteRun) =>
-    mask ? { ...plain, mask: (code: string) => mask.apply(code, run.audience) } : plain;
+    mask ? { ...plain, mask: (code: string) => mask.apply(code, run.caller) } : plain;
   const writeAny = (value: unknown, run: WriteRun): unknown => {
     const held = typeof value === 'object' ? writeHeld(value, writeAny, run) : NOT_HELD;
     if (held !== NOT_HELD) return held;

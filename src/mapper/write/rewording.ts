@@ -5,7 +5,7 @@ import type { FieldWriter } from './field';
 import { Later, type WriteRun } from './run';
 
 export function masking(mask: Mask, write: FieldWriter): FieldWriter {
-  return rewording(write, (text, run) => mask.apply(text, run.audience));
+  return rewording(write, (text, run) => mask.apply(text, run.caller));
 }
 
 /** Changes written text, or each text of a written list. */

@@ -72,7 +72,7 @@ export class WriteRun extends Run implements WriteContext {
     this.hasLosses = true;
     return new Later((path) => {
       const place = formatPath(path).replace(/\[\d+\]/g, '[]') || 'The value';
-      this.audience.settings.warn(`${place} is ${replacement === null ? 'written as null' : 'left out'}: ${cause}`);
+      this.caller.settings.warn(`${place} is ${replacement === null ? 'written as null' : 'left out'}: ${cause}`);
       return replacement;
     });
   }
@@ -121,11 +121,11 @@ export class WriteRun extends Run implements WriteContext {
   }
 
   private get isAbandoned(): boolean {
-    return this.audience.req?.res?.destroyed === true;
+    return this.caller.req?.res?.destroyed === true;
   }
 
   private countAwait(): void {
-    const { awaits } = this.audience.settings.limits;
+    const { awaits } = this.caller.settings.limits;
     const cause = 'lazy relations may lead back to each other; use a returns type that ends';
     if (this.chain >= MAX_CHAIN) throw new RangeError(`it is more than ${MAX_CHAIN} promises deep; ${cause}`);
     if (++this.nestedAwaits > awaits)

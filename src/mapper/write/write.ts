@@ -3,7 +3,7 @@ import { OUTPUT_LIMITS } from '../../base/limits';
 import { type Awaitable, andThen, memo, rethrowing } from '../../base/values';
 import type { NamingStrategy } from '../../decorators/naming';
 import { type ClassPlan, leafOf, type Shape } from '../../plan/model';
-import type { Audience } from '../audience';
+import type { CallerContext } from '../caller';
 import type { Settings } from '../settings';
 import { codecFor, KEPT_VIEWS, perspectiveOf, type ViewOptions } from '../variant';
 import { writeError } from './failure';
@@ -62,9 +62,9 @@ function reportEmpty(shape: Shape, writers: Writers, seen = new Set<ClassPlan>()
 }
 
 /** A value as a plain, labelled tree. It is a promise only if labels or promises must be waited for. */
-export function writeTree(writer: Writer, value: unknown, audience: Audience): Awaitable<unknown> {
+export function writeTree(writer: Writer, value: unknown, caller: CallerContext): Awaitable<unknown> {
   if (value === null || value === undefined) return null;
-  const run = new WriteRun(audience, OUTPUT_LIMITS);
+  const run = new WriteRun(caller, OUTPUT_LIMITS);
   return rethrowing(
     () => andThen(run.complete(writer, value), (tree) => tree ?? null),
     (error) => {

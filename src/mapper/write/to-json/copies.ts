@@ -128,7 +128,7 @@ export class Copies {
     const guard = row.guardOf(key, value, isDeclared);
     if (!guard) return NOT_MOVED;
     const text = textOf(value);
-    return guard === 'hidden' || text === undefined ? run.lose(MOVED, undefined) : guard.apply(text, run.audience);
+    return guard === 'hidden' || text === undefined ? run.lose(MOVED, undefined) : guard.apply(text, run.caller);
   }
 
   private checkWritten(part: Part, key: string, tree: unknown, run: WriteRun): unknown {

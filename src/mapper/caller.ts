@@ -30,7 +30,7 @@ export interface Usage {
 }
 
 /** Where the language, zone and tenant come from. */
-export interface AudienceSource {
+export interface CallerSource {
   readonly req?: Request;
   readonly locale?: string | undefined;
   readonly usage: Usage;
@@ -38,7 +38,7 @@ export interface AudienceSource {
   askScope(): unknown;
 }
 
-export function sourceOf({ locale, timeZone, scope }: AudienceOptions): AudienceSource {
+export function sourceOf({ locale, timeZone, scope }: AudienceOptions): CallerSource {
   return { locale, usage: { locale: false, zoneOrScope: false }, askZone: () => timeZone, askScope: () => scope };
 }
 
@@ -55,7 +55,7 @@ function answered(ask: () => unknown): () => unknown {
 }
 
 /** The language, zone and tenant of one step. Each is decided once: when it is first needed, or at `pin`. */
-export class Audience implements FieldContext {
+export class CallerContext implements FieldContext {
   readonly req: Request | undefined;
   readonly usage: Usage;
   private readonly languages: string | undefined;
@@ -67,7 +67,7 @@ export class Audience implements FieldContext {
 
   constructor(
     readonly settings: Settings,
-    private readonly source: AudienceSource,
+    private readonly source: CallerSource,
   ) {
     this.req = source.req;
     this.usage = source.usage;
