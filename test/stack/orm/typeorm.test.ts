@@ -28,6 +28,14 @@ class Member {
   @ManyToOne(() => Team, 'spies', { lazy: true }) declare rival;
 }
 
+@Entity()
+class Book {
+  @PrimaryColumn('bigint') @AsLong() declare id;
+  @Column('jsonb') declare meta;
+  @ManyToOne(() => Member, { lazy: true }) @Exclude() declare author;
+}
+
+const METAS = [{ id: 'isbn-1', author: 'x' }, { id: 5, author: 'x' }, { author: { id: 'a', password: 'none' } }];
 const MEMBER = { id: '9007199254740993', name: 'Ann', phone: '***45', pay: '2.50', since: '2024-03-05' };
 
 describe.runIf(initdb)('TypeORM on PostgreSQL', () => {
@@ -46,7 +54,7 @@ describe.runIf(initdb)('TypeORM on PostgreSQL', () => {
     source = new DataSource({
       type: 'postgres',
       url: postgres.url,
-      entities: [Team, Member],
+      entities: [Team, Member, Book],
       synchronize: true,
       logger,
     });
@@ -55,6 +63,8 @@ describe.runIf(initdb)('TypeORM on PostgreSQL', () => {
       INSERT INTO team VALUES (1), (2);
       INSERT INTO member SELECT 9007199254740993 + n, 'Ann', 'hunter2', '12345', 2.5, '2024-03-05 10:00Z', least(n, 1) + 1, 1
         FROM generate_series(0, 30) n`);
+    for (const [id, meta] of METAS.entries())
+      await source.query('INSERT INTO book VALUES ($1, $2, $3)', [id, meta, MEMBER.id]);
   });
   afterAll(() => source.destroy().then(postgres.stop));
 
@@ -68,6 +78,17 @@ describe.runIf(initdb)('TypeORM on PostgreSQL', () => {
     const one = await team();
     await Promise.all([one.members, one.spies]);
     expect(await sent(one)).toEqual({ id: 1, __members__: [MEMBER], __has_members__: true });
+  });
+
+  test.for([
+    ['as it is', () => {}],
+    ['with the relation loaded', (book) => book.author],
+    ['under a toJSON', (book) => Object.defineProperty(book, 'toJSON', { value: () => ({ ...book }) })],
+  ])('a JSON column that shares keys with its entity is unchanged, and starts no query: %s', async ([, prepare]) => {
+    const books = await source.manager.find(Book, { order: { id: 'ASC' } });
+    await Promise.all(books.map(prepare));
+    const queries = counting();
+    expect([await sent(books), queries]).toEqual([METAS.map((meta, id) => ({ id: String(id), meta })), []]);
   });
 
   test('a toJSON that delegates to instanceToPlain keeps the masks', async () => {
