@@ -143,12 +143,13 @@ canarySuite(
   [mappedTypes, swagger].flatMap(({ PartialType, PickType, OmitType, IntersectionType }) => [
     ({ type }) => ({ type: class extends PartialType(type) {} }),
     ({ type }) => ({ type: IntersectionType(class {}, type) }),
-    ({ type, fields }, random) => {
+    ({ type, fields, omitted: earlier = [] }, random) => {
       const kept = fields.filter((_, index) => index === 0 || random.chance(0.8));
       const omitted = fields.filter((field) => !kept.includes(field));
       return {
         type: random.chance(0.5) ? PickType(type, namesOf(kept)) : OmitType(type, namesOf(omitted)),
         fields: kept,
+        omitted: [...earlier, ...omitted],
       };
     },
   ]),

@@ -1,12 +1,15 @@
+import { inherits } from 'node:util';
 import { Exclude, Expose, instanceToPlain, Transform, Type } from 'class-transformer';
 import { IsOptional, IsString, ValidateNested } from 'class-validator';
 import { AsString, annotate, Dict, Injected, Mask } from 'express-advice';
+import { SPELLINGS } from './spellings';
 
 /** For each role of a field: its decorators, and whether it may leave and be bound, in the admin's view or in none. */
 export const ROLES = {
   checked: { decorators: () => [IsString(), IsOptional()], leaves: () => true, binds: () => true },
   converted: { decorators: () => [AsString()], leaves: () => true, binds: () => true },
   excluded: { decorators: () => [Exclude(), IsOptional()], leaves: () => false, binds: () => false },
+  dropped: { decorators: () => [Exclude()], leaves: () => false, binds: () => false },
   writeOnly: { decorators: () => [Exclude({ toPlainOnly: true }), AsString()], leaves: () => false, binds: () => true },
   readOnly: { decorators: () => [Exclude({ toClassOnly: true })], leaves: () => true, binds: () => false },
   masked: { decorators: () => [Mask({ first: 1 })], leaves: () => false, binds: () => true },
@@ -21,8 +24,30 @@ export const ROLES = {
   injected: { decorators: () => [Injected(() => 'ours'), IsString()], leaves: () => true, binds: () => false },
 };
 
+/** The roles that take no decorator but class-transformer's. */
+const FOREIGN_ROLES = ['dropped', 'readOnly', 'grouped'];
+
+/** What a generated class may have besides its fields. */
+export const TRAITS = {
+  prototype: 'a base class that only its prototype leads to',
+  respelling: 'a toJSON that spells keys in another style',
+  grouping: 'a toJSON that groups fields',
+  column: "a JSON column with the class's keys, beside a lazy accessor",
+  paths: 'dotted paths, through lists too',
+  closed: 'a closed original',
+  foreign: "a closed original that has only class-transformer's decorators",
+};
+
 const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([key, v]) => [key, change(v)]));
-const renamed = (object) => Object.fromEntries(Object.entries(object).map(([key, value]) => [`x${key}`, value]));
+const mapKeys = (object, change) => Object.fromEntries(Object.entries(object).map(([key, v]) => [change(key), v]));
+const renamed = (object) => mapKeys(object, (key) => `x${key}`);
+
+/** The first field stays, and the others go into two records in turn. */
+function grouped(object) {
+  const [first, ...others] = Object.entries(object);
+  const group = (side) => Object.fromEntries(others.filter((_, index) => index % 2 === side));
+  return { ...Object.fromEntries(first ? [first] : []), info: group(0), more: { details: group(1) } };
+}
 
 /** All of an object's data, whatever its decorators say and wherever it is kept. */
 const DATA = Symbol('data');
@@ -50,6 +75,18 @@ const STYLES = {
   wrapping: [false, (self) => ({ box: Object.assign(new (class Box {})(), deepCopy(self)) })],
 };
 
+const RESPELLING_STYLES = Object.fromEntries(
+  Object.entries(SPELLINGS).flatMap(([name, spell]) => [
+    [name, [false, (self) => mapKeys(self[DATA](), spell)]],
+    [`${name} throughout`, [false, (self) => deepCopy(self, (object) => mapKeys(object, spell))]],
+  ]),
+);
+
+const GROUPING_STYLES = {
+  grouping: [false, (self) => grouped(self[DATA]())],
+  groupingCopies: [false, (self) => grouped(deepCopy(self))],
+};
+
 /** What a `@Transform` on a child makes of it. Each hands on the client's data. Only a root's is async, as a copy would not wait. */
 const TRANSFORMS = [
   ({ obj, key }) => obj[key],
@@ -61,33 +98,41 @@ let serial = 0;
 
 /**
  * Generates a class and its children. `derivations` are functions that make a class from another, and say which of its
- * fields they keep. A class for input has no `toJSON`, and declares its children.
+ * fields they keep. A class for input has no `toJSON`, and declares its children. With a `trait`, every class has that one
+ * and no other; without, each has some by chance.
  */
-export function generateClass(random, { depth = 2, derivations = [], isInput = false }) {
-  const closed = random.chance(0.15);
+export function generateClass(random, { depth = 2, derivations = [], isInput = false, trait = undefined }) {
+  const has = (name) => (trait ? name === trait : random.chance(0.12));
+  const isForeign = has('foreign');
+  const closed = isForeign || has('closed');
   const storage = isInput ? 'own' : random.pick(['own', 'own', 'own', 'underscore', 'attributes']);
   const fields = random.times(2, 5, (index) => ({
-    name: `f${depth}${index}`,
-    role: random.pick(Object.keys(ROLES)),
+    name: `someField${depth}${index}`,
+    role: random.pick(isForeign ? FOREIGN_ROLES : Object.keys(ROLES)),
     isExposed: storage === 'underscore' || random.chance(closed ? 0.7 : 0.2),
   }));
+  const record = (name, holds) => ({ name: `${name}${depth}`, role: 'readOnly', isExposed: true, holds });
+  if (!isInput && has('column')) fields.push(record('jsonColumn', 'column'));
+  if (!isInput && has('paths')) fields.push(record('localLogin', 'paths'));
   for (const index of depth > 0 ? random.times(0, 2, (each) => each) : []) {
     fields.push({
-      name: `c${depth}${index}`,
+      name: `someChild${depth}${index}`,
       role: random.pick(
-        ['readOnly', 'readOnly', 'readOnly', 'excluded', 'grouped'].map((role) =>
+        ['readOnly', 'readOnly', 'readOnly', isForeign ? 'dropped' : 'excluded', 'grouped'].map((role) =>
           isInput && role === 'readOnly' ? 'checked' : role,
         ),
       ),
       isExposed: true,
-      child: generateClass(random, { depth: depth - 1, derivations, isInput }),
+      child: generateClass(random, { depth: depth - 1, derivations, isInput, trait }),
       isTyped: isInput || random.chance(0.6),
       container: random.pick(isInput ? ['one', 'list'] : ['one', 'one', 'list', 'list', 'set', 'map']),
     });
   }
 
+  const isByPrototype = has('prototype');
   const Base = class {};
-  const Model = class extends Base {};
+  const Model = isByPrototype ? class {} : class extends Base {};
+  if (isByPrototype) inherits(Model, Base);
   Object.defineProperty(Model, 'name', { value: `Model${serial++}` });
   for (const field of fields) {
     const { groups, decorators } = ROLES[field.role];
@@ -98,17 +143,31 @@ export function generateClass(random, { depth = 2, derivations = [], isInput = f
     if (isInput && field.child && random.chance(0.6))
       own.push(Transform(random.pick(TRANSFORMS.slice(0, depth + 1)), { toClassOnly: true }));
     annotate(random.pick([Base, Model]), { [field.name]: own });
+    if (field.holds === 'paths') annotate(random.pick([Base, Model]), pathsBelow(field.name));
+    if (field.holds === 'column') annotate(Model, { lazy: [Exclude()] });
     if (closed && !field.isExposed && !groups) field.isShut = true;
   }
   if (closed) annotate(Model, {}, [Exclude()]);
 
   let spec = { type: Model, fields, closed, storage };
-  // PickType drops a class's own @Exclude(), for class-transformer too.
-  for (let left = 4; left > 0 && derivations.length > 0 && !closed && random.chance(0.5); left--)
+  // NestJS's mapped types find base classes by the constructors alone.
+  const isDerivable = derivations.length > 0 && !isByPrototype && !(closed && isInput);
+  for (let left = 4; left > 0 && isDerivable && ((trait && closed && left === 4) || random.chance(0.5)); left--)
     spec = { ...spec, ...random.pick(derivations)(spec, random) };
-  const style = isInput ? undefined : random.pick([...Array(8).fill(undefined), ...Object.keys(STYLES)]);
+  const styles = (has('respelling') && RESPELLING_STYLES) || (has('grouping') && GROUPING_STYLES);
+  const choices = styles ? Object.keys(styles) : [...Array(8).fill(undefined), ...Object.keys(STYLES)];
+  const style = isInput ? undefined : random.pick(choices);
   return equip({ ...spec, style: storage !== 'own' && /same|delegating/.test(style) ? 'spread' : style });
 }
+
+const pathsBelow = (name) => ({
+  [`${name}.password`]: [Exclude()],
+  [`${name}.cards.pin`]: [Mask({ first: 1 })],
+  [`${name}.cards.uses.note`]: [Expose({ groups: ['admin'] })],
+});
+
+/** What the lazy accessors have been asked for. */
+export const lazyLoads = [];
 
 /** Gives a class its accessors and its `toJSON`. */
 function equip(spec) {
@@ -132,8 +191,16 @@ function equip(spec) {
       },
     });
   }
+  if (fields.some(({ holds }) => holds === 'column')) {
+    // As TypeORM's does, it looks for what it has loaded before it starts a query.
+    define('lazy', {
+      get() {
+        return this.__lazy__ ?? Promise.resolve(lazyLoads.push(type.name));
+      },
+    });
+  }
   if (!style) return { ...spec, keepsKeys: true };
-  const [keepsKeys, toJSON] = STYLES[style];
+  const [keepsKeys, toJSON] = STYLES[style] ?? RESPELLING_STYLES[style] ?? GROUPING_STYLES[style];
   define('toJSON', {
     value() {
       return toJSON(this);

@@ -40,6 +40,20 @@ const CONTAINERS = {
 
 const both = (outer, own) => (outer === false || own === false ? false : outer && own);
 
+/** The value of a field that has no class of its own. */
+function generateValue({ name: own, holds }, spec, canaries, { fate, view }) {
+  const open = () => canaries.make(fate);
+  const keys = [...spec.fields.map(({ name }) => name).filter((name) => name !== own), 'lazy'];
+  if (holds === 'column') return Object.fromEntries(keys.map((key) => [key, open()]));
+  if (holds !== 'paths') return open();
+  const use = () => ({
+    place: open(),
+    note: canaries.make(view ? both(fate, spec.omitted ? undefined : true) : false),
+  });
+  const card = () => ({ label: open(), pin: canaries.make(false), uses: [use(), use()] });
+  return { user: open(), password: canaries.make(false), cards: [card(), card()] };
+}
+
 /**
  * An object of a generated class, or where the class is declared, perhaps a plain row of it. `isTyped` says that it is
  * written under `returns`, and `isDeclared` that something names its class.
@@ -54,7 +68,7 @@ export function generateData(random, spec, canaries, place) {
   for (const field of spec.fields) {
     const own = both(fate, !field.isShut && ROLES[field.role].leaves(view));
     if (!field.child) {
-      object[field.name] = canaries.make(own);
+      object[field.name] = generateValue(field, spec, canaries, { fate: own, view });
       continue;
     }
     const below = {
@@ -69,7 +83,8 @@ export function generateData(random, spec, canaries, place) {
   }
   if (spec.storage === 'own' || !(object instanceof spec.type)) {
     object.undeclared = canaries.make(isTyped || spec.closed ? false : fate);
-    for (const { name, role } of spec.omitted ?? []) if (!ROLES[role].leaves(view)) object[name] = canaries.make(false);
+    for (const { name, role } of spec.omitted ?? [])
+      if (spec.closed || !ROLES[role].leaves(view)) object[name] = canaries.make(false);
   }
   return object;
 }

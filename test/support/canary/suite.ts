@@ -8,7 +8,7 @@ import { expect, test } from 'vitest';
 import { onBothVersions } from '../http';
 import { randomFrom, seeds } from '../random';
 import { cellsOf, workbookOf } from '../sheets';
-import { generateClass, ROLES } from './classes';
+import { generateClass, lazyLoads, ROLES, TRAITS } from './classes';
 import { Canaries, generateData, generateInput } from './data';
 
 /** The ways in which a handler hands its data over. */
@@ -53,9 +53,10 @@ export function canarySuite(name, derivations = []) {
       onTestFinished(() => Object.assign(console, { error }));
     });
 
-    test('no secret leaves, and every visible value does', () =>
-      eachCase(500, async ({ random, view, call, describe, canaries }) => {
-        const spec = generateClass(random, { derivations });
+    const checkWriting =
+      (options) =>
+      async ({ random, view, call, describe, canaries }) => {
+        const spec = generateClass(random, { derivations, ...options });
         const isTyped = random.chance(0.4);
         const data = generateData(random, spec, canaries, { view, isTyped, isDeclared: isTyped, fate: true });
         const [returns, value] = random.pick([
@@ -67,7 +68,14 @@ export function canarySuite(name, derivations = []) {
         const { status, text } = await call(isTyped ? { returns } : {}, random.pick(SENDERS)(value));
         expect(status, describe(spec)).toBe(200);
         canaries.expectIn(text, describe(spec));
-      }));
+        expect(lazyLoads.splice(0), describe(spec)).toEqual([]);
+      };
+
+    test('no secret leaves, and every visible value does', () => eachCase(300, checkWriting({})));
+
+    test.for(Object.entries(TRAITS).map(([trait, title]) => [title, trait]))('so it is with %s', ([, trait]) =>
+      eachCase(30, checkWriting({ trait, depth: 1 })),
+    );
 
     test('a stream and each format keep the secrets that a list does', () =>
       eachCase(200, async ({ random, view, call, describe, canaries }) => {
