@@ -64,3 +64,14 @@ test('a record that a getter with a private field reads is governed', async () =
   }
   expect(await written(new Cached())).toEqual({ values: { name: 'Ann' } });
 });
+
+test("an accessor's own value is data, even with a key of the accessor's name", async () => {
+  class Entity {
+    _meta = { meta: 1, pin: 'open' };
+    @Exclude() pin = 'secret';
+    get meta() {
+      return this._meta;
+    }
+  }
+  expect(await written(new Entity())).toEqual({ _meta: { meta: 1, pin: 'open' } });
+});

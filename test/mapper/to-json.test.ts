@@ -148,7 +148,12 @@ describe('a key that toJSON has made up', () => {
       main: roleIds[0],
       data: { role_ids: [...roleIds] },
     }));
-    expect(JSON.stringify(await written(make(type, { roleIds: [7, 42] })))).not.toMatch(/7|42/);
+    expect(await written(make(type, { roleIds: [7, 42] }))).toEqual({ data: {} });
+  });
+
+  test('a hidden value under its own name stays hidden, though a visible field of another name equals it', async () => {
+    const type = model({ unitCost: [Exclude()] }, (self) => ({ info: respelt(snake)(self) }));
+    expect(await written(make(type, { unitCost: 1000, listPrice: 1000 }))).toEqual({ info: { list_price: 1000 } });
   });
 
   test('a record that looks like a closed child keeps its other keys, but none of that child', async () => {

@@ -5,7 +5,7 @@ import { isPath } from '../../plan/implied';
 import { defaultOf, makerOf } from '../../plan/instances';
 import type { Layout, Member } from '../../plan/layout';
 import { rulesOf } from '../../plan/rules';
-import { extraColumnOf } from './storage';
+import { extraColumnOf, namedStorageOf } from './storage';
 import type { Writers } from './writers';
 
 // What it takes to write a row or a model as a class that it is no instance of.
@@ -27,10 +27,16 @@ export function lend(type: Class | undefined, row: Fields, rename: Rename | unde
       const stored = Object.hasOwn(own, key) ? own[key] : row[key];
       if (typeof stored === 'function' && !(key in Object.prototype)) return stored.bind(row);
       if (stored !== undefined) return stored;
-      const renamed = rename && row[rename(key)];
-      return renamed === undefined ? extraColumnOf(row, key) : renamed;
+      const rowKey = rename?.(key);
+      const renamed = rowKey === undefined ? undefined : row[rowKey];
+      return renamed === undefined ? storedColumnOf(row, key, rowKey) : renamed;
     },
   });
+}
+
+function storedColumnOf(row: Fields, property: string, rowKey: string | undefined): unknown {
+  const value = extraColumnOf(row, property);
+  return value === undefined && rowKey ? extraColumnOf(row, rowKey) : value;
 }
 
 function configurable(row: Fields): PropertyDescriptorMap {
@@ -46,8 +52,7 @@ export function absentValueFinder({ plan }: Layout, { field }: Member, { perspec
   const rowKey = rowKeyOf?.(property);
   const hasDefault = perspective.transform.exposeDefaultValues && defaultOf(plan, field) !== undefined;
   return (row: Fields): unknown => {
-    let value = extraColumnOf(row, property);
-    if (value === undefined && rowKey) value = extraColumnOf(row, rowKey);
+    const value = storedColumnOf(row, property, rowKey);
     // A default may be made anew for each instance, as the current time is.
     return value === undefined && hasDefault ? makerOf(plan).create()[property] : value;
   };
@@ -65,7 +70,9 @@ export function lackReporter({ plan }: Layout, { field }: Member, warn: Warn): (
 
   function causeFor(row: Fields): string | undefined {
     if (isThenable(row)) return 'the row is a query that was not awaited';
-    const meant = Object.keys(row).find((key) => key !== field.property && foldKey(key) === folded);
+    const meant = Object.keys(namedStorageOf(row) ?? row).find(
+      (key) => key !== field.property && foldKey(key) === folded,
+    );
     if (meant) return `the row has ${quote(meant)} instead; set rowNaming, or rename the column in the query`;
     return isRequired ? 'the row lacks it; select or load it, or give the field @IsOptional()' : undefined;
   }

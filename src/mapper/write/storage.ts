@@ -46,7 +46,8 @@ export function isStorage(model: Fields, key: string, value: unknown): value is 
 function isInUse(model: Fields, key: string, record: Fields): boolean {
   if (STORAGE_NAMES.has(key)) return true;
   return Object.keys(record).some((name) => {
-    const get = isAccessor(model, name) && descriptorOf(model, name)?.get;
+    // `_meta` is the value of the accessor `meta`, though it may have a key of that name too.
+    const get = name !== backedProperty(key) && isAccessor(model, name) && descriptorOf(model, name)?.get;
     if (!get) return false;
     const reads = memo(
       memo(findings, get, () => new Map()),

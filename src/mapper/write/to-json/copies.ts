@@ -28,6 +28,14 @@ export interface Part {
 }
 
 const MOVED = 'toJSON gives a value there that a hidden field holds; if it may leave, declare the key with @Expose()';
+const NOT_MOVED = Symbol('not moved');
+const losses = new WeakSet<Later>();
+
+function lose(run: WriteRun): Later {
+  const loss = run.lose(MOVED, undefined);
+  losses.add(loss);
+  return loss;
+}
 
 /**
  * Writes what `toJSON` gives. That decides which data leaves, but it is a plain copy, so it is walked beside the original,
@@ -87,8 +95,7 @@ export class Copies {
         return this.fields.write({ object, plan, copy, row, standing: 'alike', isDeclared: part.isDeclared }, run);
       }
       // A hidden list or record that was moved must not leave even its outline.
-      if (original === undefined && row.guardOf(key, copy, part.isDeclared) === 'hidden')
-        return run.lose(MOVED, undefined);
+      if (original === undefined && row.guardOf(key, copy, part.isDeclared) === 'hidden') return lose(run);
       return Array.isArray(copy) || isSet(copy)
         ? this.writeList(part, [...copy], original, run)
         : this.writeRecord(part, copy as Fields, original, run);
@@ -128,7 +135,7 @@ export class Copies {
     const guard = row.guardOf(key, value, isDeclared);
     if (!guard) return NOT_MOVED;
     const text = textOf(value);
-    return guard === 'hidden' || text === undefined ? run.lose(MOVED, undefined) : guard.apply(text, run.caller);
+    return guard === 'hidden' || text === undefined ? lose(run) : guard.apply(text, run.caller);
   }
 
   private checkWritten(part: Part, key: string, tree: unknown, run: WriteRun): unknown {
@@ -148,7 +155,9 @@ export class Copies {
     const { key, shape, row, isDeclared } = part;
     const originals = isListLike(original) ? [...original] : [];
     const parts = items.map((copy, index): Part => ({ key, copy, original: originals[index], shape, row, isDeclared }));
-    return writeItems(parts, (item) => this.write(item as Part, run), run);
+    const written = writeItems(parts, (item) => this.write(item as Part, run), run);
+    // The length of a hidden list is hidden too.
+    return written.length > 0 && written.every((item) => losses.has(item as Later)) ? lose(run) : written;
   }
 
   private writeMap(part: Part, copy: Fields, original: unknown, run: WriteRun): unknown {
@@ -184,5 +193,3 @@ export class Copies {
     return leaf.is === 'subtypes' && subtype ? tagged(leaf, subtype.name, written) : written;
   }
 }
-
-const NOT_MOVED = Symbol('not moved');

@@ -132,20 +132,19 @@ export class HiddenValues {
     return this.secrets.get(text)?.near;
   }
 
-  /** Whether a visible field holds the same: a telling value anywhere, and a short one under the same name. */
-  isShown(key: string, value: unknown, text: string | undefined): boolean {
+  /** Whether a visible field holds the same object or text, and if a `key` is given, under that name. */
+  isShown(value: unknown, text: string | undefined, key?: string): boolean {
     this.shown ??= new Set();
     const { shown, unindexed } = this;
-    const signOf = (name: string, held: unknown, mark: string) =>
-      isTelling(held, mark) ? mark : `${foldKey(name)}\0${mark}`;
     while (unindexed.length > 0) {
       const [held, name] = [unindexed.pop(), unindexed.pop() as string];
       const mark = markOf(held);
       if (typeof held === 'object') shown.add(held);
-      if (mark !== undefined) shown.add(signOf(name, held, mark));
+      if (mark === undefined) continue;
+      shown.add(`${foldKey(name)}\0${mark}`);
+      if (isTelling(held, mark)) shown.add(mark);
     }
-    return (
-      (typeof value === 'object' && shown.has(value)) || (text !== undefined && shown.has(signOf(key, value, text)))
-    );
+    if (typeof value === 'object' && shown.has(value)) return true;
+    return text !== undefined && shown.has(key === undefined ? text : `${foldKey(key)}\0${text}`);
   }
 }

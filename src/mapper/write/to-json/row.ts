@@ -59,14 +59,16 @@ export class Row {
     // What a child's own toJSON has given is judged as if the child had been written alone.
     const maker = rows.find((row) => !row.outer || (text !== undefined && row.result.count(key, text) > 0)) as Row;
     const involved = rows.slice(0, rows.indexOf(maker) + 1);
-    const isShown = (values: HiddenValues) => values.isShown(key, value, text);
     let match: Match | undefined;
     for (const row of involved) {
-      for (const { hiddenValues } of row.graphs) {
-        let found = matchIn(hiddenValues, key, value, text, byNameOnly);
-        if (found && involved.some((each) => each.showing(hiddenValues).some(isShown))) found = undefined;
-        found ??= text === undefined || byNameOnly ? undefined : hiddenValues.near(text);
-        if (found) match = stricter(match, maker.canReplaceIn(row) ? found : { ...found, doubt: Doubt.None });
+      for (const { hiddenValues: hidden } of row.graphs) {
+        const unlessShown = (found: Match | undefined, name?: string) =>
+          found && !involved.some((each) => each.shows(hidden, value, text, name)) ? found : undefined;
+        const matches = [unlessShown(hidden.byName(key, value, text), key)];
+        if (text !== undefined && !byNameOnly)
+          matches.push(unlessShown(hidden.byValue(value, text)), hidden.near(text));
+        for (const found of matches)
+          if (found) match = stricter(match, maker.canReplaceIn(row) ? found : { ...found, doubt: Doubt.None });
       }
     }
     return match && (text === undefined || !maker.givesByChance(key, text, match.doubt)) ? match.guard : undefined;
@@ -122,10 +124,10 @@ export class Row {
     return this.graph.rest.length > 0 ? [this.graph, this.shared.graph] : [this.graph];
   }
 
-  /** What another row shows must not excuse a value that this one hides. */
-  private showing(hidden: HiddenValues): HiddenValues[] {
-    const { hiddenValues } = this.graph;
-    return hidden === this.shared.graph.hiddenValues ? [hiddenValues, hidden] : [hiddenValues];
+  /** What a visible field holds as well is no secret. But what another row shows does not excuse a value of this one. */
+  private shows(hidden: HiddenValues, value: unknown, text: string | undefined, key: string | undefined): boolean {
+    const isShared = hidden === this.shared.graph.hiddenValues;
+    return this.graph.hiddenValues.isShown(value, text, key) || (isShared && hidden.isShown(value, text, key));
   }
 
   private suspects(key: string, value: unknown, text: string | undefined, byNameOnly: boolean): boolean {
@@ -172,10 +174,4 @@ const NO_TEXT = '\0';
 
 function toJsonOf(object: object, key: string): unknown {
   return (object as { toJSON?(key: string): unknown }).toJSON?.(key);
-}
-
-function matchIn(hidden: HiddenValues, key: string, value: unknown, text: string | undefined, byNameOnly: boolean) {
-  const named = hidden.byName(key, value, text);
-  const equal = text === undefined || byNameOnly ? undefined : hidden.byValue(value, text);
-  return equal ? stricter(named, equal) : named;
 }
