@@ -24,6 +24,13 @@ const tables = defaultMetadataStorage as unknown as {
   _excludeMetadatas: ByProperty<ExcludeMetadata>;
 };
 
+export const TRANSFORMER_TABLES = [
+  '_exposeMetadatas',
+  '_typeMetadatas',
+  '_transformMetadatas',
+  '_excludeMetadatas',
+] as const;
+
 export const transformerStorage = defaultMetadataStorage;
 export const transformTable = tables._transformMetadatas;
 export const exclusionTable = tables._excludeMetadatas;
@@ -72,9 +79,7 @@ export function excludesAll(type: Class): boolean {
 
 /** Every class that has a decorator of class-transformer's or of ours. */
 export function decoratedClasses(): Set<Class> {
-  const { _exposeMetadatas, _typeMetadatas, _transformMetadatas, _excludeMetadatas } = tables;
-  const all = [_exposeMetadatas, _typeMetadatas, _transformMetadatas, _excludeMetadatas];
-  return new Set(all.flatMap((table) => [...table.keys()] as Class[]));
+  return new Set(TRANSFORMER_TABLES.flatMap((name) => [...tables[name].keys()] as Class[]));
 }
 
 /** Whether an entry among class-transformer's transforms is one, rather than a carrier of ours. */
@@ -112,14 +117,8 @@ export function emittedType(type: Class, property: string): unknown {
 export function copyForeign(source: Class, target: Class, keeps: (property: string) => boolean): void {
   for (const rule of ownRules(source))
     if (keeps(rule.propertyName)) getMetadataStorage().addValidationMetadata({ ...rule, target });
-  const { _exposeMetadatas, _typeMetadatas, _transformMetadatas, _excludeMetadatas } = tables;
   const moved = (entry: object): object => (Array.isArray(entry) ? entry.map(moved) : { ...entry, target });
-  for (const table of [
-    _exposeMetadatas,
-    _typeMetadatas,
-    _transformMetadatas,
-    _excludeMetadatas,
-  ] as ByProperty<object>[]) {
+  for (const table of TRANSFORMER_TABLES.map((name) => tables[name] as ByProperty<object>)) {
     for (const [property, entry] of table.get(source) ?? [])
       if (property !== undefined && keeps(property)) memo(table, target, () => new Map()).set(property, moved(entry));
   }

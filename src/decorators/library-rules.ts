@@ -64,8 +64,16 @@ function specimenOf(name: string): ValidationMetadata | undefined {
 export function wrappedValidatorOf({
   constraintCls: type,
 }: ValidationMetadata): ValidatorConstraintInterface | undefined {
-  const isWrapper = type && (codes.has(type) || String(type) === String(specimenOf('min')?.constraintCls));
+  const isWrapper = type && (codes.has(type) || isSameCode(type, specimenOf('min')?.constraintCls));
   return isWrapper ? new (type as new () => ValidatorConstraintInterface)() : undefined;
+}
+
+const isSameCode = (left: unknown, right: unknown) => String(left) === String(right);
+
+/** A second class-validator, as in a bundle, shares the storage. Its wrappers have other code, but the same outline. */
+function hasWrapperOutline(type: ValidationMetadata['constraintCls'] | undefined): boolean {
+  const outlineOf = (each: typeof type) => each && [each.length, ...Object.getOwnPropertyNames(each.prototype)].join();
+  return outlineOf(type) === outlineOf(specimenOf('min')?.constraintCls);
 }
 
 /** Gives `undefined` for a rule of the app's own, even one that has the name of a built-in rule. */
@@ -75,14 +83,16 @@ export function builtInOf(rule: ValidationMetadata): BuiltIn | undefined {
   const message = messageOf(rule, rule);
   if (!message || message !== messageOf(specimen, rule)) return undefined;
   const [code, original] = [rule, specimen].map(({ constraintCls }) => codes.get(constraintCls));
-  if (!code || !original) return { isProven: false };
+  if (!code || !original || !isSameCode(rule.constraintCls, specimen.constraintCls)) return { isProven: false };
   return code === original ? { isProven: true } : undefined;
 }
 
 function messageOf(rule: ValidationMetadata, { constraints }: ValidationMetadata): string | undefined {
   try {
     const args = { value: '', constraints, property: '', object: {}, targetName: '' };
-    return wrappedValidatorOf(rule)?.defaultMessage?.(args).replaceAll('each value in ', '');
+    const type = rule.constraintCls as new () => ValidatorConstraintInterface;
+    if (!hasWrapperOutline(type)) return undefined;
+    return new type().defaultMessage?.(args).replaceAll('each value in ', '');
   } catch {
     return undefined;
   }

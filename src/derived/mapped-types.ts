@@ -3,6 +3,7 @@ import { check, DefinitionError, is, within } from '../base/options';
 import { type Class, type Fields, lineageOf } from '../base/values';
 import { leaveCarrier } from '../decorators/carriers';
 import { addPresenceRule, copyForeign, exposureOf, listedProperties } from '../decorators/foreign';
+import { adoptOtherDecorators } from '../decorators/other-transformers';
 import { noteDerivation, partialOriginOf } from '../plan/sources';
 import { isClosedClass } from '../plan/visibility';
 
@@ -80,6 +81,7 @@ function derive<T>({ name, sources, keeps = () => true, isPartial = false }: Der
   const partials = new Map<string, Class | undefined>();
   for (const source of sources) {
     const lineage = lineageOf(source).toReversed();
+    adoptOtherDecorators(lineage);
     for (const link of lineage) {
       if (!declaresAny(link, keeps)) continue;
       const twin = extend();

@@ -5,6 +5,7 @@ import { type Class, isPlainObject, lineageOf } from '../base/values';
 import { sharedInFamily } from '../decorators/copies';
 import { type FieldFacts, seal } from '../decorators/facts';
 import { emittedType, transformerStorage, transformsOf, typeMetadataOf } from '../decorators/foreign';
+import { adoptOtherDecorators } from '../decorators/other-transformers';
 import { intKind } from '../kinds/number';
 import { kindOfType } from '../kinds/of-type';
 import { stringKind } from '../kinds/string';
@@ -73,6 +74,7 @@ export function planOf(type: Class): ClassPlan {
 }
 
 function buildPlan(type: Class, batch: Map<Class, ClassPlan>): ClassPlan {
+  adoptOtherDecorators(lineageOf(type));
   const lineage = decoratorSourcesOf(type);
   const originals = originalsOf(lineage);
   const closedOriginals = closedAmong(originals);
