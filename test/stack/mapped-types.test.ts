@@ -141,14 +141,15 @@ const namesOf = (fields) => fields.map(({ name }) => name);
 canarySuite(
   'canaries in derived classes',
   [mappedTypes, swagger].flatMap(({ PartialType, PickType, OmitType, IntersectionType }) => [
-    ({ type }) => ({ type: class extends PartialType(type) {} }),
-    ({ type }) => ({ type: IntersectionType(class {}, type) }),
+    ({ type }) => ({ type: class extends PartialType(type) {}, mayOpen: true }),
+    ({ type }) => ({ type: IntersectionType(class {}, type), mayOpen: true }),
     ({ type, fields, omitted: earlier = [] }, random) => {
       const kept = fields.filter((_, index) => index === 0 || random.chance(0.8));
       const omitted = fields.filter((field) => !kept.includes(field));
       return {
         type: random.chance(0.5) ? PickType(type, namesOf(kept)) : OmitType(type, namesOf(omitted)),
         fields: kept,
+        mayOpen: true,
         omitted: [...earlier, ...omitted],
       };
     },

@@ -151,7 +151,7 @@ export function generateClass(random, { depth = 2, derivations = [], isInput = f
 
   let spec = { type: Model, fields, closed, storage };
   // NestJS's mapped types find base classes by the constructors alone.
-  const isDerivable = derivations.length > 0 && !isByPrototype && !(closed && isInput);
+  const isDerivable = derivations.length > 0 && !isByPrototype;
   for (let left = 4; left > 0 && isDerivable && ((trait && closed && left === 4) || random.chance(0.5)); left--)
     spec = { ...spec, ...random.pick(derivations)(spec, random) };
   const styles = (has('respelling') && RESPELLING_STYLES) || (has('grouping') && GROUPING_STYLES);

@@ -92,7 +92,9 @@ export function generateData(random, spec, canaries, place) {
 /** What a client sends for a generated class. Its secrets are the values that must not be bound. */
 export function generateInput(random, spec, canaries, { view, fate = true }) {
   const entries = spec.fields.map((field) => {
-    const own = both(fate, !field.isShut && ROLES[field.role].binds(view));
+    // Some of NestJS's mapped types open a closed class for input, as they do for class-transformer.
+    const isOpen = field.isShut && spec.mayOpen ? undefined : !field.isShut;
+    const own = both(fate, both(isOpen, ROLES[field.role].binds(view)));
     const child = () => generateInput(random, field.child, canaries, { view, fate: own });
     return [field.name, field.child ? CONTAINERS[field.container](child) : canaries.make(own)];
   });
