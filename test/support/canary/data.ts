@@ -41,15 +41,14 @@ const CONTAINERS = {
 const both = (outer, own) => (outer === false || own === false ? false : outer && own);
 
 /** The value of a field that has no class of its own. */
-function generateValue({ name: own, holds }, spec, canaries, { fate, view }) {
+function generateValue({ holds }, spec, canaries, { fate, view }) {
   const open = () => canaries.make(fate);
-  const keys = [...spec.fields.map(({ name }) => name).filter((name) => name !== own), 'lazy'];
+  const keys = [...spec.fields.map(({ name }) => name), 'lazy'];
   if (holds === 'column') return Object.fromEntries(keys.map((key) => [key, open()]));
   if (holds !== 'paths') return open();
-  const use = () => ({
-    place: open(),
-    note: canaries.make(view ? both(fate, spec.omitted ? undefined : true) : false),
-  });
+  // PickType keeps no path that it is not given, and a guarded field that was left out is hidden in every view.
+  const isInView = view ? both(fate, spec.omitted ? undefined : true) : false;
+  const use = () => ({ place: open(), note: canaries.make(isInView) });
   const card = () => ({ label: open(), pin: canaries.make(false), uses: [use(), use()] });
   return { user: open(), password: canaries.make(false), cards: [card(), card()] };
 }
