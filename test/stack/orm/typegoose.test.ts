@@ -21,6 +21,7 @@ function models(prefix) {
   }
   class Admin extends User {
     @text() @AsString() level;
+    @text() desk;
   }
   class Post {
     @prop({ type: mongoose.Schema.Types.ObjectId, ref: `${prefix}User` }) @Type(() => User) author;
@@ -30,7 +31,7 @@ function models(prefix) {
   const stored = { _id, name: 'Ann', password: 'hunter2', cards: [{ no: '4242' }] };
   const user = Users.hydrate(stored);
   const post = Object.assign(getModelForClass(Post, named('Post')).hydrate({ _id }), { author: user });
-  return { User, Admin, Post, Users, user, post, admin: Admins.hydrate({ ...stored, level: 'top' }) };
+  return { User, Admin, Post, Users, user, post, admin: Admins.hydrate({ ...stored, level: 'top', desk: 'B2' }) };
 }
 
 const USER = { name: 'Ann', cards: [{ no: '**42' }] };
@@ -48,7 +49,7 @@ describe('typegoose', () => {
     expect(await sent([user, post, admin])).toEqual([
       { _id, ...USER },
       { _id, author: { _id, ...USER } },
-      { _id, ...USER, __t: 'admin', level: 'top' },
+      { _id, ...USER, __t: 'admin', level: 'top', desk: 'B2' },
     ]);
     const returns = annotate(class {}, { author: [Expose()] });
     expect(await sent(post, { returns })).toEqual({ author: { _id, ...USER } });
