@@ -81,6 +81,11 @@ describe('a key that the class declares for toJSON to fill', () => {
     expect(toJSON).toHaveBeenCalledTimes(1);
   });
 
+  test('leaves though the field has a value of its own, which toJSON has changed', async () => {
+    const type = model({ cost: [Exclude()], total: [Expose()] }, ({ total }) => ({ total: total + 190 }));
+    expect(await writing(make(type, { cost: 1190, total: 1000 }))).toEqual({ json: { total: 1190 }, warnings: [] });
+  });
+
   test('keeps its mask, and a child that is copied there keeps its secrets', async () => {
     const User = annotate(class {}, { password: [Exclude()] });
     const type = model({ author: [Expose()], hint: [Expose(), Mask()] }, ({ user }) => ({
@@ -169,6 +174,45 @@ describe('a key that toJSON has made up', () => {
     });
   });
 
+  test('a short value behind a getter is found, and a private field spoils no other key', async () => {
+    class Lock {
+      #pin = 427;
+      @Exclude() get pin() {
+        return this.#pin;
+      }
+    }
+    const toJSON = function () {
+      return { code: this.pin, floor: 427 };
+    };
+    const lock = Object.assign(class extends Lock {}.prototype, { toJSON }).constructor;
+    expect(await written(new lock())).toEqual({ floor: 427 });
+  });
+
+  test("a child's hidden value is found where it is all that toJSON gives", async () => {
+    const key = make(annotate(class {}, { token: [Exclude()] }), { token: 'secret' });
+    expect(
+      await written({
+        key: make(
+          model({}, (self) => self.key.token),
+          { key },
+        ),
+      }),
+    ).toEqual({});
+  });
+
+  test('a moved value is found though a visible field equals it, and that field may be moved', async () => {
+    const type = model({ cardNo: [Mask()] }, ({ cardNo, price }) => ({ card: cardNo, sum: price }));
+    expect(await written(make(type, { cardNo: '1000', price: 1000 }))).toEqual({ card: '****', sum: 1000 });
+    const asText = model({ cardNo: [Mask()] }, ({ name }) => ({ title: name }));
+    expect(await written(make(asText, { cardNo: '1000', name: '1000' }))).toEqual({ title: '1000' });
+  });
+
+  test('a short value that a hidden child hides is found', async () => {
+    const owner = make(annotate(class {}, { isAdmin: [Exclude()] }), { isAdmin: true });
+    const type = model({ owner: [Exclude()] }, (self) => ({ admin: self.owner.isAdmin }));
+    expect(await written(make(type, { owner }))).toEqual({});
+  });
+
   test('a trial changes nothing of the real objects', async () => {
     const Child = annotate(class {}, { ok: [Exclude()] });
     const type = model({ ok: [Exclude()] }, (self) => ({ yes: true, all: self.children.length }));
@@ -186,7 +230,11 @@ describe('a key that toJSON has made up', () => {
       { users },
     );
     Object.defineProperty(helped, 'helper', { value: { real: helped } });
-    expect(await written([closure, helped])).toEqual([{}, {}]);
+    const bound = make(
+      model({}, (self) => ({ first: self.firstOf() })),
+      { users, firstOf: () => users[0].password },
+    );
+    expect(await written([closure, helped, bound])).toEqual([{}, {}, {}]);
   });
 });
 
@@ -285,4 +333,42 @@ test('a child under another key is written by its declared class', async () => {
     json: { order_lines: lines, items: lines },
     warnings: [],
   });
+});
+
+test("a child's own toJSON may change values, and its copy is still known under another key", async () => {
+  const User = model({ iban: [Mask({ last: 2 })] }, (self) => ({ ...self, iban: self.iban.replace(/..../g, '$& ') }));
+  const seller = make(User, { id: 1, name: 'Ann', iban: 'DE893704' });
+  const order = make(
+    model({}, (self) => ({ vendor: self.seller.toJSON() })),
+    { seller },
+  );
+  expect(await written(order)).toEqual({ vendor: { id: 1, name: 'Ann', iban: '********4 ' } });
+});
+
+test('in a sorted list of several classes, each copy is written by its own', async () => {
+  const User = annotate(class {}, { cost: [Exclude()], phone: [Mask()] });
+  const shop = { id: 2, cost: 5, phone: '34' };
+  const rows = [make(User, { id: 1, cost: 4, phone: '12' }), make(class Shop {}, shop)];
+  const page = make(
+    model({}, (self) => ({ rows: self.rows.map((row) => ({ ...row })).reverse() })),
+    { rows },
+  );
+  expect(await written(page)).toEqual({ rows: [shop, { id: 1, phone: '**' }] });
+});
+
+test('a getter that gives a child of another field does not lift what governs that child', async () => {
+  const type = model({ 'cards.no': [Mask()] }, (self) => structuredClone({ first: self.first, all: self.all }));
+  Object.defineProperties(type.prototype, {
+    first: {
+      get() {
+        return this.cards[0];
+      },
+    },
+    all: {
+      get() {
+        return [...this.cards];
+      },
+    },
+  });
+  expect(await written(make(type, { cards: [{ no: '42' }] }))).toEqual({ first: { no: '**' }, all: [{ no: '**' }] });
 });

@@ -1,6 +1,5 @@
 import { JsonNumber } from '../../json/json-number';
 import type { Mask } from '../../kinds/mask';
-import { Refusal } from '../../messages/refusal';
 import type { FieldWriter } from './field';
 import { Later, type WriteRun } from './run';
 
@@ -14,7 +13,8 @@ export function rewording(write: FieldWriter, reword: (text: string, run: WriteR
     if (written === null || written === undefined) return written;
     if (written instanceof Later) return written.map((value) => apply(value, run));
     if (Array.isArray(written)) return written.map((item) => apply(item, run));
-    if (typeof written === 'object' && !(written instanceof JsonNumber)) throw new Refusal('string');
+    if (typeof written === 'object' && !(written instanceof JsonNumber))
+      throw new TypeError('it holds an object, but @Mask and @I18n are for text; put them on its fields');
     return reword(String(written), run);
   }
   return (value, run, object) => apply(write(value, run, object), run);

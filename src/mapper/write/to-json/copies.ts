@@ -11,8 +11,8 @@ import { Later, type WriteRun, type Writer } from '../run';
 import { subtypeOf, tagged } from '../subtypes';
 import type { Writers } from '../writers';
 import { CopiedFields } from './fields';
-import { isGoverned } from './marks';
-import { agreementOf } from './origins';
+import { mayHide } from './marks';
+import { agreementOf, matcherOf } from './origins';
 import { Row } from './row';
 
 /** A part of what a `toJSON` gave, and what stands at the same place in the object. */
@@ -27,7 +27,8 @@ export interface Part {
   readonly isDeclared: boolean;
 }
 
-const MOVED = 'toJSON gives a value there that a hidden field holds; if it may leave, declare the key with @Expose()';
+const MOVED =
+  'toJSON gives a value there that a hidden field holds; if the two are equal by chance, declare the key with @Expose(), or for a nested key the one that holds it';
 const NOT_MOVED = Symbol('not moved');
 const losses = new WeakSet<Later>();
 
@@ -65,7 +66,7 @@ export class Copies {
       // Such an object, as an ObjectId or a Buffer, is a value.
       const isValue =
         typeof copy !== 'object' || ArrayBuffer.isView(object) || (isPlainObject(copy) && textOf(object) !== undefined);
-      if (isValue) return writers.unfiltered.write(copy, run);
+      if (isValue && !mayHide(object)) return writers.unfiltered.write(copy, run);
     }
 
     const source = { object: object as Fields, plan };
@@ -102,7 +103,7 @@ export class Copies {
     }
     // The text that a decorated object gives for itself may be that of a hidden field.
     const isComparable =
-      copy.constructor === original?.constructor || (textOf(copy) !== undefined && !isGoverned(original));
+      copy.constructor === original?.constructor || (textOf(copy) !== undefined && !mayHide(original));
     if (original !== undefined && isComparable && isCopyOf(copy, original)) return this.writeAsIs(copy, shape, run);
 
     const guarded = this.writeIfMoved(part, key, copy, run);
@@ -154,7 +155,10 @@ export class Copies {
   private writeList(part: Part, items: unknown[], original: unknown, run: WriteRun): unknown {
     const { key, shape, row, isDeclared } = part;
     const originals = isListLike(original) ? [...original] : [];
-    const parts = items.map((copy, index): Part => ({ key, copy, original: originals[index], shape, row, isDeclared }));
+    const originalOf = matcherOf(originals);
+    const parts = items.map(
+      (copy, index): Part => ({ key, copy, original: originalOf(copy, index), shape, row, isDeclared }),
+    );
     const written = writeItems(parts, (item) => this.write(item as Part, run), run);
     // The length of a hidden list is hidden too.
     return written.length > 0 && written.every((item) => losses.has(item as Later)) ? lose(run) : written;

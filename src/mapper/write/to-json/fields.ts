@@ -1,10 +1,10 @@
 import { isCopyOf } from '../../../base/scalars';
 import { HIDDEN } from '../../../base/text';
-import { type Fields, setOwn } from '../../../base/values';
+import { type Fields, isObject, isPlainObject, memo, setOwn } from '../../../base/values';
 import type { Mask } from '../../../kinds/mask';
 import { inclusionOf, type Layout, type Member } from '../../../plan/layout';
-import { ANY, type ClassPlan, leafOf } from '../../../plan/model';
-import { transformerShape } from '../../../plan/plan';
+import { ANY, type ClassPlan, leafOf, type Shape } from '../../../plan/model';
+import { planOfInstance, transformerShape } from '../../../plan/plan';
 import { blame } from '../failure';
 import { type FieldWriter, including } from '../field';
 import { type Guard, guardOf, memberAt } from '../guards';
@@ -44,6 +44,7 @@ export interface CopiedRecord extends Governed {
  */
 export class CopiedFields {
   private readonly known = new WeakMap<ClassPlan, KeyRules>();
+  private readonly shapes = new WeakMap<ClassPlan, Shape>();
 
   constructor(
     private readonly writers: Writers,
@@ -121,7 +122,8 @@ export class CopiedFields {
     const leaf = leafOf(member.field.shape);
     const chosen = leaf.is === 'chosen' && leaf.choose({ newObject: {}, object, property });
     const shape = chosen ? transformerShape(chosen) : member.field.shape;
-    const isFilled = exposed.output && original === undefined && record.standing !== 'made up';
+    const isFilled =
+      exposed.output && (original === null || typeof original !== 'object') && record.standing !== 'made up';
     const writeScalar = scalarWriterOf(member, writers);
     const write: FieldWriter = (copy, run) => {
       // The mask is this field's own, so its value is not taken for a stray one.
@@ -146,7 +148,8 @@ export class CopiedFields {
     const { layout } = rules;
     const copy = record.copy[key];
     const guard = guardByName(record, storage, layout, key, rule);
-    if (guard === 'hidden' || copy === undefined) return undefined;
+    // A record cannot be masked.
+    if (guard === 'hidden' || copy === undefined || (guard && [copy].flat().some(isPlainObject))) return undefined;
 
     let property: string | undefined = key;
     let original = guard ? undefined : originalOf(object, storage, key, copy);
@@ -159,10 +162,21 @@ export class CopiedFields {
     }
 
     const field = property === undefined ? undefined : layout.byProperty.get(property)?.field;
-    const shape = field?.shape ?? (property === undefined ? ANY : rules.undeclared.shapeOf(property, object, copy));
+    let shape = field?.shape ?? (property === undefined ? ANY : rules.undeclared.shapeOf(property, object, copy));
+    if (rules.hasChildren && shape === ANY && property === key && !holds(object, storage, key))
+      shape = this.shapeOfComputed(original, row);
     const part = { key, copy, original, shape, row, isDeclared };
     if (!guard && !field?.paths) return this.copies.write(part, run);
     return this.guarded(() => this.copies.write(part, run), guard, field?.paths)(copy, run, object);
+  }
+
+  /** A getter or a virtual may give children that are governed by the field which holds them, rather than by their class. */
+  private shapeOfComputed(value: unknown, row: Row): Shape {
+    const children = (Array.isArray(value) ? value : [value]).filter(isObject);
+    const plans = new Set(children.flatMap((child) => row.planOf(child) ?? []));
+    for (const child of children) plans.delete(planOfInstance(child));
+    const plan = this.writers.plans.combineAll([...plans]);
+    return plan ? memo(this.shapes, plan, (): Shape => ({ is: 'class', plan })) : ANY;
   }
 
   private guarded(write: FieldWriter, mask: Mask | undefined, paths: ClassPlan | undefined): FieldWriter {

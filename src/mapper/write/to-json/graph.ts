@@ -28,6 +28,8 @@ export interface Place {
   readonly holder: Node;
   readonly key: unknown;
   readonly isSealed: boolean;
+  /** It is a getter's or an unlisted property's. A stand-in can cover it, but `toJSON` may reach the value another way. */
+  readonly isUnlisted?: boolean;
 }
 
 /** A value, and the way by which it was reached. */
@@ -39,7 +41,7 @@ export interface Visit {
   readonly declared: ClassPlan | undefined;
   /** Its guard. Without one, it is `'shown'`, or `'unsure'` inside what may be an ORM's machinery. */
   readonly state: Guard | 'shown' | 'unsure';
-  /** How many objects lie on the way, up to `FAR`. All that is inside a guarded object is far. */
+  /** How many objects lie on the way, up to `FAR`. Inside a guarded object, what its own class shows is far. */
   readonly depth: number;
   /** Whose it is: the row's, that of an item in one of the row's lists, or that of another object of the row's class. */
   readonly owner: 'row' | 'item' | 'other row';
@@ -179,21 +181,25 @@ export class Graph {
     if (!layout && object instanceof EventEmitter) return;
     const isModel = layout !== undefined || 'toJSON' in object;
     const outer = visit.state === 'shown' && !isModel && !isPlainObject(object) ? 'unsure' : visit.state;
-    const depth = outer === 'shown' || outer === 'unsure' ? Math.min(visit.depth + 1, FAR) : FAR;
+    const isGuarded = outer !== 'shown' && outer !== 'unsure';
     const { owner, rowPrototype } = visit;
     const records = [object];
 
-    const addField = (name: string, value: unknown, holder: Node | undefined): void => {
-      const state = outer === 'hidden' ? outer : ((layout && guardOf(layout, name, object)) ?? outer);
+    const addField = (key: string, value: unknown, holder: Node, isUnlisted = false): void => {
+      const member = layout && memberAt(layout, key, object);
+      const name = member?.field.property ?? key;
+      const guard = layout && guardOf(layout, key, object);
+      const state = outer === 'hidden' ? outer : (guard ?? outer);
       if (state === 'shown' && !isContainer(value)) {
         this.hiddenValues.addShown(name, value);
         return;
       }
-      const shape = layout && typeof value === 'object' ? memberAt(layout, name, object)?.field.shape : undefined;
+      const depth = isGuarded && !guard ? FAR : Math.min(visit.depth + 1, FAR);
+      const shape = typeof value === 'object' ? member?.field.shape : undefined;
       // A record of children is no child.
       const isRecord = shape?.is === 'map' && isPlainObject(value);
-      const place = holder && { holder, key: name, isSealed: isRecord };
-      const isReplaceable = visit.isReplaceable && place?.isSealed === false;
+      const place = { holder, key, isSealed: isRecord, isUnlisted };
+      const isReplaceable = visit.isReplaceable && !isRecord && !isUnlisted;
       const declared = shape && plans.combineAll(plansIn(shape));
       const held = isRecord ? Object.values(value) : value;
       queue.push({ value: held, name, place, declared, state, depth, owner, isReplaceable, rowPrototype });
@@ -211,7 +217,7 @@ export class Graph {
       } else addField(key, value, node);
     }
     if (!layout) return;
-    for (const [name, value] of unlistedSecrets(object, named, layout)) addField(name, value, undefined);
+    for (const [name, value] of unlistedSecrets(object, named, layout)) addField(name, value, node, true);
     if (outer === 'shown') this.origins.add({ object, plan }, records);
   }
 

@@ -53,7 +53,7 @@ interface Secret {
   /** If it is telling: for a number that equals it, and for anything else. */
   asNumber: Match | undefined;
   asText: Match | undefined;
-  /** If it is short, and the row or a direct child has it. */
+  /** If the row or a direct child has it. */
   near: Match | undefined;
   /** The names that it stands under, each followed by its match, until `byName` is first needed. */
   readonly names: (string | Match)[];
@@ -95,7 +95,8 @@ export class HiddenValues {
       const converted = isReplaceable ? trial : match;
       secret.asNumber = stricter(secret.asNumber, isNumber(value) ? match : converted);
       secret.asText = stricter(secret.asText, isNumber(value) ? converted : match);
-    } else if (depth <= NEAR && isReplaceable) secret.near = stricter(secret.near, trial);
+    }
+    if (depth <= NEAR && (isReplaceable || place?.isUnlisted)) secret.near = stricter(secret.near, trial);
     secret.names.push(name, match);
   }
 
@@ -127,7 +128,7 @@ export class HiddenValues {
     return secret && isTelling(value, text) ? (isNumber(value) ? secret.asNumber : secret.asText) : undefined;
   }
 
-  /** The short value of the row or a direct child that a value equals. */
+  /** The hidden value of the row or a direct child that has this text, even if it is short or a visible field has it too. */
   near(text: string): Match | undefined {
     return this.secrets.get(text)?.near;
   }

@@ -1,6 +1,6 @@
 import { foldKey, quote } from '../../../base/text';
 import { backedProperty, type Layout, type Member } from '../../../plan/layout';
-import { leafOf } from '../../../plan/model';
+import { leafOf, plansIn } from '../../../plan/model';
 import type { WriteStep } from '../../unroll';
 import { type Guard, guardOfMember } from '../guards';
 import { isWritten, stepsFor } from '../object';
@@ -36,6 +36,8 @@ export class KeyRules {
   /** The getters and methods that a decorator asks for. */
   readonly computed: readonly Member[];
   readonly hasUnwrapped: boolean;
+  /** A field names a class for what it holds, or has dotted paths. */
+  readonly hasChildren: boolean;
   readonly undeclared: UndeclaredKeys;
   private readonly rules = new Map<string, KeyRule>();
   private readonly guards = new Map<string, Guard>();
@@ -49,6 +51,7 @@ export class KeyRules {
     const { members, plan } = layout;
     this.computed = members.filter((member) => member.field.owner && isWritten(member, false));
     this.hasUnwrapped = members.some((member) => member.unwrapped);
+    this.hasChildren = members.some(({ field }) => plansIn(field.shape).length > 0);
     this.undeclared = undeclaredKeys(layout, writers);
     for (const [property, isGuarded] of plan.omitted ?? []) if (isGuarded) this.guards.set(foldKey(property), 'hidden');
     for (const member of members) {

@@ -87,7 +87,7 @@ export class Row {
 
   /** The decorated object that a record is a copy of. */
   originOf(copy: Fields): Governed | undefined {
-    return this.findIn((graph) => graph.origins.find(copy));
+    return this.findIn((graph) => graph.origins.find(copy, this.source.object));
   }
 
   /** Whether the row's own `toJSON` gives a key. */

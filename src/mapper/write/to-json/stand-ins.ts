@@ -14,7 +14,7 @@ function otherThan(value: unknown): unknown {
 
 /** Copies of a graph's objects, with other values in the place of hidden ones. Only what leads to such a place is copied. */
 export class StandIns {
-  /** No copy has a way back to the real objects, as a closure or an ORM's helper is. */
+  /** No copy has a way back to the real objects, as a bound function or an ORM's helper is. */
   isAirtight = true;
   private readonly copies = new Map<object, object>();
   private readonly changes: (readonly [Place, unknown])[] = [];
@@ -49,7 +49,7 @@ export class StandIns {
     if (place && copy) this.changes.push([place, copy]);
   }
 
-  private put({ holder, key, isSealed }: Place, value: unknown): void {
+  private put({ holder, key, isSealed, isUnlisted }: Place, value: unknown): void {
     if (isSealed) {
       this.isAirtight = false;
       return;
@@ -58,7 +58,13 @@ export class StandIns {
     if (isMap(copy)) copy.set(key, value);
     else if (isSet(copy)) copy.add(value).delete(key);
     else if (Array.isArray(copy)) copy[key as number] = value;
-    else Object.defineProperty(copy, key as string, { value, enumerable: true, writable: true, configurable: true });
+    else
+      Object.defineProperty(copy, key as string, {
+        value,
+        enumerable: !isUnlisted,
+        writable: true,
+        configurable: true,
+      });
   }
 
   private copyOf({ object, heldAt }: Node): object {
@@ -76,11 +82,12 @@ export class StandIns {
     if (isMap(object)) return new Map(object);
     if (isSet(object)) return new Set(object);
     const copy: Fields = Object.create(Object.getPrototypeOf(object));
-    if (Object.hasOwn(object, 'toJSON')) this.isAirtight = false;
     for (const key of Reflect.ownKeys(object)) {
       const descriptor = Object.getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
       const isListed = descriptor.enumerable && typeof key === 'string';
-      if (descriptor.get || (!isListed && Object(descriptor.value) === descriptor.value)) this.isAirtight = false;
+      const isOpaque =
+        typeof descriptor.value === 'function' || (!isListed && Object(descriptor.value) === descriptor.value);
+      if (descriptor.get || isOpaque) this.isAirtight = false;
       if (isListed && !descriptor.get && !(key in copy)) copy[key] = descriptor.value;
       else Object.defineProperty(copy, key, { ...descriptor, configurable: true });
     }
