@@ -86,6 +86,11 @@ describe('a key that the class declares for toJSON to fill', () => {
     expect(await writing(make(type, { cost: 1190, total: 1000 }))).toEqual({ json: { total: 1190 }, warnings: [] });
   });
 
+  test("but a hidden value does not take the place of the field's own", async () => {
+    const type = model({ email: [Exclude()], name: [Expose()] }, ({ name, email }) => ({ name: name ?? email }));
+    expect(await written(make(type, { name: null, email: 'ann@example.com' }))).toEqual({});
+  });
+
   test('keeps its mask, and a child that is copied there keeps its secrets', async () => {
     const User = annotate(class {}, { password: [Exclude()] });
     const type = model({ author: [Expose()], hint: [Expose(), Mask()] }, ({ user }) => ({

@@ -13,7 +13,7 @@ import type { Writers } from '../writers';
 import { CopiedFields } from './fields';
 import { mayHide } from './marks';
 import { agreementOf, matcherOf } from './origins';
-import { Row } from './row';
+import { Row, type Scrutiny } from './row';
 
 /** A part of what a `toJSON` gave, and what stands at the same place in the object. */
 export interface Part {
@@ -23,8 +23,7 @@ export interface Part {
   /** What is declared for that place. */
   readonly shape: Shape;
   readonly row: Row;
-  /** It is, or lies in, a field that the class declares for `toJSON` to fill. */
-  readonly isDeclared: boolean;
+  readonly scrutiny: Scrutiny;
 }
 
 const MOVED =
@@ -75,9 +74,9 @@ export class Copies {
     // As in `JSON.stringify`, a `toJSON` that came along into the copy is not called in its turn.
     const written =
       isPlainObject(copy) && !isMap(object)
-        ? this.fields.write({ object: source.object, plan, copy, row, standing: 'whole', isDeclared: false }, run)
+        ? this.fields.write({ object: source.object, plan, copy, row, standing: 'whole', scrutiny: 'full' }, run)
         : this.write(
-            { key: '', copy, original: object, shape: shape.is === 'class' ? ANY : shape, row, isDeclared: false },
+            { key: '', copy, original: object, shape: shape.is === 'class' ? ANY : shape, row, scrutiny: 'full' },
             run,
           );
     run.leave();
@@ -93,10 +92,10 @@ export class Copies {
       const grouped = original === undefined && shape === ANY && isPlainObject(copy) && row.groupedBy(copy);
       if (grouped) {
         const { object, plan } = grouped;
-        return this.fields.write({ object, plan, copy, row, standing: 'alike', isDeclared: part.isDeclared }, run);
+        return this.fields.write({ object, plan, copy, row, standing: 'alike', scrutiny: part.scrutiny }, run);
       }
       // A hidden list or record that was moved must not leave even its outline.
-      if (original === undefined && row.guardOf(key, copy, part.isDeclared) === 'hidden') return lose(run);
+      if (original === undefined && row.guardOf(key, copy, part.scrutiny) === 'hidden') return lose(run);
       return Array.isArray(copy) || isSet(copy)
         ? this.writeList(part, [...copy], original, run)
         : this.writeRecord(part, copy as Fields, original, run);
@@ -132,8 +131,8 @@ export class Copies {
     return write(value, run);
   }
 
-  private writeIfMoved({ row, isDeclared }: Part, key: string, value: unknown, run: WriteRun): unknown {
-    const guard = row.guardOf(key, value, isDeclared);
+  private writeIfMoved({ row, scrutiny }: Part, key: string, value: unknown, run: WriteRun): unknown {
+    const guard = row.guardOf(key, value, scrutiny);
     if (!guard) return NOT_MOVED;
     const text = textOf(value);
     return guard === 'hidden' || text === undefined ? lose(run) : guard.apply(text, run.caller);
@@ -153,11 +152,11 @@ export class Copies {
   }
 
   private writeList(part: Part, items: unknown[], original: unknown, run: WriteRun): unknown {
-    const { key, shape, row, isDeclared } = part;
+    const { key, shape, row, scrutiny } = part;
     const originals = isListLike(original) ? [...original] : [];
     const originalOf = matcherOf(originals);
     const parts = items.map(
-      (copy, index): Part => ({ key, copy, original: originalOf(copy, index), shape, row, isDeclared }),
+      (copy, index): Part => ({ key, copy, original: originalOf(copy, index), shape, row, scrutiny }),
     );
     const written = writeItems(parts, (item) => this.write(item as Part, run), run);
     // The length of a hidden list is hidden too.
@@ -175,7 +174,7 @@ export class Copies {
   }
 
   private writeRecord(part: Part, copy: Fields, original: unknown, run: WriteRun): unknown {
-    const { key, shape, isDeclared } = part;
+    const { key, shape, scrutiny } = part;
     const { plans, settings } = this.writers;
     if (isMap(copy) || isMap(original) || shape.is === 'map') return this.writeMap(part, copy, original, run);
 
@@ -193,7 +192,7 @@ export class Copies {
     const plan = found ? plans.combine(found.plan, declared ?? found.plan) : plans.planFor(object ?? copy, declared);
     const row = object ? part.row.within({ object, plan }, key) : part.row;
     const standing = !object ? 'made up' : counterpart || declared ? 'part' : 'alike';
-    const written = this.fields.write({ object: object ?? {}, plan, copy, row, standing, isDeclared }, run);
+    const written = this.fields.write({ object: object ?? {}, plan, copy, row, standing, scrutiny }, run);
     return leaf.is === 'subtypes' && subtype ? tagged(leaf, subtype.name, written) : written;
   }
 }

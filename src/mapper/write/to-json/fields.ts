@@ -21,7 +21,7 @@ import type { Governed } from './graph';
 import { type KeyRule, KeyRules } from './keys';
 import { markOf } from './marks';
 import { holds, originalOf, propertyHolding, speltProperty } from './own-values';
-import type { Row } from './row';
+import type { Row, Scrutiny } from './row';
 
 /** A record in what `toJSON` gave, and the object that it stands for. */
 export interface CopiedRecord extends Governed {
@@ -32,7 +32,7 @@ export interface CopiedRecord extends Governed {
    * in common with it; or has no object.
    */
   readonly standing: 'whole' | 'part' | 'alike' | 'made up';
-  readonly isDeclared: boolean;
+  readonly scrutiny: Scrutiny;
 }
 
 /**
@@ -122,13 +122,15 @@ export class CopiedFields {
     const leaf = leafOf(member.field.shape);
     const chosen = leaf.is === 'chosen' && leaf.choose({ newObject: {}, object, property });
     const shape = chosen ? transformerShape(chosen) : member.field.shape;
-    const isFilled =
-      exposed.output && (original === null || typeof original !== 'object') && record.standing !== 'made up';
+    const isDeclared = exposed.output && record.standing !== 'made up';
+    const isFilled = isDeclared && original === undefined;
+    const isChanged = isDeclared && record.scrutiny === 'full' && (original === null || typeof original !== 'object');
+    const scrutiny = isFilled ? 'by name' : isChanged ? 'by trial' : record.scrutiny;
     const writeScalar = scalarWriterOf(member, writers);
     const write: FieldWriter = (copy, run) => {
       // The mask is this field's own, so its value is not taken for a stray one.
       const isSettled = (mask && isCopyOf(copy, original)) || (isFilled && typeof copy !== 'object');
-      const part = { key: property, copy, original, shape, row, isDeclared: record.isDeclared || isFilled };
+      const part = { key: property, copy, original, shape, row, scrutiny };
       const value = isSettled ? writers.untyped.write(copy, run) : copies.write(part, run);
       return writeScalar && markOf(copy) === undefined ? writeScalar(value, run, object) : value;
     };
@@ -144,7 +146,7 @@ export class CopiedFields {
     rule: KeyRule,
     run: WriteRun,
   ): unknown {
-    const { object, row, isDeclared } = record;
+    const { object, row, scrutiny } = record;
     const { layout } = rules;
     const copy = record.copy[key];
     const guard = guardByName(record, storage, layout, key, rule);
@@ -158,14 +160,14 @@ export class CopiedFields {
       const isVisible = (name: string) => !guardOf(layout, name, object);
       property = speltProperty(object, storage, rule) ?? propertyHolding(object, copy, isVisible);
       if (property !== undefined) original = originalOf(object, storage, property, copy);
-      else if (!rule.isReported && !isDeclared && record.standing !== 'alike') rules.report(key, rule);
+      else if (!rule.isReported && scrutiny === 'full' && record.standing !== 'alike') rules.report(key, rule);
     }
 
     const field = property === undefined ? undefined : layout.byProperty.get(property)?.field;
     let shape = field?.shape ?? (property === undefined ? ANY : rules.undeclared.shapeOf(property, object, copy));
     if (rules.hasChildren && shape === ANY && property === key && !holds(object, storage, key))
       shape = this.shapeOfComputed(original, row);
-    const part = { key, copy, original, shape, row, isDeclared };
+    const part = { key, copy, original, shape, row, scrutiny };
     if (!guard && !field?.paths) return this.copies.write(part, run);
     return this.guarded(() => this.copies.write(part, run), guard, field?.paths)(copy, run, object);
   }

@@ -16,6 +16,12 @@ export interface SharedParts {
   readonly standIns: StandIns;
 }
 
+/**
+ * How closely a value is looked at. Where the class declares the key, only a hidden value under its own name counts. If that
+ * field also has a value of its own, which `toJSON` has changed, so does one that a trial shows to be moved.
+ */
+export type Scrutiny = 'full' | 'by trial' | 'by name';
+
 interface Trial {
   readonly result: JsonResult;
   readonly isAirtight: boolean;
@@ -23,6 +29,7 @@ interface Trial {
 
 /** Past so many trials of one row, a single trial with every hidden value replaced serves for the rest. */
 const TRIALS = 4;
+const NO_TEXT = '\0';
 
 /**
  * The last net, and the only place where values are compared with hidden ones: it tells whether something that `toJSON` has
@@ -51,8 +58,9 @@ export class Row {
     return isNew ? new Row(child, this.writers, this.run, { key }, this) : this;
   }
 
-  /** The guard of a value that stands under a key of the copy. With `byNameOnly`, the class has declared the value. */
-  guardOf(key: string, value: unknown, byNameOnly: boolean): Guard | undefined {
+  /** The guard of a value that stands under a key of the copy. */
+  guardOf(key: string, value: unknown, scrutiny: Scrutiny): Guard | undefined {
+    const byNameOnly = scrutiny === 'by name';
     const text = markOf(value);
     const rows = this.outer ? this.chain() : [this];
     if (!rows.some((row) => row.suspects(key, value, text, byNameOnly))) return undefined;
@@ -71,7 +79,10 @@ export class Row {
           if (found) match = stricter(match, maker.canReplaceIn(row) ? found : { ...found, doubt: Doubt.None });
       }
     }
-    return match && (text === undefined || !maker.givesByChance(key, text, match.doubt)) ? match.guard : undefined;
+    if (!match || text === undefined) return match?.guard;
+    return maker.givesByChance(key, text, scrutiny === 'by trial' ? Doubt.Trial : match.doubt)
+      ? undefined
+      : match.guard;
   }
 
   /** What governs an object, if it was itself reached on a way that nothing hides. */
@@ -169,8 +180,6 @@ export class Row {
     return { result, isAirtight: standIns.isAirtight && (shared?.isAirtight ?? true) };
   }
 }
-
-const NO_TEXT = '\0';
 
 function toJsonOf(object: object, key: string): unknown {
   return (object as { toJSON?(key: string): unknown }).toJSON?.(key);
