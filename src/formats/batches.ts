@@ -11,13 +11,19 @@ export interface RowSource {
   next(): IteratorResult<unknown> | Promise<IteratorResult<unknown>>;
 }
 
+/** Takes each row as it comes. */
+export interface Batch {
+  /** Whether it can take more. If not, the source is read no further. */
+  add(row: unknown): boolean;
+}
+
 /**
  * Gathers a source's rows into batches. It reads at most one batch ahead, and gives what it has when the source is slow.
  * Rows that came before a failure are given before it is thrown.
  */
-export class Batches {
+export class Batches<B extends Batch> {
   private isStarted = false;
-  private rows: unknown[] = [];
+  private batch: B | undefined;
   private isDue = false;
   private isOver = false;
   private isStopped = false;
@@ -26,29 +32,34 @@ export class Batches {
   private wakeTaker = () => {};
   private wakeReader = () => {};
 
-  constructor(private readonly source: RowSource) {}
+  /** `open` makes a batch, and is told how many rows came before it. */
+  constructor(
+    private readonly source: RowSource,
+    private readonly open: (offset: number) => B,
+  ) {}
 
-  /** The next rows, or none at the end. */
-  async take(): Promise<unknown[] | undefined> {
+  /** The next batch, or none at the end. */
+  async take(): Promise<B | undefined> {
     if (this.isStarted) await nextTurn();
     else if (!this.isStopped) void this.read();
     if (!this.isDue && !this.isOver)
       await new Promise<void>((resolve) => {
         this.wakeTaker = resolve;
       });
-    const { rows } = this;
+    const { batch } = this;
     clearTimeout(this.timer);
-    this.rows = [];
+    this.batch = undefined;
     this.isDue = false;
     this.wakeReader();
-    if (this.isStopped) return undefined;
-    if (rows.length === 0 && this.failure) throw this.failure.error;
-    return rows.length > 0 ? rows : undefined;
+    if (!batch && this.failure) throw this.failure.error;
+    return batch;
   }
 
   /** Takes no more from the source, and wakes whoever waits for it. */
   stop(): void {
     this.isStopped = true;
+    this.batch = undefined;
+    this.failure = undefined;
     this.end();
     this.wakeReader();
   }
@@ -57,17 +68,23 @@ export class Batches {
     const { source } = this;
     this.isStarted = true;
     try {
-      let since = 0;
-      while (!this.isStopped) {
+      for (let total = 0, count = 0, since = 0; !this.isStopped; total++) {
         const { done, value } = (source.isAsync ? await source.next() : source.next()) as IteratorResult<unknown>;
-        if (done || this.isStopped) break;
-        const count = this.rows.push(value);
-        if (count === 1) {
+        if (done) break;
+        if (this.isStopped) {
+          // Nobody will take this batch, but a promise in the row must not be left unhandled.
+          this.open(total).add(value);
+          break;
+        }
+        if (!this.batch) {
+          this.batch = this.open(total);
+          count = 0;
           since = performance.now();
           this.timer = setTimeout(() => this.release(), PATIENCE_MS);
         }
+        if (!this.batch.add(value)) break;
         // No timer fires while a source keeps the processor busy.
-        if (count < BATCH_ROWS && (count % 16 !== 0 || performance.now() - since < 2 * PATIENCE_MS)) continue;
+        if (++count < BATCH_ROWS && (count % 16 !== 0 || performance.now() - since < 2 * PATIENCE_MS)) continue;
         this.release();
         if (!this.isStopped)
           await new Promise<void>((resolve) => {
@@ -75,7 +92,7 @@ export class Batches {
           });
       }
     } catch (error) {
-      this.failure = { error };
+      if (!this.isOver) this.failure = { error };
     }
     this.end();
   }

@@ -1,27 +1,23 @@
-import type { Stream } from '../../base/streams';
+import { isStream, type Stream } from '../../base/streams';
 import type { Awaitable } from '../../base/values';
 import { Batches } from '../../formats/batches';
+import { WrittenBatch } from '../../mapper/write/batch';
 import { ABANDONED } from '../../mapper/write/failure';
 import type { Writer } from '../../mapper/write/run';
-import { writeTree } from '../../mapper/write/write';
 import type { Step } from '../step';
 import { Lifetime } from './lifetime';
 import { own } from './owner';
 
 /** A source's rows, written and labelled batch by batch. */
 export class Rows implements AsyncIterable<unknown[]> {
-  private readonly batches: Batches;
+  private readonly batches: Batches<WrittenBatch>;
   private readonly lifetime: Lifetime;
-  private count = 0;
   /** The batches that were asked for ahead of their turn. */
   private ahead: Awaitable<unknown[] | undefined>[] = [];
 
-  constructor(
-    source: Stream,
-    private readonly writer: Writer,
-    private readonly step: Step,
-  ) {
-    this.batches = new Batches(own(source, step));
+  constructor(source: Stream, writer: Writer, step: Step) {
+    const list = { writer, caller: step.caller, isLive: isStream(source, true) };
+    this.batches = new Batches(own(source, step), (offset) => new WrittenBatch(list, offset));
     this.lifetime = Lifetime.of(step.res);
     this.lifetime.onEnd(() => this.batches.stop());
   }
@@ -49,18 +45,8 @@ export class Rows implements AsyncIterable<unknown[]> {
   }
 
   private async read(): Promise<unknown[] | undefined> {
-    const rows = await this.batches.take();
+    const batch = await this.batches.take();
     if (this.lifetime.isOver) throw ABANDONED;
-    if (!rows) return undefined;
-    const before = this.count;
-    this.count += rows.length;
-    try {
-      return (await writeTree(this.writer, rows, this.step.caller)) as unknown[];
-    } catch (error) {
-      // The writer knows only a row's place in its batch.
-      if (error instanceof TypeError)
-        error.message = error.message.replace(/(?<=^Cannot write \[)\d+/, (index) => String(before + Number(index)));
-      throw error;
-    }
+    return batch?.complete();
   }
 }

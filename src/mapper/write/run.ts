@@ -106,15 +106,25 @@ export class WriteRun extends Run implements WriteContext {
     return later;
   }
 
-  /** Writes a value. Gives the tree itself if nothing is missing from it, else a promise of it. */
-  complete(write: Writer, value: unknown): Awaitable<unknown> {
-    let tree: unknown;
+  /** Writes a value, with a `Later` for all that must be waited for. */
+  draft(write: Writer, value: unknown): unknown {
     try {
-      tree = write(value, this);
+      return write(value, this);
     } catch (error) {
       this.hasFailed = true;
       throw error;
     }
+  }
+
+  /** Goes back to the top for one more draft. A promise of an earlier one may have been written meanwhile. */
+  rewind(): void {
+    this.depth = 0;
+    this.chain = 0;
+    this.parent = undefined;
+  }
+
+  /** Gives a tree of drafts itself if nothing is missing from it, else a promise of it. */
+  complete(tree: unknown): Awaitable<unknown> {
     if (this.hasGaps) return this.fill(tree);
     this.session?.refresh();
     return this.hasLosses ? settled(tree, []) : tree;

@@ -66,7 +66,7 @@ export function writeTree(writer: Writer, value: unknown, caller: CallerContext)
   if (value === null || value === undefined) return null;
   const run = new WriteRun(caller, OUTPUT_LIMITS);
   return rethrowing(
-    () => andThen(run.complete(writer, value), (tree) => tree ?? null),
+    () => andThen(run.complete(run.draft(writer, value)), (tree) => tree ?? null),
     (error) => {
       throw writeError(error, value);
     },
