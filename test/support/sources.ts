@@ -81,11 +81,11 @@ function webStream(resource) {
   return new ReadableStream({ pull, cancel: () => resource.close() }, { highWaterMark: 0 });
 }
 
-/** It closes itself at its end, and if it `cleansUp` also at a failure. */
+/** If it `cleansUp`, it closes itself at its end and at a failure. */
 function nextOf(resource, cleansUp) {
   return async () => {
     const value = await resource.fetch().catch((error) => Promise.reject((cleansUp && resource.close()) || error));
-    if (value === null) resource.close();
+    if (value === null && cleansUp) resource.close();
     return { done: value === null, value };
   };
 }
@@ -123,6 +123,21 @@ export const ROW_SOURCES = {
     [Symbol.asyncIterator]() {
       return this;
     },
+  }),
+  'a cursor with close, whose iterator has only next': (resource) => ({
+    resource: resource.open(),
+    close: () => resource.close(),
+    [Symbol.asyncIterator]: () => ({ next: nextOf(resource, false) }),
+  }),
+  'a cursor with destroy': (resource) => ({
+    resource: resource.open(),
+    destroy: () => resource.close(),
+    async *[Symbol.asyncIterator]() {
+      for (let piece = await resource.fetch(); piece !== null; piece = await resource.fetch()) yield piece;
+    },
+  }),
+  'a query whose iterator has close': (resource) => ({
+    [Symbol.asyncIterator]: () => ({ next: nextOf(resource.open(), false), close: () => resource.close() }),
   }),
 };
 

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { isNodeStream, isWebStream, type Stream } from '../../base/streams';
+import { isNodeStream, isWebStream, type NodeStream, type Stream } from '../../base/streams';
 import type { Fields } from '../../base/values';
 
 type Piece = IteratorResult<unknown>;
@@ -11,7 +11,7 @@ export class OwnedStream {
   readonly isAsync: boolean;
   private iterator: AnyIterator | undefined;
   private earlyFailure: { error: unknown } | undefined;
-  /** An iterator that has ended or thrown has closed itself. */
+  /** Its iterator has ended or thrown. */
   private isSpent = false;
   private isClosed = false;
 
@@ -39,14 +39,21 @@ export class OwnedStream {
   async close(): Promise<void> {
     if (this.isClosed) return;
     this.isClosed = true;
-    const { stream } = this;
-    // Its iterator would first wait for the piece that it was asked for.
-    if (isNodeStream(stream) && stream.destroy) return void (stream.destroyed || (await stream.destroy()));
+    await this.closer()?.();
+  }
+
+  private closer(): (() => unknown) | undefined {
+    const { stream, iterator } = this;
+    // It comes first, because an iterator would wait for the piece that it was asked for.
+    const destroy = closerOf(stream, ['destroy']);
+    if (destroy) return (stream as NodeStream).destroyed === true ? undefined : destroy;
+    const close = closerOf(stream, ['close']);
+    // Only an iterator that has `return` is bound to clean up after itself, and only once it has been started.
+    if (iterator?.return) return this.isSpent ? undefined : closerOf(iterator, ['return']);
     // Whoever has locked a web stream, as a hook's `pipeThrough` does, is the only one who can cancel it.
-    if (this.isSpent || (!this.iterator && isWebStream(stream) && stream.locked)) return;
-    // A cursor's iterator closes it only once it has been started.
-    const stop = closerOf(stream, this.iterator ? ['destroy'] : ['destroy', 'close']);
-    await (stop ?? closerOf(this.iterator ?? iteratorOf(stream), ['return']) ?? closerOf(stream, ['close']))?.();
+    if (close || (isWebStream(stream) && stream.locked) || (this.isSpent && !iterator)) return close;
+    // The iterator of a query may be the cursor.
+    return closerOf(iterator ?? iteratorOf(stream), ['return', 'destroy', 'close']);
   }
 
   private readonly noteEnd = (piece: Piece): Piece => {
@@ -54,9 +61,8 @@ export class OwnedStream {
     return piece;
   };
 
-  /** Only an iterator that has `return` is bound to clean up after its own failure. */
   private readonly noteFailure = (error: unknown): never => {
-    this.isSpent = !this.iterator || this.iterator.return !== undefined;
+    this.isSpent = true;
     throw error;
   };
 }
