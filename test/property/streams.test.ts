@@ -111,6 +111,13 @@ const ENDINGS = {
     isUnread: true,
     only: 'rows',
   },
+  'it lies in an object where a list is declared': {
+    wrap: (rows) => ({ found: { rows } }),
+    gets: 500,
+    reports: 1,
+    isUnread: true,
+    only: 'rows',
+  },
   ...Object.fromEntries(
     ['beforeBodyWrite', 'beforeSend'].flatMap((name) =>
       Object.entries({

@@ -56,8 +56,11 @@ export function ownUnsent(data: unknown, step: Step): void {
     } else if (Array.isArray(value)) for (const item of value) visit(item, innerShapeOf(shape) ?? shape, room - 1);
     else if (shape.is === 'class') {
       for (const field of shape.plan.fields) if (!field.excluded.output) visitProperty(field.property, field.shape);
-    } else if (isPlainObject(value))
-      for (const key of Object.keys(value)) visitProperty(key, innerShapeOf(shape) ?? shape);
+    } else if (isPlainObject(value)) {
+      // An object that stands where a list is declared may have the list inside it.
+      const inner = shape.is === 'list' ? shape : (innerShapeOf(shape) ?? shape);
+      for (const key of Object.keys(value)) visitProperty(key, inner);
+    }
   }
 
   visit(data, step.config.output?.shapes.returns ?? ANY, SEARCH_DEPTH);
