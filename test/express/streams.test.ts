@@ -213,6 +213,18 @@ onBothVersions('streams', ({ express, serve }) => {
     expect([resource.closed, warnings]).toEqual([1, []]);
   });
 
+  test('bytes may come as an ArrayBuffer, as those of a file handle do, or as any view of one', async () => {
+    const { buffer } = new TextEncoder().encode('abcd');
+    const chunks = [buffer, new DataView(buffer, 1, 2), new Uint16Array(buffer, 2, 1)];
+    const { get } = await serve({}, (app) =>
+      app.get(
+        '/',
+        route({}, () => Readable.toWeb(Readable.from(chunks))),
+      ),
+    );
+    expect((await get('/')).text).toBe('abcdbccd');
+  });
+
   test('a source that fails to close is reported', async () => {
     const cursor = { [Symbol.asyncIterator]: flowing, close: () => Promise.reject(new Error('Gone')) };
     const { get, warnings } = await start((_req, res) => res.status(204).json(cursor));

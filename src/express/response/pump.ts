@@ -1,4 +1,5 @@
 import { Duplex } from 'node:stream';
+import { isAnyArrayBuffer } from 'node:util/types';
 import type { Response } from 'express';
 import { isBytes } from '../../base/values';
 import { Lifetime } from './lifetime';
@@ -35,7 +36,10 @@ export class Chunks {
 
   private async next(): Promise<IteratorResult<unknown>> {
     const chunk = await this.stream.next();
-    if (chunk.done || typeof chunk.value === 'string' || isBytes(chunk.value)) return chunk;
+    const { done, value } = chunk;
+    if (done || typeof value === 'string' || isBytes(value)) return chunk;
+    if (isAnyArrayBuffer(value)) return { value: new Uint8Array(value) };
+    if (ArrayBuffer.isView(value)) return { value: new Uint8Array(value.buffer, value.byteOffset, value.byteLength) };
     throw new TypeError('A response was given a stream of objects; give the route a list, such as [Order], as returns');
   }
 }
