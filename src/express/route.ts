@@ -13,6 +13,7 @@ import { withRole } from './layers';
 import { receiveBody } from './request/receive-body';
 import { isFileFor, receiveFile } from './request/receive-file';
 import { isAnswer, sendAnswer } from './response/answer';
+import { reportIfUnsent } from './response/claimed-stream';
 import { responseFormatOf } from './response/negotiation';
 import { ownUnsent } from './response/owner';
 import { describeOnFlush } from './response/send';
@@ -88,8 +89,9 @@ export function route<
       if (hasPassedOn) return void (isStream(result, true) && ownUnsent(result, exchange.now()));
       // A handler that does not even take `res` has no other way to answer, and would hang the request.
       const isOwed = handler.length === 1 || (handler.length === 0 && status === 204);
-      if (isAnswer(result, req)) sendAnswer(result, exchange, next);
-      else if (isOwed && !res.headersSent) res.json(null);
+      if (isAnswer(result, req)) return sendAnswer(result, exchange, next);
+      reportIfUnsent(result, () => exchange.now(), !isOwed);
+      if (isOwed && !res.headersSent) res.json(null);
     };
     attempt(() => handler(req as never, res, passOn) as unknown, send, next);
   }

@@ -225,6 +225,47 @@ onBothVersions('streams', ({ express, serve }) => {
     expect((await get('/')).text).toBe('abcdbccd');
   });
 
+  describe('a returned stream that something else reads', () => {
+    const listened = () => Readable.from(['a']).on('data', () => {});
+    const locked = () => {
+      const stream = new ReadableStream();
+      stream.getReader();
+      return stream;
+    };
+
+    test.for([
+      ['a listener', (_req, _res) => listened()],
+      ['a reader', (_req, _res) => locked()],
+      ['a handler without res', (_req) => listened()],
+    ])('is reported, with %s', async ([, handler]) => {
+      const { url, warnings } = await start(handler);
+      const client = request(url).on('error', () => {});
+      client.end();
+      await until(() => warnings.length > 0);
+      client.destroy();
+      expect(warnings).toEqual([expect.stringMatching(/is not sent.*pipeline/)]);
+    });
+
+    test('is not reported if it is pumped by hand or piped, however late its first byte', async () => {
+      const [piped, later] = [new PassThrough(), []];
+      const quiet = await start((req, res) => {
+        later.push(res);
+        if (req.query.pipes) return piped.pipe(res) && piped;
+        return Readable.from(['a'])
+          .on('data', (chunk) => res.write(chunk))
+          .on('end', () => res.end());
+      });
+      const answers = [quiet.get('/'), quiet.get('/?pipes=1')];
+      await until(() => later.length === 2);
+      // This one is reported after the time for those two is up.
+      const loud = await start((_req, _res) => listened());
+      void loud.get('/').catch(() => {});
+      await until(() => loud.warnings.length > 0);
+      piped.end('b');
+      expect([(await Promise.all(answers)).map(({ text }) => text), quiet.warnings]).toEqual([['a', 'b'], []]);
+    });
+  });
+
   test('a source that fails to close is reported', async () => {
     const cursor = { [Symbol.asyncIterator]: flowing, close: () => Promise.reject(new Error('Gone')) };
     const { get, warnings } = await start((_req, res) => res.status(204).json(cursor));
