@@ -266,6 +266,20 @@ onBothVersions('streams', ({ express, serve }) => {
     });
   });
 
+  test.for([
+    ['bytes', 'public, max-age=999', new Error('Gone'), ['no-store', undefined]],
+    ['rows', 'max-age=999', new Error('Gone'), ['no-store', undefined]],
+    ['bytes', 'no-cache', new Error('Gone'), ['no-cache', undefined]],
+    ['rows', 'max-age=9', new ApiError(404, 'No'), ['max-age=9', 'Fri, 01 Jan 2100 00:00:00 GMT']],
+  ])('%s with %s that fail at once with %s leave the error %j', async ([kind, caching, error, expected]) => {
+    const { get } = await start((_req, res) => {
+      res.set({ 'Cache-Control': caching, Expires: 'Fri, 01 Jan 2100 00:00:00 GMT' });
+      return new Readable({ objectMode: kind === 'rows' }).destroy(error as Error);
+    });
+    const { headers } = await get('/');
+    expect([headers['cache-control'], headers.expires]).toEqual(expected);
+  });
+
   test('a source that fails to close is reported', async () => {
     const cursor = { [Symbol.asyncIterator]: flowing, close: () => Promise.reject(new Error('Gone')) };
     const { get, warnings } = await start((_req, res) => res.status(204).json(cursor));

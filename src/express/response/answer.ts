@@ -8,6 +8,7 @@ import { planOfInstance } from '../../plan/plan';
 import { asError } from '../attempt';
 import type { Exchange } from '../exchange';
 import type { Step } from '../step';
+import { withdrawCaching } from './caching';
 import { Lifetime } from './lifetime';
 import { isUnclaimed, own } from './owner';
 import { Chunks } from './pump';
@@ -44,7 +45,11 @@ export function sendAnswer(given: unknown, exchange: Exchange, next: NextFunctio
     sendRaw(res, result);
   } else if (responder.isAnswered) responder.discard(result, step);
   else {
-    const fail = (error: unknown) => Lifetime.of(res).isOver || next(asError(error));
+    const fail = (error: unknown) => {
+      if (Lifetime.of(res).isOver) return;
+      withdrawCaching(res, error);
+      next(asError(error));
+    };
     sendStream(result, given instanceof Blob ? given.type : '', step, exchange, next).catch(fail);
   }
 }

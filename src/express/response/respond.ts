@@ -2,6 +2,7 @@ import { isStream } from '../../base/streams';
 import { type Awaitable, andThen, isPromise } from '../../base/values';
 import { isListLike } from '../../mapper/write/holders';
 import { writeTree } from '../../mapper/write/write';
+import { withdrawCaching } from './caching';
 import { ownUnsent } from './owner';
 import { givesRows, type PendingResponse, type ResponseBody, type Stage } from './pending-response';
 import { streamedBodyOf } from './streamed-body';
@@ -29,6 +30,7 @@ export function respond(response: PendingResponse, ending: Ending): void {
     ownUnsent(given, step);
     if (response.isCancelled) return;
     if (response.stage === 'write') response.undoHeaders();
+    if (givesRows(given, step)) withdrawCaching(step.res, error);
     ending.fail(error, response.stage);
   }
 
