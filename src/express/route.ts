@@ -84,7 +84,11 @@ export function route<
       hasPassedOn = true;
       next(signal);
     };
+    const state = exchange.responder.handler;
+    state.isRunning = true;
     const send = (result: unknown) => {
+      state.isRunning = false;
+      state.returned = result;
       if (result === res) return;
       if (hasPassedOn) return void (isStream(result, true) && ownUnsent(result, exchange.now()));
       // A handler that does not even take `res` has no other way to answer, and would hang the request.

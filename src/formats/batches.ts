@@ -55,6 +55,14 @@ export class Batches<B extends Batch> {
     return batch;
   }
 
+  /** Gives the rows that have come, and then ends, with `failure` unless the source ends too within this turn. */
+  finish(failure: Error | undefined): void {
+    if (this.isOver) return;
+    this.isStopped = true;
+    this.failure = failure && { error: failure };
+    void nextTurn().then(() => this.end());
+  }
+
   /** Takes no more from the source, and wakes whoever waits for it. */
   stop(): void {
     this.isStopped = true;
@@ -70,6 +78,7 @@ export class Batches<B extends Batch> {
     try {
       for (let total = 0, count = 0, since = 0; !this.isStopped; total++) {
         const { done, value } = (source.isAsync ? await source.next() : source.next()) as IteratorResult<unknown>;
+        if (done && !this.isOver) this.failure = undefined;
         if (done) break;
         if (this.isStopped) {
           // Nobody will take this batch, but a promise in the row must not be left unhandled.

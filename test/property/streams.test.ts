@@ -41,7 +41,7 @@ const leaving =
 
 /**
  * `source` is how many pieces there are and what follows. `before` runs in the handler, and `after` once the source is
- * given. `gets` is a status, 'whole', 'cut' or 'left'.
+ * given. `gets` is a status, 'whole', 'cut' or 'left', and `eventsGet` what an event stream gets instead.
  */
 const ENDINGS = {
   'it is read to its end': { gets: 'whole' },
@@ -65,6 +65,21 @@ const ENDINGS = {
     client: leaving(({ response }) => response),
     gets: 'left',
   },
+  'the app ends the response on the way': {
+    source: [MANY, 'waits'],
+    onTheWay: (res) => res.end(),
+    gets: 'cut',
+    reports: 1,
+    eventsGet: 200,
+  },
+  'a timeout ends the response on the way': {
+    source: [MANY, 'waits'],
+    onTheWay: (res) => res.status(503).end(),
+    gets: 'cut',
+    reports: 1,
+    eventsGet: 200,
+  },
+  'the handler calls res.end() straight after res.json': { straightAfter: (res) => res.end(), gets: 'whole' },
   'it waits behind another request, and the connection is cut': {
     source: [1, 'waits'],
     async client({ port, path, seen }) {
@@ -147,7 +162,10 @@ onBothVersions('a stream', ({ serve }) => {
       const given = ending.wrap?.(source) ?? source;
       seen.isGiven = true;
       if (ending.after) void until(() => seen.resource.reads > 0).then(() => ending.after(res, next));
-      return isReturned ? given : void res.json(given);
+      if (ending.onTheWay) void until(() => res.socket.bytesWritten > 0).then(() => ending.onTheWay(res));
+      if (isReturned) return given;
+      res.json(given);
+      ending.straightAfter?.(res);
     }
     const contract = { ...(!isBytes && { returns: [Row], formats }), ...ending.contract };
     const client = await serve({ onWarning() {} }, (app) =>
@@ -190,13 +208,14 @@ onBothVersions('a stream', ({ serve }) => {
             // The headers of an event stream have left by then.
             const isOpen = format === 'sse' && ending.only === 'waiting';
             if (isOpen && ending.gets === 503) return;
+            const { gets, reports = 0 } = format === 'sse' && ending.eventsGet ? { gets: ending.eventsGet } : ending;
             expect({ format, isReturned, ...(await run(make, format, isReturned, ending)) }).toEqual({
               format,
               isReturned,
-              gets: isOpen ? 'cut' : ending.gets,
+              gets: isOpen ? 'cut' : gets,
               leftOpen: 0,
               closedAgain: 0,
-              reports: isOpen ? 1 : (ending.reports ?? 0),
+              reports: isOpen ? 1 : reports,
               isRead: !ending.isUnread,
             });
           }),

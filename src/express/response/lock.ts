@@ -1,5 +1,6 @@
 import type { Response } from 'express';
 import type { Step } from '../step';
+import type { EarlyEnd } from './early-end';
 import { ownUnsent } from './owner';
 import { isOpenForRows } from './send';
 
@@ -26,6 +27,8 @@ export class ResponseLock {
   isMuted = false;
   /** Set if the response waits for rows, which may never come. It releases the lock for someone who answers with a failure. */
   giveWay: (() => void) | undefined;
+  /** Set with `giveWay`. It takes a `res.end()` that is no answer of its own. */
+  earlyEnd: EarlyEnd | undefined;
   private readonly res: Response;
   private originals: Map<string, PropertyDescriptor | undefined> | undefined;
   private readonly status: Members = {};
@@ -138,6 +141,9 @@ export class ResponseLock {
         this.giveWay?.();
         for (const change of this.failure) change();
         return call();
+      } else if (name === 'end' && this.earlyEnd) {
+        this.earlyEnd.call(args);
+        return res;
       } else if (name.startsWith('json')) ownUnsent(args[0], step);
       const callback = args.at(-1);
       if (typeof callback === 'function') res.once('close', () => callback());

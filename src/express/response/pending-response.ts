@@ -11,9 +11,10 @@ import type { Writer } from '../../mapper/write/run';
 import { isPage } from '../../plan/model';
 import type { Endpoint } from '../endpoint';
 import type { Step } from '../step';
+import { EarlyEnd, type HandlerState } from './early-end';
 import { ResponseLock } from './lock';
 import { isUnclaimed, own } from './owner';
-import type { Chunks } from './pump';
+import type { RowsBody } from './send';
 
 /** What an error response says. */
 export interface Failure {
@@ -29,6 +30,8 @@ export interface Decision {
   readonly advices: readonly Advice[];
   readonly envelope: Envelope | false;
   readonly failure: Failure | undefined;
+  /** The handler that has called `res.json`, and may go on. There is none if the value was returned. */
+  readonly sender: HandlerState | undefined;
 }
 
 /** The part of the chain that is to blame if a response fails. */
@@ -38,7 +41,7 @@ export type Stage = 'hooks' | 'write' | 'envelope' | 'send';
 export type ResponseBody =
   | { readonly is: 'document'; readonly document: unknown }
   | { readonly is: 'raw'; readonly content: string | Uint8Array }
-  | { readonly is: 'rows'; readonly chunks: Chunks };
+  | RowsBody;
 
 /** Whether what `res.json` is given is a stream of the rows that the route declares. */
 export function givesRows(value: unknown, step: Step): boolean {
@@ -98,9 +101,12 @@ export class PendingResponse {
   }
 
   /** Unlike a whole document, rows may follow headers that have left, and give way to an error until the first has come. */
-  expectRows(): void {
-    this.lock.giveWay ??= () => this.cancelIfStreamed();
-    if (this.lock.hasHeadLeft) this.lock.lock();
+  expectRows(): EarlyEnd {
+    const { lock } = this;
+    lock.giveWay ??= () => this.cancelIfStreamed();
+    lock.earlyEnd ??= new EarlyEnd(this.step.res, this.decision.sender);
+    if (lock.hasHeadLeft) lock.lock();
+    return lock.earlyEnd;
   }
 
   cancelIfStreamed(): void {

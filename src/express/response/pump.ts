@@ -1,7 +1,9 @@
 import { Duplex } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isAnyArrayBuffer } from 'node:util/types';
 import type { Response } from 'express';
 import { isBytes } from '../../base/values';
+import type { EarlyEnd } from './early-end';
 import { Lifetime } from './lifetime';
 import type { OwnedStream } from './owned-stream';
 
@@ -9,24 +11,40 @@ import type { OwnedStream } from './owned-stream';
 export class Chunks {
   /** Whoever waits for it can still answer a failure up to then with an ordinary error response. */
   readonly first: Promise<IteratorResult<unknown>>;
+  private stopped: { failure: Error | undefined } | undefined;
+  private interrupt = () => {};
 
   constructor(private readonly stream: OwnedStream) {
     this.first = this.next();
   }
 
+  /** Gives no more chunks, and ends with `failure` unless the stream ends too within this turn. */
+  finish(failure: Error | undefined): void {
+    this.stopped = { failure };
+    void nextTurn().then(() => this.interrupt());
+  }
+
   /**
-   * Sends the headers, then each chunk as fast as the client takes it, then calls `end`. A failure cuts the connection
-   * and goes to `onError`, unless the response was over already.
+   * Sends the headers, then each chunk as fast as the client takes it, then the end. A failure cuts the connection and
+   * goes to `onError`, unless the response was over already. Meanwhile `res.end()` goes to `earlyEnd`.
    */
-  async pump(res: Response, end: () => void, onError: (error: unknown) => void): Promise<void> {
+  async pump(res: Response, earlyEnd: EarlyEnd, onError: (error: unknown) => void): Promise<void> {
     const lifetime = Lifetime.of(res);
+    const { end } = res;
+    res.end = (...args: unknown[]) => {
+      earlyEnd.call(args);
+      return res;
+    };
     try {
-      const write = writerTo(res, lifetime);
+      const write = writerTo(res, lifetime, earlyEnd);
       if (!res.headersSent) res.writeHead(res.statusCode);
       if (res.req.method !== 'HEAD')
         for (let chunk = await this.first; !chunk.done && !lifetime.isOver; chunk = await this.next())
           await write(chunk.value as string | Uint8Array);
-      if (!lifetime.isOver) end();
+      if (lifetime.isOver) return;
+      Object.assign(res, { end }).end(...(earlyEnd.lastWords as []));
+      // A client that does not read must not keep the source open.
+      if (earlyEnd.isUnderWay) lifetime.end();
     } catch (error) {
       if (lifetime.isOver) return;
       cut(res);
@@ -35,7 +53,15 @@ export class Chunks {
   }
 
   private async next(): Promise<IteratorResult<unknown>> {
-    const chunk = await this.stream.next();
+    const chunk = await new Promise<IteratorResult<unknown> | undefined>((resolve, reject) => {
+      this.interrupt = () => resolve(undefined);
+      Promise.resolve(this.stream.next()).then(resolve, reject);
+      if (this.stopped) void nextTurn().then(this.interrupt);
+    });
+    if (!chunk || (this.stopped && !chunk.done)) {
+      if (this.stopped?.failure) throw this.stopped.failure;
+      return { done: true, value: undefined };
+    }
     const { done, value } = chunk;
     if (done || typeof value === 'string' || isBytes(value)) return chunk;
     if (isAnyArrayBuffer(value)) return { value: new Uint8Array(value) };
@@ -45,12 +71,13 @@ export class Chunks {
 }
 
 /** Makes the function that writes a chunk. If that leaves no room, it gives a promise of room or of the end. */
-function writerTo(res: Response & { flush?(): void }, lifetime: Lifetime) {
+function writerTo(res: Response & { flush?(): void }, lifetime: Lifetime, earlyEnd: EarlyEnd) {
   let wake = () => {};
   let isFlushDue = false;
   // One listener for good: compression moves it to its own stream, where it could not be removed again.
   res.on('drain', () => wake());
   lifetime.onEnd(() => wake());
+  earlyEnd.onUnderWay = () => wake();
 
   // compression would otherwise keep what a slow source has given.
   function flush(): void {
@@ -61,7 +88,7 @@ function writerTo(res: Response & { flush?(): void }, lifetime: Lifetime) {
   return (chunk: string | Uint8Array): Promise<void> | undefined => {
     if (res.flush && !isFlushDue) setImmediate(flush);
     isFlushDue = true;
-    if (chunk.length === 0 || res.write(chunk)) return undefined;
+    if (chunk.length === 0 || res.write(chunk) || earlyEnd.isUnderWay) return undefined;
     return new Promise((resolve) => {
       wake = resolve;
     });

@@ -5,6 +5,7 @@ import { ABANDONED } from '../../mapper/write/failure';
 import { asError } from '../attempt';
 import { isExpress4 } from '../layers';
 import type { Step } from '../step';
+import { EarlyEnd, type HandlerState } from './early-end';
 import { ownUnsent } from './owner';
 import { type Failure, givesRows, PendingResponse, type Stage } from './pending-response';
 import type { Chunks } from './pump';
@@ -19,6 +20,7 @@ const BARE_500 = JSON.stringify({ success: false, code: 500, message: STATUS_COD
 
 /** A request's way out: it stands in front of `res.json`, and decides each response at the time of the call. */
 export class Responder {
+  readonly handler: HandlerState = { isRunning: false, returned: undefined };
   /** Express's own `res.json`, or an earlier wrapper of it, once we stand in front. */
   private sendJson: Send | undefined;
   /** The response that is on its way through the chain. */
@@ -68,7 +70,9 @@ export class Responder {
   /** Sends a handler's bytes, past the chain. */
   sendBytes(chunks: Chunks, onError: ErrorHandler): void {
     this.hasSent = true;
-    void chunks.pump(this.res, () => this.res.end(), onError);
+    const earlyEnd = new EarlyEnd(this.res);
+    earlyEnd.stopsWith((failure) => chunks.finish(failure));
+    void chunks.pump(this.res, earlyEnd, onError);
   }
 
   /** Closes a stream that comes after the request's answer, as a slow handler's does after a timeout. */
@@ -123,14 +127,15 @@ export class Responder {
     const envelope = failed.includes('envelope') ? envelopes.status : config.envelope;
     caller.pin({ forgivesZone: status >= 400 });
 
-    const response = new PendingResponse({ step, status, advices, envelope, failure }, value);
+    const sender = value === this.handler.returned ? undefined : this.handler;
+    const response = new PendingResponse({ step, status, advices, envelope, failure, sender }, value);
     this.pending = response;
     respond(response, {
       send: (body) => {
         this.pending = undefined;
         this.isSending = true;
         if (!res.headersSent) addVary(step);
-        if (body.is === 'rows') sendRows(res, body.chunks, (error) => onError(asError(error)));
+        if (body.is === 'rows') sendRows(res, body, (error) => onError(asError(error)));
         else if (body.is === 'raw') sendRaw(res, body.content);
         else sendDocument(res, send, body.document);
         this.isSending = false;

@@ -28,6 +28,11 @@ export class Rows implements AsyncIterable<unknown[]> {
     await this.ahead[0];
   }
 
+  /** Takes no more rows from the source. Those that have come are still given. */
+  finish(failure: Error | undefined): void {
+    this.batches.finish(failure);
+  }
+
   /** Reads every row into memory. They are still given in their turn. */
   async gather(): Promise<unknown[]> {
     const batches: unknown[][] = [];

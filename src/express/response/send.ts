@@ -3,7 +3,15 @@ import type { Format } from '../../formats/format';
 import { Marks, needsMarks } from '../../json/json-number';
 import { holdsJson } from '../../json/parse';
 import type { Step } from '../step';
+import type { EarlyEnd } from './early-end';
 import type { Chunks } from './pump';
+
+/** Rows in their format, ready to leave. */
+export interface RowsBody {
+  readonly is: 'rows';
+  readonly chunks: Chunks;
+  readonly earlyEnd: EarlyEnd;
+}
 
 /** Names the request headers that the response has depended on. */
 export function addVary({ res, config: { mount, formats }, caller: { usage } }: Step): void {
@@ -41,15 +49,13 @@ export function describeOnFlush(step: Step, format: Format): void {
   };
 }
 
-/** Sends rows in their format. The response counts as sent, so a handler's own `res.end()` must not end it early. */
-export function sendRows(res: Response, chunks: Chunks, onError: (error: unknown) => void): void {
-  const { end } = res;
-  res.end = () => res;
+/** Sends rows in their format. */
+export function sendRows(res: Response, { chunks, earlyEnd }: RowsBody, onError: (error: unknown) => void): void {
   if (!res.headersSent) {
     res.removeHeader('Content-Length');
     res.flushHeaders();
   }
-  void chunks.pump(res, () => Object.assign(res, { end }).end(), onError);
+  void chunks.pump(res, earlyEnd, onError);
 }
 
 /** Express would call a string HTML, which a browser would then run. */

@@ -20,7 +20,8 @@ export async function streamedBodyOf(source: Stream, response: PendingResponse):
   const { res } = step;
   const asked = res.statusCode < 400 ? response.format : undefined;
   const rows = new Rows(source, response.writerFor(source), step);
-  response.expectRows();
+  const earlyEnd = response.expectRows();
+  if (isStream(source, true)) earlyEnd.stopsWith((failure) => rows.finish(failure));
   step.dependsOnAll();
 
   // Where a hook may deny the request or find it unchanged, the source is not started before it has run.
@@ -47,7 +48,7 @@ export async function streamedBodyOf(source: Stream, response: PendingResponse):
   const started = startReading(rows, response);
   await (format?.startsEarly ? Promise.race([started, nextTurn()]) : started);
   if (response.isReplaced) return undefined;
-  return { is: 'rows', chunks: await chunksOf(format ?? jsonFormat(around, res), rows, response) };
+  return { is: 'rows', chunks: await chunksOf(format ?? jsonFormat(around, res), rows, response), earlyEnd };
 }
 
 /** Up to its first wait, a handler that is a generator may still set the status and headers, or flush them. */

@@ -1,0 +1,95 @@
+import { EventEmitter, on, once } from 'node:events';
+import { request } from 'node:http';
+import { PassThrough, Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { AsInt, ndjson, route, signalOf, sse } from 'express-advice';
+import { describe, expect, test } from 'vitest';
+import { onBothVersions } from '../support/http';
+import { until } from '../support/processes';
+
+class Row {
+  @AsInt() id;
+}
+
+onBothVersions('the app and its stream', ({ serve }) => {
+  const start = (handler, use = []) =>
+    serve({ use, onWarning() {} }, (app) =>
+      app.get('/', route({ returns: [Row], formats: [ndjson(), sse()] }, handler)),
+    );
+
+  describe('res.end()', () => {
+    test('ends events after those that have come, with its own text, and fires the signal', async () => {
+      const bus = new EventEmitter();
+      const seen = [];
+      const { url, reported } = await start(async function* (req, res) {
+        seen.push(res, signalOf(req));
+        for await (const [row] of on(bus, 'row', { signal: signalOf(req) })) yield row;
+      });
+      const [response] = await once(request(`${url}/?format=sse`).end(), 'response');
+      bus.emit('row', { id: 1 });
+      await nextTurn();
+      seen[0].end('event: bye\n\n', () => seen.push('called back'));
+      bus.emit('row', { id: 2 });
+      expect((await response.toArray()).join('')).toBe('data: {"id":1}\n\nevent: bye\n\n');
+      await until(() => seen[2]);
+      expect([seen[1].aborted, bus.listenerCount('row'), reported]).toEqual([true, 0, []]);
+    });
+
+    test('ends events that are returned as bytes', async () => {
+      const [events, seen] = [new PassThrough(), []];
+      events.write('data: 1\n\n');
+      const { url } = await start((_req, res) => seen.push(res.type('text/event-stream')) && events);
+      const [response] = await once(request(url).end(), 'response');
+      seen[0].end();
+      expect([(await response.toArray()).join(''), events.destroyed]).toEqual(['data: 1\n\n', true]);
+    });
+
+    test('closes the source of a client that does not read', async () => {
+      const seen = { res: undefined, isClosed: false };
+      const { url } = await start(async function* (_req, res) {
+        seen.res = res;
+        try {
+          for (;;) yield { id: Number.MAX_SAFE_INTEGER };
+        } finally {
+          seen.isClosed = true;
+        }
+      });
+      const [response] = await once(request(`${url}/?format=sse`).end(), 'response');
+      await until(() => seen.res.writableNeedDrain);
+      seen.res.end();
+      await until(() => seen.isClosed);
+      expect(response.destroy().complete).toBe(false);
+    });
+
+    test('before the first row is an error, not an empty list', async () => {
+      const stream = new PassThrough({ objectMode: true });
+      const { get, reported } = await start((_req, res) => setImmediate(() => res.end()) && stream);
+      expect([(await get('/')).status, reported[0].message]).toEqual([500, expect.stringMatching(/res\.end\(\)/)]);
+      await until(() => stream.destroyed);
+    });
+
+    test('after the last row or byte leaves the response whole', async () => {
+      const rows = await start(async function* (_req, res) {
+        for (let id = 0; id < 600; id++) yield { id };
+        res.end();
+      });
+      const bytes = await start((_req, res) =>
+        Readable.from([Buffer.alloc(200_000)], { objectMode: false }).on('end', () => res.end()),
+      );
+      expect([(await rows.get('/')).data.length, (await bytes.get('/')).bytes.length]).toEqual([600, 200_000]);
+    });
+
+    test('by an async handler that goes on after res.json does not show', async () => {
+      const stream = new PassThrough({ objectMode: true });
+      const { get } = await start(async (_req, res) => {
+        stream.write({ id: 1 });
+        res.json(stream);
+        await until(() => res.socket.bytesWritten > 0);
+        res.end();
+        await nextTurn();
+        stream.end({ id: 2 });
+      });
+      expect((await get('/')).data).toEqual([{ id: 1 }, { id: 2 }]);
+    });
+  });
+});
