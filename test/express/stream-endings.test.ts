@@ -92,4 +92,78 @@ onBothVersions('the app and its stream', ({ serve }) => {
       expect((await get('/')).data).toEqual([{ id: 1 }, { id: 2 }]);
     });
   });
+
+  const marking = { beforeSend: ({ success }, { res }) => void res.set(success ? 'X-Rows' : 'X-Refused', '1') };
+
+  describe.each([
+    ['no wait', () => undefined, []],
+    ['a settled promise', () => Promise.resolve(), []],
+    ['a wait', () => nextTurn(), []],
+    ['a wait, behind a hook', () => nextTurn(), [marking]],
+  ])('a generator, after %s,', (_, wait, use) => {
+    const acting = (act, rows = []) =>
+      async function* (_req, res) {
+        const waiting = wait();
+        if (waiting) await waiting;
+        act(res);
+        yield* rows;
+      };
+
+    test.for(['json', 'ndjson'])('refuses with an answer of its own (%s)', async (format) => {
+      const refusing = acting((res) => res.set('X-Why', 'role').status(403).json({ no: 1 }));
+      for (const handler of [refusing, (req, res) => void res.json(refusing(req, res))]) {
+        const { get, reported } = await start(handler, use);
+        const { status, data, headers } = await get(`/?format=${format}`);
+        expect([status, data, headers['x-rows'], reported]).toEqual([403, { no: 1 }, undefined, []]);
+        expect(headers['x-refused']).toBe(use.length > 0 ? '1' : undefined);
+        if (handler === refusing) expect(headers['x-why']).toBe('role');
+      }
+    });
+
+    test.for([
+      [404, (res) => res.sendStatus(404)],
+      [401, (res) => res.status(401).end()],
+      [204, (res) => res.status(204).end()],
+      [403, (res) => res.writeHead(403).end()],
+      [302, (res) => res.redirect('/login')],
+    ])('answers %i in another way', async ([status, act]) => {
+      expect((await (await start(acting(act), use)).get('/')).status).toBe(status);
+    });
+
+    test('sets a status, which the envelope tells', async () => {
+      const { get } = await start(
+        acting((res) => res.status(403)),
+        use,
+      );
+      const { status, json } = await get('/?format=ndjson');
+      expect([status, json.success, json.code]).toEqual([403, false, 403]);
+    });
+
+    test('that was passed to res.json is not an empty list if it refuses', async () => {
+      for (const act of [(res) => res.status(404), (res) => res.status(404).json(null), (res) => res.sendStatus(404)]) {
+        const { get } = await start((req, res) => void res.json(acting(act)(req, res)), use);
+        expect((await get('/')).status).toBe(404);
+      }
+    });
+
+    test('sets headers, and flushes them', async () => {
+      for (const flush of [() => {}, (res) => res.type('json').flushHeaders()]) {
+        const { get } = await start(
+          acting((res) => flush(res.set('X-Total', '1')), [{ id: 1 }]),
+          use,
+        );
+        const { data, headers } = await get('/');
+        expect([data, headers['x-total']]).toEqual([[{ id: 1 }], '1']);
+      }
+    });
+  });
+
+  test('a refusal that comes after the headers of events cuts the connection', async () => {
+    const { get } = await start(async function* (_req, res) {
+      await until(() => res.socket.bytesWritten > 0);
+      res.status(403).json({ no: 1 });
+      yield { id: 1 };
+    });
+    await expect(get('/?format=sse')).rejects.toThrow(/aborted/);
+  });
 });

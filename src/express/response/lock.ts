@@ -2,19 +2,26 @@ import type { Response } from 'express';
 import type { Step } from '../step';
 import type { EarlyEnd } from './early-end';
 import { ownUnsent } from './owner';
-import { isOpenForRows } from './send';
+import { isBodiless, isOpenForRows } from './send';
 
 const SENDING = ['json', 'jsonp', 'send', 'end', 'write', 'writeHead', 'flushHeaders'];
 const ANSWERING = new Set([...SENDING, 'redirect', 'sendStatus', 'sendFile', 'download', 'render', 'format']);
+/** These begin a response, and rows may follow. */
+const BEGINNING = ['write', 'writeHead', 'flushHeaders'];
 const SETTING_HEADERS = ['setHeader', 'setHeaders', 'appendHeader', 'removeHeader'];
 const STATUS = ['statusCode', 'statusMessage'];
 const SENT_FLAGS = ['headersSent', 'writableEnded'];
+
+const LATE_HEADER = 'A header that is set after res.json(stream) is not sent; set it before, or return the stream';
 
 type Members = Record<string | symbol, unknown>;
 type Method = (...args: unknown[]) => unknown;
 
 /** What timeouts and error handlers answer with, and a handler that merely goes on after `res.json` does not. */
 const givesUp = (status: unknown) => status === 408 || (typeof status === 'number' && status >= 500);
+
+/** A 404 is left out, since that is what follows a stray `next()`. */
+const refuses = (status: unknown) => typeof status === 'number' && status >= 300 && status !== 404;
 
 /**
  * Keeps a response that has to wait as it would be had it not had to: sent. Whatever else tries to change it meanwhile (a
@@ -34,6 +41,12 @@ export class ResponseLock {
   private readonly status: Members = {};
   /** The status and headers of such a failure, kept until it is sent. */
   private failure: (() => unknown)[] | undefined;
+  /** What the app may do while a source works on its first row. */
+  private hears: 'all' | 'refusals' | undefined;
+  /** The headers that it has set meanwhile, which an answer of its own keeps. */
+  private readonly heard: (() => unknown)[] = [];
+  /** An error status that was set meanwhile, but was not heard. */
+  private unheardStatus: number | undefined;
   private hasAnswered = false;
   /** Whether the headers that have left are waiting for these rows. */
   private isOpen: boolean | undefined;
@@ -88,13 +101,14 @@ export class ResponseLock {
 
     for (const name of SENT_FLAGS) {
       const truth = members[name];
-      define(name, { get: () => !this.isLifted || truth });
+      define(name, { get: () => !(this.isLifted || this.hears === 'all') || truth });
     }
     for (const name of STATUS) {
       status[name] = members[name];
       define(name, {
         get: () => status[name],
-        set: (value) => (this.hasSay ? Object.assign(status, { [name]: value }) : this.noteFailure(value)),
+        set: (value) =>
+          this.hasSay || this.isHeard ? Object.assign(status, { [name]: value }) : this.noteFailure(value),
       });
     }
     for (const name of [...SENDING, ...SETTING_HEADERS])
@@ -112,6 +126,30 @@ export class ResponseLock {
     Object.assign(res, this.status);
   }
 
+  /**
+   * Starts a source, whose code may set the status and headers or answer until `start` settles. After its first wait its
+   * calls cannot be told from those of a handler that goes on, so unless the handler `isDone`, only a refusal is heard.
+   * `start` tells whether there are rows.
+   */
+  hearing(start: () => Promise<boolean>, isDone: boolean): Promise<void> {
+    this.lock();
+    // What comes straight after is not the source's, and this comes before the source goes on.
+    void Promise.resolve().then(() => {
+      this.hears = isDone ? 'all' : 'refusals';
+    });
+    this.hears = 'all';
+    const started = start();
+    this.hears = undefined;
+    return started
+      .finally(() => {
+        this.hears = undefined;
+      })
+      .then((hasRows) => {
+        // A source that then gives nothing has refused, which must not read as an empty list.
+        if (!hasRows && this.unheardStatus && this.originals) this.status.statusCode = this.unheardStatus;
+      });
+  }
+
   /** Does work that has the chain's say. */
   lifted<T>(work: () => T): T {
     const { isLifted } = this;
@@ -127,24 +165,68 @@ export class ResponseLock {
     return this.isLifted && !this.isMuted;
   }
 
+  private get isHeard(): boolean {
+    return this.hears === 'all' && !this.isLifted;
+  }
+
+  /** Makes a call that the source may have made. Gives none if it is no different from anyone's. */
+  private heardCall(name: string, args: unknown[], call: () => unknown): (() => unknown) | undefined {
+    const { res, hasHeadLeft } = this;
+    const isBareEnd =
+      (!args[0] || typeof args[0] === 'function') && res.statusCode < 300 && !isBodiless(res.statusCode);
+    if (name === 'end' && (hasHeadLeft || isBareEnd)) return undefined;
+    if (SETTING_HEADERS.includes(name)) return hasHeadLeft ? undefined : () => this.keepHeader(args[0], call());
+    return () => {
+      if (hasHeadLeft || BEGINNING.includes(name)) return this.unlocked(call);
+      this.answerWith(this.heard);
+      return call();
+    };
+  }
+
+  private keepHeader(name: unknown, result: unknown): unknown {
+    const { res } = this;
+    // `setHeaders` sets each by its name.
+    if (typeof name !== 'string') return result;
+    const value = res.getHeader(name);
+    this.heard.push(() => (value === undefined ? res.removeHeader(name) : res.setHeader(name, value)));
+    return result;
+  }
+
+  private unlocked(call: () => unknown): unknown {
+    this.release();
+    try {
+      return call();
+    } finally {
+      this.lock();
+    }
+  }
+
+  private answerWith(changes: readonly (() => unknown)[]): void {
+    this.giveWay?.();
+    for (const change of changes) change();
+  }
+
   private guarded(name: string, original: Method): Method {
     const { res, step } = this;
     const sends = SENDING.includes(name);
     return (...args) => {
       const call = () => original.apply(res, args);
       if (!this.originals || (this.hasSay && (sends || !res.headersSent))) return call();
+      const heard = this.isHeard && this.heardCall(name, args, call);
+      if (heard) return heard();
       if (name === 'writeHead') this.noteFailure(args[0]);
 
-      if (this.hasSay) step.caller.warn('A header of a stream is not sent, because res.flushHeaders() came first');
+      if (this.hasSay || (this.isHeard && !sends))
+        step.caller.warn('A header of a stream is not sent, because res.flushHeaders() came first');
       else if (this.failure && !sends) this.failure.push(call);
       else if (this.failure && !this.hasHeadLeft) {
-        this.giveWay?.();
-        for (const change of this.failure) change();
+        this.answerWith(this.failure);
         return call();
       } else if (name === 'end' && this.earlyEnd) {
         this.earlyEnd.call(args);
         return res;
       } else if (name.startsWith('json')) ownUnsent(args[0], step);
+      else if (this.hears && !sends) step.caller.warn(LATE_HEADER);
       const callback = args.at(-1);
       if (typeof callback === 'function') res.once('close', () => callback());
       return res;
@@ -152,6 +234,8 @@ export class ResponseLock {
   }
 
   private noteFailure(status: unknown): void {
-    if (this.giveWay && !this.isLifted && givesUp(status)) this.failure = [() => this.res.status(status as number)];
+    if (this.hears && !this.isLifted && Number(status) >= 400) this.unheardStatus = Number(status);
+    const counts = givesUp(status) || (this.hears && refuses(status));
+    if (this.giveWay && !this.isLifted && counts) this.failure = [() => this.res.status(status as number)];
   }
 }

@@ -86,6 +86,11 @@ export class PendingResponse {
     return this.isCancelled || this.lock.isAnswered;
   }
 
+  /** Whether the handler has returned the data, and so does nothing more. */
+  get isReturned(): boolean {
+    return this.decision.sender === undefined;
+  }
+
   get hasBeforeSend(): boolean {
     return this.decision.advices.some((advice) => advice.beforeSend);
   }

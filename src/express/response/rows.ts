@@ -22,10 +22,10 @@ export class Rows implements AsyncIterable<unknown[]> {
     this.lifetime.onEnd(() => this.batches.stop());
   }
 
-  /** Starts the source, and settles with its first rows. They are still given in their turn. */
-  async peek(): Promise<void> {
+  /** Starts the source, and tells whether it has rows once the first have come. They are still given in their turn. */
+  async peek(): Promise<boolean> {
     if (this.ahead.length === 0) this.ahead.push(this.read());
-    await this.ahead[0];
+    return (await this.ahead[0]) !== undefined;
   }
 
   /** Takes no more rows from the source. Those that have come are still given. */

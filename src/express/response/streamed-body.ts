@@ -3,6 +3,7 @@ import { isStream, type Stream } from '../../base/streams';
 import { type Format, formatDetails } from '../../formats/format';
 import { replaceIn } from '../../json/replace';
 import type { Shape } from '../../plan/model';
+import type { EarlyEnd } from './early-end';
 import { jsonFormat, replacerOf, stringifierOf } from './json-settings';
 import { own } from './owner';
 import type { PendingResponse, ResponseBody } from './pending-response';
@@ -16,7 +17,7 @@ const NO_BODY: ResponseBody = { is: 'document', document: undefined };
 
 /** The body for rows that come one by one, or that leave in a format. None if another response has taken its place. */
 export async function streamedBodyOf(source: Stream, response: PendingResponse): Promise<ResponseBody | undefined> {
-  const { step, lock, hasBeforeSend } = response;
+  const { step, hasBeforeSend } = response;
   const { res } = step;
   const asked = res.statusCode < 400 ? response.format : undefined;
   const rows = new Rows(source, response.writerFor(source), step);
@@ -28,6 +29,18 @@ export async function streamedBodyOf(source: Stream, response: PendingResponse):
   if (!hasBeforeSend && !asked?.startsEarly && !needsNoBody(step)) await startReading(rows, response);
   if (hasBeforeSend) response.rememberHeaders();
   const inMemory = hasBeforeSend && !isStream(source, true) ? await rows.gather() : undefined;
+  return bodyAround(rows, inMemory, earlyEnd, response);
+}
+
+/** Runs the envelope and `beforeSend`, and then starts the rows if they are still wanted. */
+async function bodyAround(
+  rows: Rows,
+  inMemory: unknown[] | undefined,
+  earlyEnd: EarlyEnd,
+  response: PendingResponse,
+): Promise<ResponseBody | undefined> {
+  const { step, lock } = response;
+  const { res } = step;
   const { body, around } = await finishWithoutRows(response, inMemory);
   if (response.isReplaced) return undefined;
   if (lock.hasHeadLeft && (res.statusCode >= 300 || (body && !around)))
@@ -36,27 +49,27 @@ export async function streamedBodyOf(source: Stream, response: PendingResponse):
   if (!lock.hasHeadLeft && needsNoBody(step)) return NO_BODY;
 
   response.stage = 'write';
-  const format = res.statusCode < 400 ? asked : undefined;
+  const format = res.statusCode < 400 ? response.format : undefined;
+  const status = res.statusCode;
   if (!around) {
     if (format) throw hookReadsRows(format);
     step.caller.warn('A stream of rows is gathered in memory, because the envelope or a beforeSend hook reads them');
     await startReading(rows, response);
-    return response.finish(await rows.gather());
+    return response.isReplaced ? undefined : response.finish(await rows.gather());
   }
 
   // An early start still gives a source the one turn that it takes to refuse at once.
   const started = startReading(rows, response);
   await (format?.startsEarly ? Promise.race([started, nextTurn()]) : started);
   if (response.isReplaced) return undefined;
+  // The source has set a status, which the envelope and the hooks have not seen.
+  if (res.statusCode !== status) return bodyAround(rows, inMemory, earlyEnd, response);
   return { is: 'rows', chunks: await chunksOf(format ?? jsonFormat(around, res), rows, response), earlyEnd };
 }
 
-/** Up to its first wait, a handler that is a generator may still set the status and headers, or flush them. */
-function startReading(rows: Rows, { lock }: PendingResponse): Promise<void> {
-  lock.release();
-  const started = rows.peek();
-  lock.lock();
-  return started;
+/** Up to its first row, a handler that is a generator may still set the status and headers, flush them, or answer. */
+function startReading(rows: Rows, { lock, isReturned }: PendingResponse): Promise<void> {
+  return lock.hearing(() => rows.peek(), isReturned);
 }
 
 function hookReadsRows({ name }: Format): TypeError {
