@@ -47,6 +47,8 @@ interface Compiled {
   readonly binders: readonly Binder[];
   readonly success: Writer;
   readonly failure: Writer;
+  /** That of one row, if `returns` is a list. */
+  readonly row: Writer | undefined;
 }
 
 /** A contract, checked and with its classes planned. */
@@ -131,6 +133,7 @@ export class Endpoint {
       }),
       success: writerOf(settings, this.shapes.returns, this.options),
       failure: writerOf(settings, undefined, this.options),
+      row: this.rowShape && writerOf(settings, this.rowShape, this.options),
     }));
   }
 }

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isStream, type Stream } from '../../base/streams';
 import { type Format, formatDetails } from '../../formats/format';
 import { replaceIn } from '../../json/replace';
+import type { Writer } from '../../mapper/write/run';
 import type { Shape } from '../../plan/model';
 import type { EarlyEnd } from './early-end';
 import { jsonFormat, replacerOf, stringifierOf } from './json-settings';
@@ -20,7 +21,7 @@ export async function streamedBodyOf(source: Stream, response: PendingResponse):
   const { step, hasBeforeSend } = response;
   const { res } = step;
   const asked = res.statusCode < 400 ? response.format : undefined;
-  const rows = new Rows(source, response.writerFor(source), step);
+  const rows = new Rows(source, response.output?.under(step.caller.settings).row as Writer, step);
   const earlyEnd = response.expectRows();
   if (isStream(source, true)) earlyEnd.stopsWith((failure) => rows.finish(failure));
   step.dependsOnAll();

@@ -1,11 +1,11 @@
 import type { CallerContext } from '../caller';
 import { BatchRun } from './batch-run';
-import { writeError } from './failure';
+import { blame, writeError } from './failure';
 import type { Writer } from './run';
 
 /** What all the batches of one list have in common. */
 export interface ListWriting {
-  /** The writer of the list, not of a row. */
+  /** The writer of one row. */
   readonly writer: Writer;
   readonly caller: CallerContext;
   /** Whether the app's code runs between two rows, and may change what they share. */
@@ -35,9 +35,10 @@ export class WrittenBatch {
     run.rewind();
     if (list.isLive) run.sharedParts = undefined;
     try {
-      rows.push((run.draft(list.writer, [row]) as unknown[])[0]);
+      run.key = this.offset + rows.length;
+      rows.push(row === null || row === undefined ? null : (run.draft(list.writer, row) ?? null));
     } catch (error) {
-      this.failure = { error: this.errorOf(error, rows.length) };
+      this.failure = { error: this.errorOf(blame(error, rows, rows.length, row)) };
     }
     return !this.failure;
   }
@@ -47,14 +48,14 @@ export class WrittenBatch {
     try {
       return (await this.run.complete(this.rows)) as unknown[];
     } catch (error) {
-      throw this.errorOf(error, 0);
+      throw this.errorOf(error);
     }
   }
 
-  /** The writer knows only a row's place in what it was given, which begins at `start` in the batch. */
-  private errorOf(thrown: unknown, start: number): unknown {
+  /** The writer knows only a row's place in its batch. */
+  private errorOf(thrown: unknown): unknown {
     const error = writeError(thrown, this.rows);
-    const inList = (index: string) => String(this.offset + start + Number(index));
+    const inList = (index: string) => String(this.offset + Number(index));
     if (error instanceof TypeError) error.message = error.message.replace(/(?<=^Cannot write \[)\d+/, inList);
     return error;
   }
