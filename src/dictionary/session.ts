@@ -51,7 +51,7 @@ class StoredCodes implements Codes {
   }
 
   async load(): Promise<void> {
-    const slots = [...(this.missing ?? [])];
+    const slots = [...(this.missing ?? [])].filter((slot) => !this.keepIfLoaded(slot));
     this.missing = undefined;
     const tables = await this.store.load(this.address, slots);
     slots.forEach((slot, index) => {
@@ -64,6 +64,14 @@ class StoredCodes implements Codes {
     if (!this.expired) return;
     void this.store.load(this.address, [...this.expired]);
     this.expired = undefined;
+  }
+
+  /** A slot may have been loaded since it was missed, as by the batch before this one in a stream. */
+  private keepIfLoaded(slot: Slot): boolean {
+    const known = this.store.peek(this.address, slot);
+    const isFresh = known !== undefined && !known.unconfirmed && !this.store.isExpired(known);
+    if (isFresh) this.keep(slot, known.table);
+    return isFresh;
   }
 
   private tableOf(slot: Slot): Table | undefined {

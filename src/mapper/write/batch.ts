@@ -1,7 +1,7 @@
+import { OUTPUT_LIMITS } from '../../base/limits';
 import type { CallerContext } from '../caller';
-import { BatchRun } from './batch-run';
 import { blame, writeError } from './failure';
-import type { Writer } from './run';
+import { WriteRun, type Writer } from './run';
 
 /** What all the batches of one list have in common. */
 export interface ListWriting {
@@ -17,7 +17,7 @@ export interface ListWriting {
  * unhandled. Labels and promises are waited for once, for all of them.
  */
 export class WrittenBatch {
-  private readonly run: BatchRun;
+  private readonly run: WriteRun;
   private readonly rows: unknown[] = [];
   private failure: { error: unknown } | undefined;
 
@@ -26,7 +26,7 @@ export class WrittenBatch {
     private readonly list: ListWriting,
     private readonly offset: number,
   ) {
-    this.run = new BatchRun(list.caller);
+    this.run = new WriteRun(list.caller, OUTPUT_LIMITS);
   }
 
   /** Whether the row could be written. If not, the whole batch fails. */
