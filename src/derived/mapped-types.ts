@@ -4,6 +4,7 @@ import { type Class, type Fields, lineageOf } from '../base/values';
 import { leaveCarrier } from '../decorators/carriers';
 import { addPresenceRule, copyForeign, exposureOf, listedProperties } from '../decorators/foreign';
 import { adoptOtherDecorators } from '../decorators/other-transformers';
+import { isPath } from '../plan/model';
 import { noteDerivation, partialOriginOf } from '../plan/sources';
 import { isClosedClass } from '../plan/visibility';
 
@@ -95,7 +96,7 @@ function derive<T>({ name, sources, keeps = () => true, isPartial = false }: Der
       const origin = partialOriginOf(lineageOf(source), property) ?? (isPartial ? source : undefined);
       // As in the type, a field that any of the classes demands is not partial.
       if (!origin || !partials.has(property)) partials.set(property, origin);
-      if (isClosedClass(source)) excludeUnexposed(source, last, property);
+      if (isClosedClass(source) && !isPath({ property })) excludeUnexposed(source, last, property);
     }
   }
   noteDerivation(top, { sources, partials });

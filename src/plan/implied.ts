@@ -1,5 +1,5 @@
 import { type Class, memo } from '../base/values';
-import { ANY, byDirection, type ClassPlan, type FieldPlan } from './model';
+import { ANY, byDirection, type ClassPlan, type FieldPlan, isPath } from './model';
 import { aliasesOf } from './mongoose';
 import { isEverGuarded } from './visibility';
 
@@ -23,12 +23,15 @@ export function bareField(property: string): FieldPlan {
 }
 
 /** What a class's fields imply for other keys: `local.password` for `local`, and a hidden field for its aliases. */
-export function impliedBy({ name, fields, omitted }: ClassPlan, lineage: readonly Class[]): ClassPlan | undefined {
+export function impliedBy(
+  { name, fields, omitted, pathFields = [] }: ClassPlan,
+  lineage: readonly Class[],
+): ClassPlan | undefined {
   const declared = new Set(fields.map(({ property }) => property));
   const dropped = [...(omitted ?? [])].flatMap(([property, isGuarded]) =>
-    isGuarded ? [{ ...bareField(property), excluded: byDirection(() => true) }] : [],
+    isGuarded && !isPath({ property }) ? [{ ...bareField(property), excluded: byDirection(() => true) }] : [],
   );
-  const all = [...fields, ...dropped];
+  const all = [...fields.filter((field) => !isPath(field)), ...pathFields, ...dropped];
   const aliases = all.filter(isEverGuarded).flatMap(({ property, excluded, mask, expose }) =>
     aliasesOf(lineage, property).map((alias) => ({
       ...bareField(alias),
@@ -40,12 +43,8 @@ export function impliedBy({ name, fields, omitted }: ClassPlan, lineage: readonl
   // Of two names of one field, the one that is exposed leaves.
   const isExposed = (alias: FieldPlan) =>
     declared.has(alias.property) && fields.some((field) => field.property === alias.property && field.exposed.output);
-  const implied = [...all.filter(isPath), ...aliases.filter((alias) => !isExposed(alias))];
+  const implied = [...pathFields, ...aliases.filter((alias) => !isExposed(alias))];
   return implied.length > 0 ? planOfPaths(name, implied) : undefined;
-}
-
-export function isPath({ property }: FieldPlan): boolean {
-  return /^[^.]+\.[^.]/.test(property);
 }
 
 function planOfPaths(name: string, given: readonly FieldPlan[]): ClassPlan {

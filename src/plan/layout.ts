@@ -2,7 +2,8 @@ import type { ClassTransformOptions, TransformMetadata } from 'class-transformer
 import { DefinitionError } from '../base/options';
 import type { DictFacts } from '../decorators/labels';
 import { type Inclusion, type NamingStrategy, renaming } from '../decorators/naming';
-import type { ClassPlan, Direction, FieldPlan } from './model';
+import { type ClassPlan, type Direction, type FieldPlan, isPath } from './model';
+import { isEverGuarded } from './visibility';
 
 /** What decides which fields travel, and under which names. */
 export interface Perspective {
@@ -70,7 +71,11 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '')
       name: prefix + (expose?.name ?? spell(property)),
       labels,
       travels: {
-        input: passesIn && !field.injected && (access === 'field' || access === 'setter'),
+        input:
+          passesIn &&
+          !field.injected &&
+          !isShutPath(field, plan, perspective) &&
+          (access === 'field' || access === 'setter'),
         output: passesOut && access !== 'setter',
       },
       transforms: { input: field.transforms.input.filter(inView), output: field.transforms.output.filter(inView) },
@@ -94,6 +99,19 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '')
   refuseCollisions(layout, 'input');
   refuseCollisions(layout, 'output');
   return layout;
+}
+
+/**
+ * A dotted path is also bound as a flat key, which Mongoose would take for the nested value. That must be no way round what
+ * hides its first step, and a path that only guards asks for no such key.
+ */
+function isShutPath(field: FieldPlan, { type, fields, omitted }: ClassPlan, perspective: Perspective): boolean {
+  if (!type || !isPath(field)) return false;
+  const [head] = field.property.split('.') as [string];
+  const outer = fields.find(({ property }) => property === head);
+  if (outer ? outer.injected || isHidden(outer, 'input', perspective) : omitted?.has(head)) return true;
+  const isChecked = field.shape.is !== 'any' || field.rules.some((level) => level.length > 0);
+  return isEverGuarded(field) && !isChecked;
 }
 
 export function isClosed({ closed, opened, type }: ClassPlan, { transform }: Perspective): boolean {

@@ -82,6 +82,8 @@ export interface ClassPlan {
   readonly omitted?: ReadonlyMap<string, boolean>;
   /** It was derived from a closed class, so a property that has no decorator does not travel. */
   readonly dropsUndeclared?: boolean;
+  /** Its dotted paths and those of its originals, which a class's own `@Exclude()` does not reach. */
+  readonly pathFields?: readonly FieldPlan[];
   /** Guards that declare nothing: those of dotted paths, and of the other names that an ORM has for a field. */
   readonly implied?: ClassPlan | undefined;
   /** It is no class, but what dotted paths say of one field's value. The rest of that value is written as without them. */
@@ -92,6 +94,11 @@ export interface ClassPlan {
 
 export function byDirection<T>(make: (direction: Direction) => T): Record<Direction, T> {
   return { input: make('input'), output: make('output') };
+}
+
+/** Whether a property is a dotted path, such as `local.password`. It may be the name of a flat key too. */
+export function isPath({ property }: Pick<FieldPlan, 'property'>): boolean {
+  return /^[^.]+\.[^.]/.test(property);
 }
 
 export const ANY: Shape = { is: 'any' };

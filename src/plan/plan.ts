@@ -4,13 +4,13 @@ import { DefinitionError, within } from '../base/options';
 import { type Class, isPlainObject, lineageOf } from '../base/values';
 import { sharedInFamily } from '../decorators/copies';
 import { type FieldFacts, seal } from '../decorators/facts';
-import { emittedType, transformerStorage, transformsOf, typeMetadataOf } from '../decorators/foreign';
+import { emittedType, listedProperties, transformerStorage, transformsOf, typeMetadataOf } from '../decorators/foreign';
 import { adoptOtherDecorators } from '../decorators/other-transformers';
 import { intKind } from '../kinds/number';
 import { kindOfType } from '../kinds/of-type';
 import { stringKind } from '../kinds/string';
 import { bareField, impliedBy } from './implied';
-import { ANY, byDirection, type ClassPlan, type FieldPlan, type Shape } from './model';
+import { ANY, byDirection, type ClassPlan, type FieldPlan, isPath, type Shape } from './model';
 import { declaredProperties } from './order';
 import { hasRule, suggestsList } from './rules';
 import {
@@ -100,7 +100,21 @@ function buildPlan(type: Class, batch: Map<Class, ClassPlan>): ClassPlan {
     const isUnexposed = !field.exposed.output && ofClosed.has(property);
     fields.push(isUnexposed ? { ...field, excluded: { ...field.excluded, output: true } } : field);
   }
+  // A mapped type that keeps `bank` keeps what guards `bank.iban`.
+  const paths = [lineage, ...originals.map(lineageOf)].flatMap((classes) => pathsOf(plan, classes));
+  const pathFields = paths.filter(
+    (path, index) => paths.findIndex(({ property }) => property === path.property) === index,
+  );
+  Object.assign(plan, { pathFields });
   return Object.assign(plan, { implied: impliedBy(plan, lineage) });
+}
+
+function pathsOf(plan: ClassPlan, lineage: readonly Class[]): FieldPlan[] {
+  return [...new Set(lineage.flatMap(listedProperties))]
+    .filter((property) => isPath({ property }))
+    .map((property) =>
+      within(`${plan.name}.${property}`, () => planField({ ...plan, closed: false }, lineage, property)),
+    );
 }
 
 function planField(plan: ClassPlan, lineage: readonly Class[], property: string): FieldPlan {

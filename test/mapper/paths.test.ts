@@ -1,6 +1,17 @@
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import { IsObject } from 'class-validator';
-import { AsDate, AsJson, AsMap, AsString, annotate, createMapper, Dict, Mask, PickType } from 'express-advice';
+import {
+  AsDate,
+  AsJson,
+  AsMap,
+  AsString,
+  annotate,
+  createMapper,
+  Dict,
+  Mask,
+  OmitType,
+  PickType,
+} from 'express-advice';
 import { describe, expect, test } from 'vitest';
 import { make, writing, written } from '../support/warned';
 
@@ -86,8 +97,43 @@ describe('a dotted path', () => {
     expect({ ...bound.local }).toEqual({ cards: [{ kind: null }] });
   });
 
+  test.for([
+    ['a declared field', (type) => annotate(type, { local: [Expose()] }), { local: { pin: '12' } }],
+    ['an undeclared one', (type) => type, {}],
+    ['an excluded one', (type) => annotate(type, { local: [Exclude()], 'local.pin': [AsString()] }), {}],
+    [
+      'an omitted one',
+      (type) => OmitType(annotate(type, { local: [Expose()], 'local.pin': [AsString()] }), ['local']),
+      {},
+    ],
+  ])('binds no flat key beside %s', async ([, complete, bound]) => {
+    const type = complete(annotate(class {}, { 'local.pin': [Mask()] }));
+    expect({ ...(await createMapper().read({ local: { pin: '12' }, 'local.pin': '12' }, type)) }).toEqual(bound);
+  });
+
+  test.for([
+    ['a class that picks the field', (fields) => PickType(annotate(class {}, fields), ['local'])],
+    ['a closed class', (fields) => annotate(class {}, fields, [Exclude()])],
+    ['one derived from that', (fields) => OmitType(annotate(class {}, fields, [Exclude()]), [])],
+  ])('masks and binds the same in %s', async ([, make]) => {
+    const type = make({ local: [Expose()], ...paths() });
+    const { password: _, ...kept } = local();
+    expect(await written({ local: local() }, { type })).toEqual({ local: LOCAL });
+    expect({ ...(await createMapper().read({ local: local() }, type)) }).toEqual({ local: kept });
+  });
+
+  test('holds for a Map that toJSON copies or moves from', async () => {
+    class User {
+      local = new Map(Object.entries(local()));
+      toJSON() {
+        return { login: structuredClone(Object.fromEntries(this.local)), pw: this.local.get('password') };
+      }
+    }
+    expect(await written(new (annotate(User, paths()))())).toEqual({ login: LOCAL });
+  });
+
   test('is still the name of a flat key, as in a raw row', async () => {
-    const type = annotate(class {}, { 'user.name': [AsString()], 'user.pin': [Mask()] });
+    const type = annotate(class {}, { 'user.name': [AsString()], 'user.pin': [Mask(), AsString()] });
     const row = { 'user.name': 'Ann', 'user.pin': '12' };
     expect(await written(row, { type })).toEqual({ 'user.name': 'Ann', 'user.pin': '**' });
     expect({ ...(await createMapper().read(row, type)) }).toEqual(row);

@@ -1,9 +1,9 @@
 import { foldKey, quote } from '../../base/text';
 import { type Class, type Fields, isThenable } from '../../base/values';
 import type { Warn } from '../../base/warnings';
-import { isPath } from '../../plan/implied';
 import { defaultOf, makerOf } from '../../plan/instances';
 import type { Layout, Member } from '../../plan/layout';
+import { isPath } from '../../plan/model';
 import { rulesOf } from '../../plan/rules';
 import { extraColumnOf, namedStorageOf } from './storage';
 import type { Writers } from './writers';

@@ -137,8 +137,10 @@ export class Graph {
     if (node.visits.some((earlier) => covers(earlier, visit))) return;
     node.visits.push(visit);
     this.note(visit);
-    if (isMap(value) || (isListLike(value) && !isGoverned(value))) this.addItems(node, visit, queue);
-    else this.addFields(node, visit, queue);
+    // A dotted path leads through a Map by its keys.
+    if (isMap(value) && visit.declared?.isPaths) this.addFields(node, Object.fromEntries(value), visit, queue);
+    else if (isMap(value) || (isListLike(value) && !isGoverned(value))) this.addItems(node, visit, queue);
+    else this.addFields(node, value as Fields, visit, queue);
   }
 
   private isTooMuch(value: object, shared: Graph): boolean {
@@ -173,8 +175,7 @@ export class Graph {
     }
   }
 
-  private addFields(node: Node, visit: Visit, queue: Visit[]): void {
-    const object = node.object as Fields;
+  private addFields(node: Node, object: Fields, visit: Visit, queue: Visit[]): void {
     const { plans } = this.writers;
     const plan = plans.planFor(object, visit.declared);
     const layout = isDecorated(plan) ? this.writers.layoutOf(plan) : undefined;
@@ -197,10 +198,11 @@ export class Graph {
       const depth = isGuarded && !guard ? FAR : Math.min(visit.depth + 1, FAR);
       const shape = typeof value === 'object' ? member?.field.shape : undefined;
       // A record of children is no child.
-      const isRecord = shape?.is === 'map' && isPlainObject(value);
+      const paths = shape && member?.field.paths;
+      const isRecord = shape?.is === 'map' && !paths && isPlainObject(value);
       const place = { holder, key, isSealed: isRecord, isUnlisted };
       const isReplaceable = visit.isReplaceable && !isRecord && !isUnlisted;
-      const declared = shape && plans.combineAll(plansIn(shape));
+      const declared = shape && (plans.combineAll(plansIn(shape)) ?? paths);
       const held = isRecord ? Object.values(value) : value;
       queue.push({ value: held, name, place, declared, state, depth, owner, isReplaceable, rowPrototype });
     };
