@@ -196,7 +196,8 @@ function guardByName(
   rule: KeyRule,
 ): Guard | undefined {
   if (rule.isBarred) return 'hidden';
-  if (rule.mayBack && memberAt(layout, key, object)) return guardOf(layout, key, object) && 'hidden';
+  if (rule.mayBack && memberAt(layout, key, object))
+    return layout.dropsUndeclared || guardOf(layout, key, object) ? 'hidden' : undefined;
   // A property that has no decorator is a visible field too, and its exact name comes first.
   if (rule.guard && !holds(object, storage, key)) return rule.guard;
   if (!layout.dropsUndeclared) return undefined;

@@ -78,9 +78,12 @@ export class KeyRules {
   report(key: string, rule: KeyRule): void {
     rule.isReported = true;
     if (this.guards.size === 0 || this.reports++ >= REPORTS) return;
+    const { name, type } = this.layout.plan;
+    // Mongoose calls every model's class `model`.
+    const { modelName = name } = (type ?? {}) as { modelName?: unknown };
     this.writers.settings.warn(
-      `${this.layout.plan.name}: toJSON gives ${quote(key)}, which is no field, so it is compared with the hidden values ` +
-        'of each row and left out if it is one; declare it with @Expose() or @Exclude(), or use returns',
+      `${modelName}: toJSON gives ${quote(key)}, which is no field, so it is compared with the hidden values of each row; ` +
+        'declare it with @Expose() if it is no secret, with @Exclude() or @Mask() if it is one, or use returns',
     );
   }
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Fields, isDate, isMap, isSet } from '../../../base/values';
+import { type Fields, isDate, isMap, isObject, isSet } from '../../../base/values';
 import type { Graph, Node, Place } from './graph';
 
 const OTHER_TEXT = randomUUID();
@@ -88,9 +88,24 @@ export class StandIns {
       const isOpaque =
         typeof descriptor.value === 'function' || (!isListed && Object(descriptor.value) === descriptor.value);
       if (descriptor.get || isOpaque) this.isAirtight = false;
+      if (key === '$__' || !isListed) descriptor.value &&= helperFor(copy, object, descriptor.value, key === '$__');
       if (isListed && !descriptor.get && !(key in copy)) copy[key] = descriptor.value;
       else Object.defineProperty(copy, key, { ...descriptor, configurable: true });
     }
     return copy;
   }
+}
+
+/**
+ * An ORM keeps a helper beside a model, and reads the model through it, so a stand-in needs one that points at the stand-in.
+ * Mongoose's also remembers the getters of nested objects, which are bound to the model.
+ */
+function helperFor(standIn: object, model: object, helper: unknown, isMongooses: boolean): unknown {
+  if (!isObject(helper)) return helper;
+  const links = Reflect.ownKeys(helper).filter((key) => Object.getOwnPropertyDescriptor(helper, key)?.value === model);
+  if (links.length === 0 && !isMongooses) return helper;
+  const copy = Object.assign(Object.create(Object.getPrototypeOf(helper)), helper);
+  for (const key of links) copy[key] = standIn;
+  if (isMongooses) copy.getters = undefined;
+  return copy;
 }
