@@ -17,6 +17,36 @@ onBothVersions('the app and its stream', ({ serve }) => {
       app.get('/', route({ returns: [Row], formats: [ndjson(), sse()] }, handler)),
     );
 
+  test('events keep their type when the handler writes first', async () => {
+    const { get } = await start(async function* (_req, res) {
+      res.write('retry: 100\n\n');
+      yield { id: 1 };
+    });
+    const { headers, text } = await get('/?format=sse');
+    expect([headers['content-type'], text]).toEqual([
+      expect.stringMatching(/^text\/event-stream/),
+      'retry: 100\n\ndata: {"id":1}\n\n',
+    ]);
+  });
+
+  test("the body of a fetch that has the request's signal is closed without a report", async () => {
+    const upstream = await start((_req, res) => void res.write('a'));
+    const [warnings, signals] = [[], []];
+    const { url } = await serve({ onWarning: (warning) => warnings.push(warning) }, (app) =>
+      app.get(
+        '/',
+        route({}, async (req) => {
+          signals.push(signalOf(req));
+          return (await fetch(upstream.url, { signal: signals[0] })).body;
+        }),
+      ),
+    );
+    (await once(request(url).end(), 'response'))[0].destroy();
+    await until(() => signals[0].aborted);
+    await nextTurn();
+    expect(warnings).toEqual([]);
+  });
+
   describe('res.end()', () => {
     test('ends events after those that have come, with its own text, and fires the signal', async () => {
       const bus = new EventEmitter();
@@ -66,6 +96,18 @@ onBothVersions('the app and its stream', ({ serve }) => {
       const { get, reported } = await start((_req, res) => setImmediate(() => res.end()) && stream);
       expect([(await get('/')).status, reported[0].message]).toEqual([500, expect.stringMatching(/res\.end\(\)/)]);
       await until(() => stream.destroyed);
+    });
+
+    test('before the first byte is an error, not an empty file, unless a status says why', async () => {
+      for (const [status, answered] of [
+        [200, 500],
+        [504, 504],
+      ]) {
+        const stream = new PassThrough();
+        const { get } = await start((_req, res) => setImmediate(() => res.status(status).end()) && stream);
+        expect((await get('/')).status).toBe(answered);
+        await until(() => stream.destroyed);
+      }
     });
 
     test('after the last row or byte leaves the response whole', async () => {

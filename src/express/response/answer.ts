@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { isArrayBuffer } from 'node:util/types';
-import type { NextFunction, Request } from 'express';
+import type { NextFunction, Request, Response } from 'express';
 import { givesBytes, isNodeStream, isStream, isWebStream, type Stream } from '../../base/streams';
 import { isBytes, isObject } from '../../base/values';
 import { isDecorated } from '../../plan/model';
@@ -9,6 +9,7 @@ import { asError } from '../attempt';
 import type { Exchange } from '../exchange';
 import type { Step } from '../step';
 import { withdrawCaching } from './caching';
+import { endedEarly, isBareEnd, isEventStream } from './early-end';
 import { Lifetime } from './lifetime';
 import { isUnclaimed, own } from './owner';
 import { Chunks } from './pump';
@@ -73,8 +74,24 @@ async function sendStream(
   if (!res.headersSent && needsNoBody(step)) return void res.send();
 
   const chunks = new Chunks(source);
-  await chunks.first;
+  await firstOf(chunks, res);
   if (responder.isAnswered || Lifetime.of(res).isOver) return;
   if (!res.headersSent && !res.get('Content-Type')) res.setHeader('Content-Type', type || 'application/octet-stream');
   responder.sendBytes(chunks, (error) => next(asError(error)));
+}
+
+/** A bare `res.end()` before the first byte, as from a timeout, would pass for an empty file. So it fails the stream. */
+async function firstOf(chunks: Chunks, res: Response): Promise<void> {
+  const { end } = res;
+  const guarded = (...args: unknown[]) => {
+    if (!isBareEnd(res, args) || isEventStream(res)) return end.apply(res, args as never);
+    chunks.finish(endedEarly());
+    return res;
+  };
+  res.end = guarded;
+  try {
+    await chunks.first;
+  } finally {
+    if (res.end === guarded) res.end = end;
+  }
 }

@@ -11,6 +11,17 @@ export interface HandlerState {
 /** Stops a source. Unless it turns out to have nothing more to give, it fails with `failure`, if there is one. */
 type Stop = (failure: Error | undefined) => void;
 
+export const endedEarly = () => new Error('res.end() was called before the end of the stream');
+
+export function isEventStream(res: Response): boolean {
+  return essenceOf(String(res.getHeader('Content-Type'))) === 'text/event-stream';
+}
+
+/** Whether a call of `res.end` has no body, under a status that promises one. */
+export function isBareEnd({ statusCode }: Response, [body]: readonly unknown[]): boolean {
+  return (!body || typeof body === 'function') && statusCode < 300 && statusCode !== 204;
+}
+
 /** Decides what the app's `res.end()` means for a response that has a stream to send. */
 export class EarlyEnd {
   /** What the call gave to be written last. */
@@ -50,12 +61,12 @@ export class EarlyEnd {
     const callback = args.at(-1);
     if (typeof callback === 'function') res.once('close', () => callback());
     // Events are whole wherever they stop. Of anything else, a client would take the part for the whole.
-    const isEvents = essenceOf(String(res.getHeader('Content-Type'))) === 'text/event-stream';
+    const isEvents = isEventStream(res);
     // A handler that goes on after `res.json` takes its document for sent.
     const isAfterthought = this.isStraightAfter || (this.sender?.isRunning && !isEvents && res.statusCode < 400);
     if (wasCalled || isAfterthought) return;
     if (isEvents) this.lastWords = args.filter((arg) => typeof arg !== 'function');
-    this.decided = { failure: isEvents ? undefined : new Error('res.end() was called before the end of the stream') };
+    this.decided = { failure: isEvents ? undefined : endedEarly() };
     this.stop?.(this.decided.failure);
     if (this.isUnderWay) this.onUnderWay();
   }

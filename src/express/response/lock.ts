@@ -1,8 +1,8 @@
 import type { Response } from 'express';
 import type { Step } from '../step';
-import type { EarlyEnd } from './early-end';
+import { type EarlyEnd, isBareEnd } from './early-end';
 import { ownUnsent } from './owner';
-import { isBodiless, isOpenForRows } from './send';
+import { isOpenForRows } from './send';
 
 const SENDING = ['json', 'jsonp', 'send', 'end', 'write', 'writeHead', 'flushHeaders'];
 const ANSWERING = new Set([...SENDING, 'redirect', 'sendStatus', 'sendFile', 'download', 'render', 'format']);
@@ -172,9 +172,7 @@ export class ResponseLock {
   /** Makes a call that the source may have made. Gives none if it is no different from anyone's. */
   private heardCall(name: string, args: unknown[], call: () => unknown): (() => unknown) | undefined {
     const { res, hasHeadLeft } = this;
-    const isBareEnd =
-      (!args[0] || typeof args[0] === 'function') && res.statusCode < 300 && !isBodiless(res.statusCode);
-    if (name === 'end' && (hasHeadLeft || isBareEnd)) return undefined;
+    if (name === 'end' && (hasHeadLeft || isBareEnd(res, args))) return undefined;
     if (SETTING_HEADERS.includes(name)) return hasHeadLeft ? undefined : () => this.keepHeader(args[0], call());
     return () => {
       if (hasHeadLeft || BEGINNING.includes(name)) return this.unlocked(call);

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { isNodeStream, isWebStream, type NodeStream, type Stream } from '../../base/streams';
+import { givesBytes, isNodeStream, isWebStream, type NodeStream, type Stream } from '../../base/streams';
 import type { Fields } from '../../base/values';
 
 type Piece = IteratorResult<unknown>;
@@ -35,18 +35,21 @@ export class OwnedStream {
     }
   }
 
-  /** Tells the stream that no more is wanted, unless it knows. */
-  async close(): Promise<void> {
+  /** Tells the stream that no more is wanted, unless it knows. `reason` gives the error that a Node stream of rows ends with. */
+  async close(reason: () => unknown): Promise<void> {
     if (this.isClosed) return;
     this.isClosed = true;
-    await this.closer()?.();
+    await this.closer(reason)?.();
   }
 
-  private closer(): (() => unknown) | undefined {
+  private closer(reason: () => unknown): (() => unknown) | undefined {
     const { stream, iterator } = this;
     // It comes first, because an iterator would wait for the piece that it was asked for.
     const destroy = closerOf(stream, ['destroy']);
-    if (destroy) return (stream as NodeStream).destroyed === true ? undefined : destroy;
+    if (destroy && (stream as NodeStream).destroyed === true) return undefined;
+    // As after a `for await` that was left. TypeORM gives back its connection only at an end or an error.
+    if (destroy && isNodeStream(stream) && !givesBytes(stream) && !this.isSpent) return () => destroy(reason());
+    if (destroy) return destroy;
     const close = closerOf(stream, ['close']);
     // Only an iterator that has `return` is bound to clean up after itself, and only once it has been started.
     if (iterator?.return) return this.isSpent ? undefined : closerOf(iterator, ['return']);
@@ -81,7 +84,7 @@ function iteratorOf(stream: Stream): AnyIterator {
   return wrapped[Symbol.asyncIterator]();
 }
 
-function closerOf(target: object, names: readonly string[]): (() => unknown) | undefined {
+function closerOf(target: object, names: readonly string[]): ((reason?: unknown) => unknown) | undefined {
   const methods = names.map((name) => (target as Fields)[name]);
   return methods.find((method) => typeof method === 'function')?.bind(target);
 }

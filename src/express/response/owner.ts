@@ -22,8 +22,11 @@ export function own(stream: Stream, { res, caller }: Step): OwnedStream {
     stream,
     () => {
       const ownedStream = new OwnedStream(stream);
-      const report = (error: unknown) => caller.warn(`Closing a stream failed: ${String(error)}`);
-      Lifetime.of(res).onEnd(() => void ownedStream.close().catch(report));
+      const lifetime = Lifetime.of(res);
+      const report = (error: unknown) => {
+        if (!Lifetime.isAbort(res, error)) caller.warn(`Closing a stream failed: ${String(error)}`);
+      };
+      lifetime.onEnd(() => void ownedStream.close(() => lifetime.signal.reason).catch(report));
       return ownedStream;
     },
   );

@@ -35,18 +35,20 @@ export function isOpenForRows(res: Response): boolean {
   return !res.finished && !res.writableEnded && res.statusCode < 300 && !res.hasHeader('Content-Length');
 }
 
-/** A handler that flushes the headers itself would leave an event stream without the type that its client insists on. */
+/** A handler that flushes the headers or writes itself would leave an event stream without the type that its client insists on. */
 export function describeOnFlush(step: Step, format: Format): void {
   const { res } = step;
-  const { flushHeaders } = res;
-  res.flushHeaders = () => {
-    if (!res.headersSent && isOpenForRows(res) && !res.hasHeader('Content-Type')) {
-      res.set('Content-Type', format.mediaType);
-      step.dependsOnAll();
-      addVary(step);
-    }
-    flushHeaders.call(res);
-  };
+  for (const name of ['flushHeaders', 'write'] as const) {
+    const begin = res[name] as (...args: unknown[]) => never;
+    res[name] = (...args: unknown[]) => {
+      if (!res.headersSent && isOpenForRows(res) && !res.hasHeader('Content-Type')) {
+        res.set('Content-Type', format.mediaType);
+        step.dependsOnAll();
+        addVary(step);
+      }
+      return begin.apply(res, args);
+    };
+  }
 }
 
 /** Sends rows in their format. */
