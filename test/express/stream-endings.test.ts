@@ -1,5 +1,7 @@
+import { spawn } from 'node:child_process';
 import { EventEmitter, on, once } from 'node:events';
 import { request } from 'node:http';
+import { createInterface } from 'node:readline';
 import { PassThrough, Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { AsInt, ndjson, route, signalOf, sse } from 'express-advice';
@@ -16,6 +18,22 @@ onBothVersions('the app and its stream', ({ serve }) => {
     serve({ use, onWarning() {} }, (app) =>
       app.get('/', route({ returns: [Row], formats: [ndjson(), sse()] }, handler)),
     );
+
+  test("a child process's output is sent as bytes", async () => {
+    const { get } = await start(() => spawn(process.execPath, ['-p', '"hello"']).stdout);
+    expect((await get('/')).text).toBe('hello\n');
+  });
+
+  test('readline loses no line while a hook waits, and is closed', async () => {
+    const [input, closings] = [new PassThrough(), []];
+    async function beforeSend() {
+      input.end('one\ntwo\n');
+      await once(input, 'end');
+    }
+    const lines = () => createInterface({ input }).on('close', () => closings.push('closed'));
+    const { get } = await serve({ use: [{ beforeSend }] }, (app) => app.get('/', route({ returns: [String] }, lines)));
+    expect([(await get('/')).json.data, closings]).toEqual([['one', 'two'], ['closed']]);
+  });
 
   test('events keep their type when the handler writes first', async () => {
     const { get } = await start(async function* (_req, res) {

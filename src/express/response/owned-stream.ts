@@ -1,3 +1,4 @@
+import { Interface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { givesBytes, isNodeStream, isWebStream, type NodeStream, type Stream } from '../../base/streams';
 import type { Fields } from '../../base/values';
@@ -21,6 +22,8 @@ export class OwnedStream {
     (stream as Partial<Readable>).on?.('error', (error) => {
       this.earlyFailure ??= { error };
     });
+    // It reads its input at once, and drops the lines that come before it has an iterator.
+    if (isLineReader(stream)) this.iterator = iteratorOf(stream);
   }
 
   next(): Piece | Promise<Piece> {
@@ -51,6 +54,7 @@ export class OwnedStream {
     if (destroy && isNodeStream(stream) && !givesBytes(stream) && !this.isSpent) return () => destroy(reason());
     if (destroy) return destroy;
     const close = closerOf(stream, ['close']);
+    if (isLineReader(stream)) return this.isSpent ? undefined : close;
     // Only an iterator that has `return` is bound to clean up after itself, and only once it has been started.
     if (iterator?.return) return this.isSpent ? undefined : closerOf(iterator, ['return']);
     // Whoever has locked a web stream, as a hook's `pipeThrough` does, is the only one who can cancel it.
@@ -68,6 +72,11 @@ export class OwnedStream {
     this.isSpent = true;
     throw error;
   };
+}
+
+/** Of `node:readline`, or of its twin with promises. */
+function isLineReader(stream: object): boolean {
+  return stream instanceof Object.getPrototypeOf(Interface);
 }
 
 function iteratorOf(stream: Stream): AnyIterator {

@@ -32,9 +32,17 @@ export function own(stream: Stream, { res, caller }: Step): OwnedStream {
   );
 }
 
-/** Whether a stream is there for the taking. The request, a socket and what someone is reading are not. */
+/** Whether a stream is there for the taking. The request, a connection and what someone is reading are not. */
 export function isUnclaimed(stream: Stream, req: object): boolean {
-  return stream !== req && !(stream instanceof Socket) && !hasReader(stream);
+  return stream !== req && !isConnection(stream) && !hasReader(stream);
+}
+
+/** A child process's output is a socket too, but has no peer. */
+function isConnection(stream: Stream): boolean {
+  if (!(stream instanceof Socket)) return false;
+  return (
+    !stream.readable || stream.connecting || Boolean(stream.remoteAddress ?? (stream as { server?: unknown }).server)
+  );
 }
 
 /**
