@@ -1,6 +1,6 @@
 import { type Class, memo } from '../base/values';
 import { ANY, byDirection, type ClassPlan, type FieldPlan, isPath } from './model';
-import { aliasesOf } from './mongoose';
+import { aliasesOf, displayNameOf } from './mongoose';
 import { isEverGuarded } from './visibility';
 
 /** A field that no decorator says anything of. */
@@ -44,7 +44,7 @@ export function impliedBy(
   const isExposed = (alias: FieldPlan) =>
     declared.has(alias.property) && fields.some((field) => field.property === alias.property && field.exposed.output);
   const implied = [...pathFields, ...aliases.filter((alias) => !isExposed(alias))];
-  return implied.length > 0 ? planOfPaths(name, implied) : undefined;
+  return implied.length > 0 ? planOfPaths(displayNameOf(lineage[0], name), implied) : undefined;
 }
 
 function planOfPaths(name: string, given: readonly FieldPlan[]): ClassPlan {

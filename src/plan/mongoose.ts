@@ -19,6 +19,11 @@ function schemaOf({ prototype }: Class): Schema | undefined {
   return isObject(schema) && schema.instanceOfSchema === true ? (schema as unknown as Schema) : undefined;
 }
 
+/** The name by which a warning calls a class. Mongoose calls every model's class `model`. */
+export function displayNameOf(type: Model | undefined, name: string): string {
+  return typeof type?.modelName === 'string' ? type.modelName : name;
+}
+
 /** The decorated classes of the same model on other connections, as `useDb()` makes them. */
 export function twinsOf(type: Model): Class[] {
   if (!schemaOf(type) || typeof type.modelName !== 'string') return [];

@@ -132,6 +132,32 @@ describe('a dotted path', () => {
     expect(await written(new (annotate(User, paths()))())).toEqual({ login: LOCAL });
   });
 
+  test('is not got round by a dotted key that is kept', async () => {
+    const Address = annotate(class {}, { verified: [Exclude()] });
+    const type = annotate(class {}, { home: [Type(() => Address)], notes: [Expose()], ...paths() });
+    const sent = { 'local.cards.0.no': '**42', 'local.cards': [], 'home.verified': true, 'notes.a': 1, 'b.c': 2 };
+    expect({ ...(await createMapper({ unknownFields: 'keep' }).read(sent, type)) }).toEqual({ 'notes.a': 1, 'b.c': 2 });
+  });
+
+  test('leaves out JSON text that it cannot see into, and reports it', async () => {
+    const type = annotate(class {}, paths());
+    expect(await writing([JSON.stringify(local()), 'none'].map((text) => make(type, { local: text })))).toEqual({
+      json: [{}, { local: 'none' }],
+      warnings: [expect.stringMatching(/local is left out: it is JSON text.*@AsJson/)],
+    });
+  });
+
+  test('declares a nested key for toJSON to fill', async () => {
+    class Invoice {
+      cost = 1190;
+      toJSON() {
+        return { money: { gross: 1190, other: 1190 } };
+      }
+    }
+    annotate(Invoice, { cost: [Exclude()], 'money.gross': [Expose()] });
+    expect(await written(new Invoice())).toEqual({ money: { gross: 1190 } });
+  });
+
   test('is still the name of a flat key, as in a raw row', async () => {
     const type = annotate(class {}, { 'user.name': [AsString()], 'user.pin': [Mask(), AsString()] });
     const row = { 'user.name': 'Ann', 'user.pin': '12' };

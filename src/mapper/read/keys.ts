@@ -124,7 +124,16 @@ function reservedKeys({ plan, members }: Layout): (key: string) => boolean {
   const prototype: object = plan.type?.prototype ?? Object.prototype;
   const { blank } = makerOf(plan);
   const isModel = 'toJSON' in prototype;
+  // MongoDB takes `cards.0.limit` for a way into `cards`, past whatever governs that.
+  const governed = new Set([
+    ...omitted,
+    ...members
+      .filter(({ secret, field }) => secret || field.shape.is !== 'any')
+      .map(({ field }) => foldKey(field.property)),
+    ...(plan.implied?.fields ?? []).map(({ property }) => foldKey(property)),
+  ]);
   return (key) => {
+    if (key.includes('.') && governed.has(foldKey(key.slice(0, key.indexOf('.'))))) return true;
     if (omitted.size > 0 && omitted.has(foldKey(key))) return true;
     const backed = backedProperty(key);
     if (names.has(key) || key in prototype || (backed && names.has(backed) && backed in prototype)) return true;

@@ -1,10 +1,15 @@
 import { isPlainObject, setOwn } from '../../base/values';
+import { holdsJson } from '../../json/parse';
 import type { ClassPlan } from '../../plan/model';
 import type { FieldWriter } from './field';
 import { guardOfMember } from './guards';
 import { masking } from './rewording';
 import { Later, type WriteRun } from './run';
 import type { Writers } from './writers';
+
+const UNPARSED = 'it is JSON text, in which a dotted path cannot hide anything; parse it, or give the field @AsJson()';
+
+const isJsonText = (text: string) => /^\s*[[{]/.test(text) && holdsJson(text);
 
 /**
  * Applies the guards of dotted paths to what a field has written. Records and classes have had them already, but a path may
@@ -14,6 +19,7 @@ export function guardingPaths(paths: ClassPlan, write: FieldWriter, writers: Wri
   function apply(plan: ClassPlan, written: unknown, run: WriteRun): unknown {
     if (written instanceof Later) return written.map((settled) => apply(plan, settled, run));
     if (Array.isArray(written)) return written.map((item) => apply(plan, item, run));
+    if (typeof written === 'string' && isJsonText(written)) return run.lose(UNPARSED, undefined);
     if (!isPlainObject(written)) return written;
     for (const member of writers.layoutOf(plan).members) {
       const { property, paths: inner } = member.field;

@@ -27,7 +27,7 @@ export interface Part {
 }
 
 const MOVED =
-  'toJSON gives a value there that a hidden field holds; if the two are equal by chance, declare the key with @Expose(), or for a nested key the one that holds it';
+  'toJSON gives a value there that a hidden field holds; if the two are equal by chance, declare the key with @Expose(), by its dotted path if it is nested';
 const NOT_MOVED = Symbol('not moved');
 const losses = new WeakSet<Later>();
 

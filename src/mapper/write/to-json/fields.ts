@@ -122,7 +122,7 @@ export class CopiedFields {
     const leaf = leafOf(member.field.shape);
     const chosen = leaf.is === 'chosen' && leaf.choose({ newObject: {}, object, property });
     const shape = chosen ? transformerShape(chosen) : member.field.shape;
-    const isDeclared = exposed.output && record.standing !== 'made up';
+    const isDeclared = exposed.output && (record.standing !== 'made up' || plan.isPaths === true);
     const isFilled = isDeclared && original === undefined;
     const isChanged = isDeclared && record.scrutiny === 'full' && (original === null || typeof original !== 'object');
     const scrutiny = isFilled ? 'by name' : isChanged ? 'by trial' : record.scrutiny;

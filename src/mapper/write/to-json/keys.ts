@@ -1,6 +1,7 @@
 import { foldKey, quote } from '../../../base/text';
 import { backedProperty, type Layout, type Member } from '../../../plan/layout';
 import { leafOf, plansIn } from '../../../plan/model';
+import { displayNameOf } from '../../../plan/mongoose';
 import type { WriteStep } from '../../unroll';
 import { type Guard, guardOfMember } from '../guards';
 import { isWritten, stepsFor } from '../object';
@@ -79,10 +80,8 @@ export class KeyRules {
     rule.isReported = true;
     if (this.guards.size === 0 || this.reports++ >= REPORTS) return;
     const { name, type } = this.layout.plan;
-    // Mongoose calls every model's class `model`.
-    const { modelName = name } = (type ?? {}) as { modelName?: unknown };
     this.writers.settings.warn(
-      `${modelName}: toJSON gives ${quote(key)}, which is no field, so it is compared with the hidden values of each row; ` +
+      `${displayNameOf(type, name)}: toJSON gives ${quote(key)}, which is no field, so it is compared with the hidden values of each row; ` +
         'declare it with @Expose() if it is no secret, with @Exclude() or @Mask() if it is one, or use returns',
     );
   }
