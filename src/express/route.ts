@@ -1,3 +1,4 @@
+import { isGeneratorObject } from 'node:util/types';
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import type { RouteContract } from '../advice/advice';
 import type { Reply } from '../advice/reply';
@@ -15,7 +16,7 @@ import { isFileFor, receiveFile } from './request/receive-file';
 import { isAnswer, sendAnswer } from './response/answer';
 import { reportIfUnsent } from './response/claimed-stream';
 import { responseFormatOf } from './response/negotiation';
-import { ownUnsent } from './response/owner';
+import { own, ownUnsent } from './response/owner';
 import { describeOnFlush } from './response/send';
 
 type Bound<T, Otherwise> = [T] extends [undefined] ? Otherwise : Infer<T>;
@@ -82,6 +83,9 @@ export function route<
     let hasPassedOn = false;
     const passOn: NextFunction = (signal?: unknown) => {
       hasPassedOn = true;
+      // A generator runs only after it has been returned, and its end must not then pass for an empty list.
+      const { returned } = state;
+      if (isGeneratorObject(returned) && !own(returned, exchange.now()).hasBegun) exchange.responder.cancelRows();
       next(signal);
     };
     const state = exchange.responder.handler;

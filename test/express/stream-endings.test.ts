@@ -1,8 +1,10 @@
 import { spawn } from 'node:child_process';
 import { EventEmitter, on, once } from 'node:events';
+import { createReadStream, readFile, readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { createInterface } from 'node:readline';
 import { PassThrough, Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { AsInt, ndjson, route, signalOf, sse } from 'express-advice';
 import { describe, expect, test } from 'vitest';
@@ -33,6 +35,43 @@ onBothVersions('the app and its stream', ({ serve }) => {
     const lines = () => createInterface({ input }).on('close', () => closings.push('closed'));
     const { get } = await serve({ use: [{ beforeSend }] }, (app) => app.get('/', route({ returns: [String] }, lines)));
     expect([(await get('/')).json.data, closings]).toEqual([['one', 'two'], ['closed']]);
+  });
+
+  test.for([
+    ['res.download', (res) => res.download('LICENSE')],
+    ['a pipe', (res) => createReadStream('LICENSE').pipe(res)],
+    ['an awaited pipeline', (res) => pipeline(createReadStream('LICENSE'), res)],
+    ['res.render', (res) => res.render('license.txt')],
+    ['the next route', (_res, next) => next('route')],
+  ])('a generator may answer by %s, which ends after it', async ([, answer]) => {
+    const license = readFileSync('LICENSE', 'utf8');
+    const { get, reported } = await serve({}, (app) => {
+      app.set(
+        'view',
+        class {
+          path = 'LICENSE';
+          render = (_, done) => readFile(this.path, 'utf8', done);
+        },
+      );
+      app.get(
+        '/',
+        route({ returns: [Row] }, async function* (req, res, next) {
+          await nextTurn();
+          if (req.query.rows) yield { id: 1 };
+          else await answer(res, next);
+        }),
+      );
+      app.get('/', (_req, res) => readFile('LICENSE', 'utf8', (_, text) => res.send(text)));
+    });
+    expect([(await get('/')).text, (await get('/?rows=1')).json.data, reported]).toEqual([license, [{ id: 1 }], []]);
+  });
+
+  test('a next() after its rows does not take them back', async () => {
+    const { get } = await start(async function* (_req, _res, next) {
+      yield { id: 1 };
+      next();
+    });
+    expect((await get('/')).json.data).toEqual([{ id: 1 }]);
   });
 
   test('events keep their type when the handler writes first', async () => {

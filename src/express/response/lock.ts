@@ -8,6 +8,8 @@ const SENDING = ['json', 'jsonp', 'send', 'end', 'write', 'writeHead', 'flushHea
 const ANSWERING = new Set([...SENDING, 'redirect', 'sendStatus', 'sendFile', 'download', 'render', 'format']);
 /** These begin a response, and rows may follow. */
 const BEGINNING = ['write', 'writeHead', 'flushHeaders'];
+/** These answer, but send nothing until later. */
+const DEFERRING = ['sendFile', 'render'];
 const SETTING_HEADERS = ['setHeader', 'setHeaders', 'appendHeader', 'removeHeader'];
 const STATUS = ['statusCode', 'statusMessage'];
 const SENT_FLAGS = ['headersSent', 'writableEnded'];
@@ -94,7 +96,7 @@ export class ResponseLock {
     if (this.originals || this.isAnswered) return;
     const { res, status } = this;
     const members = res as unknown as Members;
-    const names = [...SENDING, ...SETTING_HEADERS, ...STATUS, ...SENT_FLAGS];
+    const names = [...SENDING, ...DEFERRING, ...SETTING_HEADERS, ...STATUS, ...SENT_FLAGS];
     this.originals = new Map(names.map((name) => [name, Object.getOwnPropertyDescriptor(res, name)]));
     const define = (name: string, descriptor: PropertyDescriptor) =>
       Object.defineProperty(res, name, { ...descriptor, configurable: true });
@@ -113,6 +115,14 @@ export class ResponseLock {
     }
     for (const name of [...SENDING, ...SETTING_HEADERS])
       define(name, { value: this.guarded(name, members[name] as Method), writable: true });
+    for (const name of DEFERRING) {
+      const original = members[name] as Method;
+      const value: Method = (...args) => {
+        this.noteDeferredAnswer();
+        return original.apply(res, args);
+      };
+      define(name, { value, writable: true });
+    }
   }
 
   release(): void {
@@ -137,12 +147,14 @@ export class ResponseLock {
     void Promise.resolve().then(() => {
       this.hears = isDone ? 'all' : 'refusals';
     });
+    this.res.on('pipe', this.noteDeferredAnswer);
     this.hears = 'all';
     const started = start();
     this.hears = undefined;
     return started
       .finally(() => {
         this.hears = undefined;
+        this.res.off('pipe', this.noteDeferredAnswer);
       })
       .then((hasRows) => {
         // A source that then gives nothing has refused, which must not read as an empty list.
@@ -180,6 +192,11 @@ export class ResponseLock {
       return call();
     };
   }
+
+  /** The source has begun an answer of its own, as with `res.download` or a pipe, and may end before that sends anything. */
+  private readonly noteDeferredAnswer = (): void => {
+    if (this.isHeard && !this.hasHeadLeft) this.answerWith(this.heard);
+  };
 
   private keepHeader(name: unknown, result: unknown): unknown {
     const { res } = this;

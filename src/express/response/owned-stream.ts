@@ -10,6 +10,8 @@ type AnyIterator = AsyncIterator<unknown> | Iterator<unknown>;
 export class OwnedStream {
   /** Whether `next` gives promises. A generator's rows are taken without one each. */
   readonly isAsync: boolean;
+  /** Whether it has given a piece. */
+  hasBegun = false;
   private iterator: AnyIterator | undefined;
   private earlyFailure: { error: unknown } | undefined;
   /** Its iterator has ended or thrown. */
@@ -65,6 +67,7 @@ export class OwnedStream {
 
   private readonly noteEnd = (piece: Piece): Piece => {
     if (piece.done) this.isSpent = true;
+    else this.hasBegun = true;
     return piece;
   };
 
