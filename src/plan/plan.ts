@@ -106,7 +106,7 @@ function buildPlan(type: Class, batch: Map<Class, ClassPlan>): ClassPlan {
     (path, index) => paths.findIndex(({ property }) => property === path.property) === index,
   );
   Object.assign(plan, { pathFields });
-  return Object.assign(plan, { implied: impliedBy(plan, lineage) });
+  return Object.assign(plan, { implied: impliedBy(plan, [...lineage, ...originals]) });
 }
 
 function pathsOf(plan: ClassPlan, lineage: readonly Class[]): FieldPlan[] {

@@ -8,6 +8,7 @@ import { Refusal } from '../../messages/refusal';
 import { makerOf } from '../../plan/instances';
 import { backedProperty, flatMembers, hasExcludedPrefix, type Layout, type Member, namesOf } from '../../plan/layout';
 import { isWhitelisted } from '../../plan/rules';
+import { namedStorageOf } from '../write/storage';
 import type { Tag } from './object';
 import type { ReadVariant } from './readers';
 import type { ReadRun } from './run';
@@ -124,6 +125,8 @@ function reservedKeys({ plan, members }: Layout): (key: string) => boolean {
   const prototype: object = plan.type?.prototype ?? Object.prototype;
   const { blank } = makerOf(plan);
   const isModel = 'toJSON' in prototype;
+  // All that such a model has beside its storage is the ORM's, such as Sequelize's `isNewRecord`.
+  const hasStorage = namedStorageOf(blank) !== undefined;
   // MongoDB takes `cards.0.limit` for a way into `cards`, past whatever governs that.
   const governed = new Set([
     ...omitted,
@@ -137,6 +140,6 @@ function reservedKeys({ plan, members }: Layout): (key: string) => boolean {
     if (omitted.size > 0 && omitted.has(foldKey(key))) return true;
     const backed = backedProperty(key);
     if (names.has(key) || key in prototype || (backed && names.has(backed) && backed in prototype)) return true;
-    return typeof blank[key] === 'function' || (isModel && isObject(blank[key]));
+    return typeof blank[key] === 'function' || (isModel && isObject(blank[key])) || (hasStorage && key in blank);
   };
 }
