@@ -16,6 +16,12 @@ const SENT_FLAGS = ['headersSent', 'writableEnded'];
 
 const LATE_HEADER = 'A header that is set after res.json(stream) is not sent; set it before, or return the stream';
 
+interface StartingSource {
+  /** Starts it, and tells whether it has rows. */
+  peek(): Promise<boolean>;
+  readonly hasBegun: boolean;
+}
+
 type Members = Record<string | symbol, unknown>;
 type Method = (...args: unknown[]) => unknown;
 
@@ -44,7 +50,8 @@ export class ResponseLock {
   /** The status and headers of such a failure, kept until it is sent. */
   private failure: (() => unknown)[] | undefined;
   /** What the app may do while a source works on its first row. */
-  private hears: 'all' | 'refusals' | undefined;
+  private listensFor: 'all' | 'refusals' | undefined;
+  private source: StartingSource | undefined;
   /** The headers that it has set meanwhile, which an answer of its own keeps. */
   private readonly heard: (() => unknown)[] = [];
   /** An error status that was set meanwhile, but was not heard. */
@@ -137,23 +144,23 @@ export class ResponseLock {
   }
 
   /**
-   * Starts a source, whose code may set the status and headers or answer until `start` settles. After its first wait its
+   * Starts a source, whose code may set the status and headers or answer until its first row. After its first wait its
    * calls cannot be told from those of a handler that goes on, so unless the handler `isDone`, only a refusal is heard.
-   * `start` tells whether there are rows.
    */
-  hearing(start: () => Promise<boolean>, isDone: boolean): Promise<void> {
+  hearing(source: StartingSource, isDone: boolean): Promise<void> {
+    this.source = source;
     this.lock();
     // What comes straight after is not the source's, and this comes before the source goes on.
     void Promise.resolve().then(() => {
-      this.hears = isDone ? 'all' : 'refusals';
+      this.listensFor = isDone ? 'all' : 'refusals';
     });
     this.res.on('pipe', this.noteDeferredAnswer);
-    this.hears = 'all';
-    const started = start();
-    this.hears = undefined;
+    this.listensFor = 'all';
+    const started = source.peek();
+    this.listensFor = undefined;
     return started
       .finally(() => {
-        this.hears = undefined;
+        this.listensFor = undefined;
         this.res.off('pipe', this.noteDeferredAnswer);
       })
       .then((hasRows) => {
@@ -171,6 +178,10 @@ export class ResponseLock {
     } finally {
       this.isLifted = isLifted;
     }
+  }
+
+  private get hears() {
+    return this.source?.hasBegun ? undefined : this.listensFor;
   }
 
   private get hasSay(): boolean {

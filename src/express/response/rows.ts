@@ -6,10 +6,12 @@ import { ABANDONED } from '../../mapper/write/failure';
 import type { Writer } from '../../mapper/write/run';
 import type { Step } from '../step';
 import { Lifetime } from './lifetime';
+import type { OwnedStream } from './owned-stream';
 import { own } from './owner';
 
 /** A source's rows, written and labelled batch by batch. */
 export class Rows implements AsyncIterable<unknown[]> {
+  private readonly source: OwnedStream;
   private readonly batches: Batches<WrittenBatch>;
   private readonly lifetime: Lifetime;
   /** The batches that were asked for ahead of their turn. */
@@ -17,9 +19,15 @@ export class Rows implements AsyncIterable<unknown[]> {
 
   constructor(source: Stream, writer: Writer, step: Step) {
     const list = { writer, caller: step.caller, isLive: isStream(source, true) };
-    this.batches = new Batches(own(source, step), (offset) => new WrittenBatch(list, offset));
+    this.source = own(source, step);
+    this.batches = new Batches(this.source, (offset) => new WrittenBatch(list, offset));
     this.lifetime = Lifetime.of(step.res);
     this.lifetime.onEnd(() => this.batches.stop());
+  }
+
+  /** Whether the source has given a row. */
+  get hasBegun(): boolean {
+    return this.source.hasBegun;
   }
 
   /** Starts the source, and tells whether it has rows once the first have come. They are still given in their turn. */

@@ -70,7 +70,7 @@ async function bodyAround(
 
 /** Up to its first row, a handler that is a generator may still set the status and headers, flush them, or answer. */
 function startReading(rows: Rows, { lock, isReturned }: PendingResponse): Promise<void> {
-  return lock.hearing(() => rows.peek(), isReturned);
+  return lock.hearing(rows, isReturned);
 }
 
 function hookReadsRows({ name }: Format): TypeError {
