@@ -75,3 +75,22 @@ test("an accessor's own value is data, even with a key of the accessor's name", 
   }
   expect(await written(new Entity())).toEqual({ _meta: { meta: 1, pin: 'open' } });
 });
+
+test("a getter's decorator covers its backing field, but that field's does not cover the getter", async () => {
+  function userWith(fields) {
+    class User {
+      _password = 'secret';
+      get password() {
+        return this._password;
+      }
+      toJSON() {
+        return { ...this, password: this.password };
+      }
+    }
+    return new (annotate(User, fields))();
+  }
+  expect(await written([userWith({ password: [Exclude()] }), userWith({ _password: [Exclude()] })])).toEqual([
+    {},
+    { password: 'secret' },
+  ]);
+});
