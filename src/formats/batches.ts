@@ -8,7 +8,10 @@ const PATIENCE_MS = 10;
 /** Gives rows one by one. */
 export interface RowSource {
   readonly isAsync: boolean;
-  next(): IteratorResult<unknown> | Promise<IteratorResult<unknown>>;
+  pull(): IteratorResult<unknown> | Promise<IteratorResult<unknown>>;
+  /** These hear what came of each `pull`. */
+  noteResult(result: IteratorResult<unknown>): unknown;
+  noteFailure(): void;
 }
 
 /** Takes each row as it comes. */
@@ -77,7 +80,9 @@ export class Batches<B extends Batch> {
     this.isStarted = true;
     try {
       for (let total = 0, count = 0, since = 0; !this.isStopped; total++) {
-        const { done, value } = (source.isAsync ? await source.next() : source.next()) as IteratorResult<unknown>;
+        const result = (source.isAsync ? await source.pull() : source.pull()) as IteratorResult<unknown>;
+        source.noteResult(result);
+        const { done, value } = result;
         if (done && !this.isOver) this.failure = undefined;
         if (done) break;
         if (this.isStopped) {
@@ -101,6 +106,7 @@ export class Batches<B extends Batch> {
           });
       }
     } catch (error) {
+      source.noteFailure();
       if (!this.isOver) this.failure = { error };
     }
     this.end();

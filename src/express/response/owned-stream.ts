@@ -8,7 +8,7 @@ type AnyIterator = AsyncIterator<unknown> | Iterator<unknown>;
 
 /** A stream of any kind, behind one way to read it and one to close it. */
 export class OwnedStream {
-  /** Whether `next` gives promises. A generator's rows are taken without one each. */
+  /** Whether `pull` gives promises. A generator's rows are taken without one each. */
   readonly isAsync: boolean;
   /** Whether it has given a piece. */
   hasBegun = false;
@@ -28,16 +28,32 @@ export class OwnedStream {
     if (isLineReader(stream)) this.iterator = iteratorOf(stream);
   }
 
-  next(): Piece | Promise<Piece> {
+  async next(): Promise<Piece> {
+    try {
+      return this.noteResult(await this.pull());
+    } catch (error) {
+      this.noteFailure();
+      throw error;
+    }
+  }
+
+  /** As `next`, without a second promise for each row. The caller must pass on what came of it. */
+  pull(): Piece | Promise<Piece> {
     if (this.isClosed) return { done: true, value: undefined };
     if (!this.iterator && this.earlyFailure) throw this.earlyFailure.error;
-    try {
-      this.iterator ??= iteratorOf(this.stream);
-      const piece = this.iterator.next();
-      return this.isAsync ? Promise.resolve(piece).then(this.noteEnd, this.noteFailure) : this.noteEnd(piece as Piece);
-    } catch (error) {
-      return this.noteFailure(error);
-    }
+    this.iterator ??= iteratorOf(this.stream);
+    return this.iterator.next();
+  }
+
+  noteResult(piece: Piece): Piece {
+    if (piece.done) this.isSpent = true;
+    else this.hasBegun = true;
+    return piece;
+  }
+
+  noteFailure(): void {
+    // One that failed before it was started has still to be closed.
+    if (this.iterator || !this.earlyFailure) this.isSpent = true;
   }
 
   /** Tells the stream that no more is wanted, unless it knows. `reason` gives the error that a Node stream of rows ends with. */
@@ -64,17 +80,6 @@ export class OwnedStream {
     // The iterator of a query may be the cursor.
     return closerOf(iterator ?? iteratorOf(stream), ['return', 'destroy', 'close']);
   }
-
-  private readonly noteEnd = (piece: Piece): Piece => {
-    if (piece.done) this.isSpent = true;
-    else this.hasBegun = true;
-    return piece;
-  };
-
-  private readonly noteFailure = (error: unknown): never => {
-    this.isSpent = true;
-    throw error;
-  };
 }
 
 /** Of `node:readline`, or of its twin with promises. */
