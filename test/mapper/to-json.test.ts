@@ -91,6 +91,14 @@ describe('a key that the class declares for toJSON to fill', () => {
     expect(await written(make(type, { name: null, email: 'ann@example.com' }))).toEqual({});
   });
 
+  test("does not give away what a child's copy moves there", async () => {
+    const member = make(annotate(class {}, { pin: [Exclude()] }), { id: 1, name: 'Ann', pin: 'secret' });
+    const type = model({ borrower: [Expose()] }, (self) => ({
+      borrower: { ...self.member, code: self.member.pin, n: 2 },
+    }));
+    expect(await written(make(type, { member }))).toEqual({ borrower: { id: 1, name: 'Ann', n: 2 } });
+  });
+
   test('keeps its mask, and a child that is copied there keeps its secrets', async () => {
     const User = annotate(class {}, { password: [Exclude()] });
     const type = model({ author: [Expose()], hint: [Expose(), Mask()] }, ({ user }) => ({

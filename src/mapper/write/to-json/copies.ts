@@ -174,7 +174,7 @@ export class Copies {
   }
 
   private writeRecord(part: Part, copy: Fields, original: unknown, run: WriteRun): unknown {
-    const { key, shape, scrutiny } = part;
+    const { key, shape } = part;
     const { plans, settings } = this.writers;
     if (isMap(copy) || isMap(original) || shape.is === 'map') return this.writeMap(part, copy, original, run);
 
@@ -191,6 +191,8 @@ export class Copies {
     const declared = subtype?.plan ?? plans.combineAll(plansIn(shape));
     const plan = found ? plans.combine(found.plan, declared ?? found.plan) : plans.planFor(object ?? copy, declared);
     const row = object ? part.row.within({ object, plan }, key) : part.row;
+    // Declaring a key does not give away the secrets of a child that is copied there.
+    const scrutiny = part.scrutiny === 'by name' && row !== part.row ? 'by trial' : part.scrutiny;
     const standing = !object ? 'made up' : counterpart || declared ? 'part' : 'alike';
     const written = this.fields.write({ object: object ?? {}, plan, copy, row, standing, scrutiny }, run);
     return leaf.is === 'subtypes' && subtype ? tagged(leaf, subtype.name, written) : written;
