@@ -24,10 +24,10 @@ export function bareField(property: string): FieldPlan {
 
 /** What a class's fields imply for other keys: `local.password` for `local`, and a hidden field for its aliases. */
 export function impliedBy(
-  { name, fields, omitted, pathFields = [] }: ClassPlan,
+  { name, fields, omitted }: ClassPlan,
+  pathFields: readonly FieldPlan[],
   lineage: readonly Class[],
 ): ClassPlan | undefined {
-  const declared = new Set(fields.map(({ property }) => property));
   const dropped = [...(omitted ?? [])].flatMap(([property, isGuarded]) =>
     isGuarded && !isPath({ property }) ? [{ ...bareField(property), excluded: byDirection(() => true) }] : [],
   );
@@ -42,7 +42,7 @@ export function impliedBy(
   );
   // Of two names of one field, the one that is exposed leaves.
   const isExposed = (alias: FieldPlan) =>
-    declared.has(alias.property) && fields.some((field) => field.property === alias.property && field.exposed.output);
+    fields.some((field) => field.property === alias.property && field.exposed.output);
   const implied = [...pathFields, ...aliases.filter((alias) => !isExposed(alias))];
   return implied.length > 0 ? planOfPaths(displayNameOf(lineage[0], name), implied) : undefined;
 }

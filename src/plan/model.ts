@@ -82,8 +82,6 @@ export interface ClassPlan {
   readonly omitted?: ReadonlyMap<string, boolean>;
   /** It was derived from a closed class, so a property that has no decorator does not travel. */
   readonly dropsUndeclared?: boolean;
-  /** Its dotted paths and those of its originals, which a class's own `@Exclude()` does not reach. */
-  readonly pathFields?: readonly FieldPlan[];
   /** Guards that declare nothing: those of dotted paths, and of the other names that an ORM has for a field. */
   readonly implied?: ClassPlan | undefined;
   /** It is no class, but what dotted paths say of one field's value. The rest of that value is written as without them. */

@@ -105,10 +105,10 @@ function buildPlan(type: Class, batch: Map<Class, ClassPlan>): ClassPlan {
   const pathFields = paths.filter(
     (path, index) => paths.findIndex(({ property }) => property === path.property) === index,
   );
-  Object.assign(plan, { pathFields });
-  return Object.assign(plan, { implied: impliedBy(plan, [...lineage, ...originals]) });
+  return Object.assign(plan, { implied: impliedBy(plan, pathFields, [...lineage, ...originals]) });
 }
 
+/** The dotted paths of a lineage, which a class's own `@Exclude()` does not reach. */
 function pathsOf(plan: ClassPlan, lineage: readonly Class[]): FieldPlan[] {
   return [...new Set(lineage.flatMap(listedProperties))]
     .filter((property) => isPath({ property }))
