@@ -5,9 +5,8 @@ import { isBlank } from '../mapper/read/containers';
 import type { Locator } from '../mapper/read/run';
 import { Refusal } from '../messages/refusal';
 import { type FoundCell, lettersOf } from './cells';
-import type { SheetColumn } from './columns';
 import type { Header } from './header';
-import { isLookup, unknownTo } from './labels';
+import { resolveLookups } from './lookups';
 import { checkSize, type SheetLimits } from './options';
 import { type Dialect, valueReader } from './values';
 
@@ -64,7 +63,7 @@ export async function readSheet(
     numbers.push(number);
   });
   checkSize(objects.length, 0, limits);
-  await Promise.all(found.map(({ column }) => refuseLabels(column, objects, caller)));
+  await Promise.all(found.map(({ column }) => resolveLookups(column, objects, caller)));
 
   const locate: Locator = ([position, name]) => {
     const row = numbers[position as number];
@@ -75,23 +74,4 @@ export async function readSheet(
     };
   };
   return new Reading({ value: objects }, true, locate);
-}
-
-/** A lookup cannot be searched by label, and a label must not be bound as if it were a code. */
-async function refuseLabels(
-  { label, member: { name } }: SheetColumn,
-  objects: readonly Fields[],
-  caller: CallerContext,
-): Promise<void> {
-  if (!label || !isLookup(label.dict, caller)) return;
-  const { separator } = label.dict;
-  const codesIn = (value: unknown) =>
-    [value]
-      .flat()
-      .flatMap((item) => (typeof item !== 'string' ? [] : separator ? item.split(separator) : [item]))
-      .map((code) => code.trim());
-  const unknown = await unknownTo(label.dict, [...new Set(objects.flatMap((object) => codesIn(object[name])))], caller);
-  if (unknown.size === 0) return;
-  for (const object of objects)
-    if (codesIn(object[name]).some((code) => unknown.has(code))) object[name] = new Refusal('dict.lookup');
 }
