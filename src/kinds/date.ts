@@ -2,7 +2,7 @@ import { check, checkOptions, either, is } from '../base/options';
 import { isDate, memo } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import { type DateFormat, defineFormat, type InstantFormat } from '../time/formats';
-import { type Acceptance, readWall } from '../time/reading';
+import { type Acceptance, readFormats, readWall } from '../time/reading';
 import { DAY, localMillis, MAX_INSTANT, type Wall } from '../time/wall';
 import { defineZone, instantIn, UTC, type Zone } from '../time/zone';
 import type { Kind } from './kind';
@@ -95,6 +95,7 @@ export function dateKind({ endOfDay = false, ...options }: DateOptions & EndOfDa
         return instantIn(zone, local) === instant ? { local, parts: 'date-time' } : String(ISO.write(instant, zone));
       },
       take: (local, { caller }) => new Date(instantIn(ownZone ?? caller.zone, local)),
+      declared: (text, context) => readFormats(text, ownFormat ?? context.dateFormat, fromClient),
     },
     holds: 'instant',
     isClearable: true,

@@ -139,6 +139,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
       return { type: isInput ? ['string', 'number'] : 'string', ...text, ...range };
     },
     holds: 'decimal',
+    notation: { grouping: group, prefix: tidyPrefix },
     isClearable: true,
   };
 }

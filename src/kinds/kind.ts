@@ -2,6 +2,7 @@ import type { Request } from 'express';
 import type { Limits } from '../base/limits';
 import type { WireType } from '../base/type';
 import type { InstantFormat } from '../time/formats';
+import type { Wall } from '../time/wall';
 import type { Zone } from '../time/zone';
 
 /** A JSON Schema, as OpenAPI 3.1 uses them. */
@@ -75,6 +76,16 @@ export interface Calendar {
   ): { local: number; parts: 'date' | 'time' | 'date-time' } | string | undefined;
   /** What `read` takes for what a cell shows. */
   take(local: number, context: KindContext): unknown;
+  /** What text means by the formats that the field declares. Throws if it has the shape of one, but no such day. */
+  declared?(text: string, context: KindContext): Wall | undefined;
+}
+
+/** How a kind's numbers are spelt, which a sheet needs to know to read other spellings. */
+export interface Notation {
+  readonly isWhole?: boolean;
+  /** The digits between the commas that it writes. */
+  readonly grouping?: number;
+  readonly prefix?: string;
 }
 
 /**
@@ -87,6 +98,7 @@ export interface Kind {
   schema(context: SchemaContext): JsonSchema;
   readonly holds: Holding;
   readonly calendar?: Calendar;
+  readonly notation?: Notation;
   /** All that it can write, if that is a short list. */
   readonly choices?: readonly unknown[];
   /** Blank text can only be a cleared input, in JSON too. */

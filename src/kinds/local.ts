@@ -4,7 +4,7 @@ import { isDate, isObject } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import { isoText, NAMED_FORMATS, readIso, type WallReader } from '../time/formats';
 import { Pattern } from '../time/pattern';
-import { type Acceptance, readWall } from '../time/reading';
+import { type Acceptance, readFormats, readWall } from '../time/reading';
 import { DAY, localMillis, type Wall, wallAt } from '../time/wall';
 import { defineZone, type Zone } from '../time/zone';
 import {
@@ -109,6 +109,7 @@ export function localKind(parts: LocalParts, given: DateOptions & InstantOption 
         if (parts === 'date' && local % DAY !== 0) return isoText(local, 'date-time');
         return (fromClient.strict ? format : iso).write(wallAt(local, 0));
       },
+      declared: (text) => readFormats(text, format, fromClient),
     },
     holds: HOLDINGS[parts],
     isClearable: true,

@@ -56,6 +56,7 @@ export function longKind(options: LongOptions = {}): Kind {
     },
     splits: true,
     holds: 'long',
+    notation: { isWhole: true },
     isClearable: true,
   };
 }

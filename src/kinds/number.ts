@@ -43,6 +43,7 @@ export const intKind: Kind = {
   write: (value, { limits }) => toInt(value, limits),
   schema: () => ({ type: 'integer' }),
   holds: 'number',
+  notation: { isWhole: true },
   isClearable: true,
   splits: true,
 };

@@ -40,7 +40,7 @@ function readLoosely(untidy: string, wasText: boolean, format: WallReader, accep
 }
 
 /** Text that has a format's shape but no such day is refused here, lest a spelling read it with day and month swapped. */
-function readFormats(text: string, format: WallReader, { accepts, strict }: Acceptance): Wall | undefined {
+export function readFormats(text: string, format: WallReader, { accepts, strict }: Acceptance): Wall | undefined {
   let fault: ReturnType<typeof faultOf>;
   for (let index = -1; index < accepts.length; index++) {
     const wall = (index < 0 ? format : (accepts[index] as WallReader)).read(text, strict);
