@@ -8,6 +8,7 @@ import { isThenable, memo } from '../base/values';
 import { warningOnce } from '../base/warnings';
 import { NAMING } from '../decorators/naming';
 import { FORMATS, type Format } from '../formats/format';
+import { importedTypes } from '../imports/declaration';
 import { overlay } from '../mapper/library-options';
 import { BIND_OPTIONS, type Binder, binderOf } from '../mapper/read/bind';
 import type { Settings } from '../mapper/settings';
@@ -18,6 +19,7 @@ import type { Shape } from '../plan/model';
 import { shapeOf } from '../plan/plan';
 import { verifyRules } from '../plan/verify';
 import { ENVELOPE } from './mount';
+import { importBinder } from './request/start-import';
 
 const PARTS: readonly RequestPart[] = ['params', 'query', 'headers', 'body'];
 
@@ -57,6 +59,8 @@ export class Endpoint {
   /** The formats of its response, and those of its body. */
   readonly responseFormats: readonly Format[];
   readonly bodyFormats: readonly Format[];
+  /** Its body is an `importOf`, whose shape is that of a list. */
+  readonly isImport: boolean;
   private readonly compiled = new WeakMap<Settings, Compiled>();
   private readonly inside = new WeakMap<Endpoint, Endpoint>();
 
@@ -71,12 +75,13 @@ export class Endpoint {
     checkOptions(contract, OPTIONS);
     this.options = typeof contract.view === 'function' ? { ...contract, view } : (contract as Contract);
     checkAdvices(contract.use);
+    const imported = importedTypes.get(contract.body as object);
+    this.isImport = imported !== undefined;
     for (const key of [...PARTS, 'returns'] as const) {
       // A key whose type is undefined, as in an import cycle, must not pass for one that was left out.
       if (!(key in contract)) continue;
-      const shape = within(key, () =>
-        key === 'returns' ? shapeOf(contract[key]) : verifyRules(shapeOf(contract[key]), warnAtStart),
-      );
+      const type = key === 'body' && imported ? [imported] : contract[key];
+      const shape = within(key, () => (key === 'returns' ? shapeOf(type) : verifyRules(shapeOf(type), warnAtStart)));
       if (key !== 'body' && key !== 'returns' && shape.is !== 'class')
         throw new DefinitionError('give a class or { key: type }', key);
       this.shapes[key] = shape;
@@ -129,7 +134,9 @@ export class Endpoint {
     return memo(this.compiled, settings, () => ({
       binders: PARTS.flatMap((part) => {
         const shape = this.shapes[part];
-        return shape ? binderOf(settings, shape, part, this.options) : [];
+        if (!shape) return [];
+        const binder = binderOf(settings, shape, part, this.options);
+        return part === 'body' && this.isImport ? importBinder(binder, shape, settings, this.options) : binder;
       }),
       success: writerOf(settings, this.shapes.returns, this.options),
       failure: writerOf(settings, undefined, this.options),

@@ -77,6 +77,7 @@ export function route<
     if (res.headersSent) return;
     if (status) res.status(status);
     if (!handler) {
+      exchange.body.job?.handOver(undefined);
       next();
       return;
     }
@@ -101,7 +102,12 @@ export function route<
       reportIfUnsent(result, () => exchange.now(), !isOwed);
       if (isOwed && !res.headersSent) res.json(null);
     };
-    attempt(() => handler(req as never, res, passOn) as unknown, send, next);
+    const call = (): unknown => {
+      const result = handler(req as never, res, passOn);
+      exchange.body.job?.handOver(result);
+      return result;
+    };
+    attempt(call, send, next);
   }
 
   const middleware: RequestHandler = function expressAdviceRoute(_req, res, next) {

@@ -1,6 +1,7 @@
 import type { AdviceContext } from '../advice/advice';
 import { check, DefinitionError, expecting, is, within } from '../base/options';
 import type { Awaitable } from '../base/values';
+import type { ImportJob } from '../imports/job';
 import type { Parsed } from '../json/parse';
 import type { CallerContext } from '../mapper/caller';
 import type { BindOptions } from '../mapper/read/bind';
@@ -33,11 +34,18 @@ export interface FormatDetails {
   readonly shape: Shape;
   readonly options: BindOptions;
   readonly caller: CallerContext;
-  /** The Content-Type of the body or of the uploaded file. */
-  readonly contentType?: string | undefined;
 }
 
-export const formatDetails = new WeakMap<AdviceContext, FormatDetails>();
+/** What they know when they read. */
+export interface UploadDetails extends FormatDetails {
+  /** The Content-Type of the body or of the uploaded file. */
+  readonly contentType: string;
+  /** The file is a part of a form. */
+  readonly isMultipart: boolean;
+  readonly job: ImportJob;
+}
+
+export const formatDetails = new WeakMap<AdviceContext, FormatDetails | UploadDetails>();
 
 export function detailsOf(context: AdviceContext): FormatDetails {
   const details = formatDetails.get(context);
@@ -45,7 +53,13 @@ export function detailsOf(context: AdviceContext): FormatDetails {
   return details;
 }
 
-/** What our own formats read, which says more than plain rows could. */
+export function uploadOf(context: AdviceContext): UploadDetails {
+  const details = detailsOf(context) as UploadDetails;
+  if (!details.job) throw new TypeError("A format's read must be handed the context of a request's body");
+  return details;
+}
+
+/** The rows of a file, with what plain rows could not say. */
 export class Reading {
   constructor(
     readonly parsed: Parsed,

@@ -2,9 +2,10 @@ import type { AdviceContext } from '../advice/advice';
 import { checkOptions, is, within } from '../base/options';
 import { detectCharset } from '../body/charset';
 import { charsetLabelOf } from '../body/content';
-import { diagnose } from '../json/diagnose';
-import { parseJson } from '../json/parse';
-import { detailsOf, type Format, Reading } from './format';
+import { transcode } from '../body/transcode';
+import { BATCH_COST, COST_PER_JSON_BYTE } from '../imports/job';
+import { NdjsonRows } from '../imports/ndjson-rows';
+import { type Format, uploadOf } from './format';
 
 /** Options of `ndjson`. */
 export interface NdjsonOptions {
@@ -29,23 +30,9 @@ export function ndjson(options: NdjsonOptions = {}): Format {
   };
 }
 
-function read(body: Buffer, context: AdviceContext): Reading {
-  const { contentType, caller } = detailsOf(context);
+async function read(body: Buffer, context: AdviceContext): Promise<NdjsonRows> {
+  const { contentType, caller, job } = uploadOf(context);
   const [charset, bytes] = detectCharset(body, charsetLabelOf(contentType));
-  const lines = charset.decode(bytes).trimEnd().split('\n');
-  const rows = lines.flatMap((line, index) => (line.trim() ? index + 1 : []));
-  for (const number of rows) checkLine(lines[number - 1] as string, number);
-  // As one list with the same lines, it keeps its digits.
-  const text = lines.map((line, index) => (line.trim() && index < lines.length - 1 ? `${line},` : line)).join('\n');
-  const parsed = parseJson(`[${text}]`, caller.settings.limits);
-  return new Reading(parsed, false, ([index]) => (typeof index === 'number' ? { row: rows[index] } : {}));
-}
-
-/** Each line must be one value by itself. In a list, two halves would make a row, and `1,2` two. */
-function checkLine(line: string, number: number): void {
-  try {
-    JSON.parse(line);
-  } catch {
-    throw diagnose('\n'.repeat(number - 1) + line);
-  }
+  await job.takeTurn(job.holdsAll ? body.length * COST_PER_JSON_BYTE : body.length * 2 + BATCH_COST);
+  return new NdjsonRows(await transcode(bytes, charset, () => job.giveWay()), caller.settings.limits, job);
 }

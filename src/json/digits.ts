@@ -20,6 +20,15 @@ export class Digits {
     }
   }
 
+  /** Adds what it knows to the digits of an earlier part of the same document, and gives those. */
+  joining(earlier: Digits | undefined): Digits {
+    if (!earlier) return this;
+    for (const [holder, twin] of this.twins) earlier.twins.set(holder, twin);
+    for (const token of this.tokens) earlier.tokens.push(token);
+    earlier.rounded = undefined;
+    return earlier;
+  }
+
   /** The number as the client wrote it, or `undefined` if that can no longer be told. */
   of(value: number, holder: object | undefined, key: string | number): string | undefined {
     const twin = holder && this.twins.get(holder);

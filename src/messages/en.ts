@@ -24,6 +24,7 @@ export const en = {
   decimal: '{field} must be a decimal number such as 1234.50, not {value}',
   'decimal.separator': '{field} has an ambiguous separator in {value}; send a point and no grouping, as in 1234.50',
   'decimal.scale': '{field} must have at most {scale} decimal places',
+  'decimal.scale.cell': '{field} must have at most {scale} decimal places, but holds {value}',
   'decimal.lost': '{field} lost digits before it could be read; quote it, so that it is sent as a string',
   'min.value': '{field} must not be less than {min}',
   'max.value': '{field} must not be greater than {max}',
@@ -36,6 +37,9 @@ export const en = {
   'date.time': '{field} must be a time such as {example}, not {value}',
   'date.impossible': '{field} is not a real date or time: {value} does not exist',
   'date.ambiguous': '{field} is ambiguous: {value} does not tell the day from the month; send it as {example}',
+  'date.ambiguous.cell':
+    '{field} is ambiguous: {value} does not tell the day from the month, and neither the region nor the column settles it; write the year first, as in 2024-03-25',
+  'date.century': '{field} is ambiguous: {value} does not tell the century; write the year in full, as in 2024-03-25',
   'date.epoch': '{field} is ambiguous: {value} may be seconds or milliseconds; send 13-digit milliseconds or {example}',
   'date.zoneName': '{field} is ambiguous: {value} names its zone by an abbreviation; send an offset such as +08:00',
   'date.weekday': '{field} names the wrong day of the week in {value}',
@@ -95,21 +99,34 @@ export const en = {
   'file.workbook': 'The file is a workbook, not CSV text; send it with its own Content-Type, or save it as CSV UTF-8',
   'file.damaged': 'The file is damaged, or is no .xlsx workbook; open it in a spreadsheet and save it as .xlsx',
   'file.sheets': 'Several sheets have these columns: {choices}; keep only the one to import',
+  'file.sheet': 'The workbook has no sheet named {name}; it has {choices}',
   'file.quote': 'A quotation mark in row {row} is never closed; close it, or double it if it is text',
   'file.ragged': 'Row {row} has more cells than the header; put quotes around text that holds the separator',
+  'file.wide': 'Row {row} holds more than a spreadsheet can; look for a missing line break or quotation mark',
   'charset.file': 'The file is not UTF-8 text; save it as CSV UTF-8, or name its charset in Content-Type',
+  'charset.upload': 'The file is not UTF-8 text; save it as CSV UTF-8',
+  'charset.stray':
+    'Line {line} of the file has a byte that is not UTF-8, after {count} characters; retype that character',
   'column.header': 'No row near the top names the columns; add a header with {choices}',
   'column.missing': 'The column {field} is missing',
   'column.twice': 'The column {field} is there more than once',
+  'column.unknown': 'The column {field} is not known; remove it, or give it one of the titles {choices}',
+  'column.reasons': 'Why the row was rejected',
   'cell.rounded': '{field} was rounded by the spreadsheet to {sent}; format the column as text, and enter it again',
   'cell.point':
-    '{field} is ambiguous: the point in {sent} may group thousands; add a 0 to a fraction, or remove the point',
+    '{field} is ambiguous: the point in {sent} may group thousands, and neither the region nor the column settles it; add a 0 to a fraction, or remove the point',
+  'cell.comma':
+    '{field} is ambiguous: the comma in {sent} may group thousands, and neither the region nor the column settles it; add a 0 to a fraction, or remove the comma',
+  'cell.list':
+    '{field} is ambiguous: a comma in {sent} may start a fraction; use points for fractions, and put a space after each comma',
+  'cell.currency': '{field} holds {sent}, but the column also has {other}; give all amounts in one currency',
   'cell.serial': '{field} is the number {sent}, not a date; format the cell as a date',
   'cell.date':
     '{field} was turned into the date {sent} by the spreadsheet; format the column as text, and enter it again',
   'cell.early': '{field} is a time alone, or a date before March 1900; enter it as text, such as 1899-03-25',
   'cell.error': '{field} holds the error {sent}; mend its formula',
   'cell.formula': '{field} is a formula with no stored result; open the file in a spreadsheet and save it',
+  'cell.total': 'Row {row} adds up the rows above it; delete the row',
   'dict.rival': '{field} could mean several entries; enter one such as {choices}',
   'dict.lookup': '{field} is not a known code; this column takes the code, not the label',
   'limit.maxBytes': 'The file is larger than {limit} bytes (maxBytes); split it',
@@ -122,5 +139,6 @@ export const en = {
 
 export type MessageKey = keyof typeof en;
 
-/** The message of a 503, which is also its key in a catalogue. */
+/** The messages of a 503, which are also their keys in a catalogue. */
 export const DICTIONARY_UNAVAILABLE = 'The dictionary is unavailable right now; try again';
+export const IMPORTS_BUSY = 'Too many files are being imported right now; try again shortly';

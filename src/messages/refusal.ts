@@ -19,6 +19,10 @@ export class Fatal {
   constructor(readonly error: unknown) {}
 }
 
+export function unwrapFatal(error: unknown): never {
+  throw error instanceof Fatal ? error.error : error;
+}
+
 /** Calls a function of the app that is not given the client's value, and so cannot fail by the client's fault. */
 export function blameless<T>(call: () => T): T {
   try {

@@ -1,4 +1,4 @@
-import { DICTIONARY_UNAVAILABLE, type MessageKey } from './en';
+import { DICTIONARY_UNAVAILABLE, IMPORTS_BUSY, type MessageKey } from './en';
 
 const json = (cause: string) => `{field} 不是有效的 JSON（第 {line} 行，第 {column} 列）：${cause}`;
 
@@ -27,6 +27,7 @@ const own: Record<MessageKey, string> = {
   decimal: '{field} 必须是小数（如 1234.50），而不是 {value}',
   'decimal.separator': '{field} 的值 {value} 中分隔符有歧义；请使用小数点且不要分组，如 1234.50',
   'decimal.scale': '{field} 最多只能有 {scale} 位小数',
+  'decimal.scale.cell': '{field} 最多只能有 {scale} 位小数，而其值为 {value}',
   'decimal.lost': '{field} 在读取前已丢失精度；请加引号，以字符串形式发送',
   'min.value': '{field} 不能小于 {min}',
   'max.value': '{field} 不能大于 {max}',
@@ -39,6 +40,9 @@ const own: Record<MessageKey, string> = {
   'date.time': '{field} 必须是时间（如 {example}），而不是 {value}',
   'date.impossible': '{field} 不是真实的日期或时间：{value} 不存在',
   'date.ambiguous': '{field} 有歧义：无法区分 {value} 中的月和日；请按 {example} 的格式发送',
+  'date.ambiguous.cell':
+    '{field} 有歧义：{value} 分不清日和月，地区和同列其他单元格也无法确定；请把年份写在最前，例如 2024-03-25',
+  'date.century': '{field} 有歧义：{value} 无法确定世纪；请写出完整年份，例如 2024-03-25',
   'date.epoch': '{field} 有歧义：{value} 可能是秒，也可能是毫秒；请发送 13 位毫秒数或 {example}',
   'date.zoneName': '{field} 有歧义：{value} 使用了时区缩写；请发送偏移量，如 +08:00',
   'date.weekday': '{field} 的值 {value} 中星期与日期不符',
@@ -90,19 +94,31 @@ const own: Record<MessageKey, string> = {
   'file.workbook': '此文件是工作簿而不是 CSV 文本；请使用正确的 Content-Type，或另存为 CSV UTF-8',
   'file.damaged': '文件已损坏或不是 .xlsx 工作簿；请用表格软件打开后另存为 .xlsx',
   'file.sheets': '多个工作表都含有这些列：{choices}；请只保留要导入的一个',
+  'file.sheet': '工作簿中没有名为 {name} 的工作表；现有 {choices}',
   'file.quote': '第 {row} 行的引号没有闭合；请补全，若是文本请写成两个引号',
   'file.ragged': '第 {row} 行的单元格比表头多；含有分隔符的文本请加上引号',
+  'file.wide': '第 {row} 行的内容超出了表格的容量；请检查是否缺少换行或引号',
   'charset.file': '文件不是 UTF-8 文本；请另存为 CSV UTF-8，或在 Content-Type 中注明字符集',
+  'charset.upload': '文件不是 UTF-8 文本；请另存为 CSV UTF-8',
+  'charset.stray': '文件第 {line} 行第 {count} 个字符之后有一个不是 UTF-8 的字节；请重新输入该字符',
   'column.header': '文件开头没有表头；请添加包含 {choices} 的表头',
   'column.missing': '缺少“{field}”列',
   'column.twice': '“{field}”列重复',
+  'column.unknown': '“{field}”列无法识别；请删除，或改用以下标题之一：{choices}',
+  'column.reasons': '未导入的原因',
   'cell.rounded': '{field} 已被表格软件舍入为 {sent}；请将该列设为文本格式后重新输入',
-  'cell.point': '{field} 有歧义：{sent} 中的点可能是千位分隔符；小数请在末尾加 0，否则请去掉点',
+  'cell.point':
+    '{field} 有歧义：{sent} 中的点可能是千位分隔符，地区和同列其他单元格也无法确定；小数请在末尾加 0，否则请去掉点',
+  'cell.comma':
+    '{field} 有歧义：{sent} 中的逗号可能是千位分隔符，地区和同列其他单元格也无法确定；小数请在末尾加 0，否则请去掉逗号',
+  'cell.list': '{field} 有歧义：{sent} 中的逗号可能是小数点；小数请用点，并在每个逗号后加空格',
+  'cell.currency': '{field} 是 {sent}，但该列还有 {other}；请使用同一种货币',
   'cell.serial': '{field} 是数字 {sent} 而不是日期；请将单元格设为日期格式',
   'cell.date': '{field} 被表格软件转换成了日期 {sent}；请将该列设为文本格式后重新输入',
   'cell.early': '{field} 只有时间，或早于 1900 年 3 月；请以文本输入，例如 1899-03-25',
   'cell.error': '{field} 是错误值 {sent}；请修正公式',
   'cell.formula': '{field} 是没有保存结果的公式；请用表格软件打开并保存',
+  'cell.total': '第 {row} 行是上方各行的合计；请删除该行',
   'dict.rival': '{field} 可能对应多个字典项；请输入 {choices} 这样的形式',
   'dict.lookup': '{field} 不是已知的编码；此列需要填写编码而不是标签',
   'limit.maxBytes': '文件超过 {limit} 字节（maxBytes）；请拆分',
@@ -118,6 +134,7 @@ const sentences = {
   'Not Found': '未找到',
   'Internal Server Error': '服务器内部错误',
   [DICTIONARY_UNAVAILABLE]: '字典暂时不可用，请稍后重试',
+  [IMPORTS_BUSY]: '正在导入的文件过多，请稍后重试',
 };
 
 /** class-validator has English only. These stand in for its most used default messages. */

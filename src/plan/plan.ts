@@ -6,6 +6,7 @@ import { sharedInFamily } from '../decorators/copies';
 import { type FieldFacts, seal } from '../decorators/facts';
 import { emittedType, listedProperties, transformerStorage, transformsOf, typeMetadataOf } from '../decorators/foreign';
 import { adoptOtherDecorators } from '../decorators/other-transformers';
+import { importedTypes } from '../imports/declaration';
 import { intKind } from '../kinds/number';
 import { kindOfType } from '../kinds/of-type';
 import { stringKind } from '../kinds/string';
@@ -43,6 +44,8 @@ export function shapeOf(type: unknown): Shape {
   const kind = kindOfType(type);
   if (kind) return { is: 'kind', kind, type };
   if (UNTYPED.has(type)) return ANY;
+  if (importedTypes.has(type as object))
+    throw new DefinitionError("importOf() can only be the whole of a route's body");
   if (typeof type === 'function' && type.prototype) return { is: 'class', plan: planOf(type as Class) };
   if (Array.isArray(type) && type.length === 1) return { is: 'list', item: shapeOf(type[0]) };
   if (isPlainObject(type)) return { is: 'class', plan: recordPlan(type) };

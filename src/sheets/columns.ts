@@ -6,9 +6,9 @@ import type { CallerContext } from '../mapper/caller';
 import { readVariantOf } from '../mapper/read/bind';
 import { isBound } from '../mapper/read/keys';
 import { isWritten } from '../mapper/write/object';
-import { emittedKindOf } from '../plan/built-ins';
+import { emittedKindOf, subjectOf } from '../plan/built-ins';
 import { isRequired } from '../plan/instances';
-import { type Layout, layoutOf, type Member } from '../plan/layout';
+import { flatMembers, type Layout, layoutOf, type Member } from '../plan/layout';
 import { type Direction, type FieldPlan, leafOf, valueFieldOf } from '../plan/model';
 import { isExcusable, kindForText, suggestsList } from '../plan/rules';
 
@@ -43,9 +43,26 @@ function kindOf(field: FieldPlan): Kind | undefined {
   return item.is === 'any' ? (kindForText(field.rules) ?? emittedKindOf(field)) : undefined;
 }
 
+export function isNumeric({ kind }: SheetColumn): boolean {
+  return kind?.holds === 'number' || kind?.holds === 'decimal' || kind?.holds === 'long';
+}
+
+/** Whether a field takes a date as ISO text, by a rule such as `@IsDateString()`. */
+export function wantsDateText({ member }: SheetColumn): boolean {
+  return member.field.rules.flat().some((rule) => subjectOf(rule) === 'date text');
+}
+
 export function titleOf({ field, name }: Member, caller: CallerContext): string {
   const title = field.column?.title ?? name;
   return caller.custom(title) ?? title;
+}
+
+/** The members that the class of a sheet's rows sends but does not take, in the route's view. */
+export function exportedMembersOf({ shape, options, caller }: FormatDetails): Member[] {
+  if (shape.is !== 'class') return [];
+  return flatMembers(layoutOf(shape.plan, readVariantOf(caller.settings, 'body', options)), 'output').filter(
+    (member) => !member.travels.input || member.field.isReadOnly,
+  );
 }
 
 /** The columns of a sheet of rows of a class, in the route's view. */

@@ -46,6 +46,12 @@ function numberOrText(digits: string): Cell {
   return fits && !digits.includes('e') ? new NumberCell(digits) : digits;
 }
 
+/** A spreadsheet holds the same doubles as JavaScript, but for the tiniest. One of 16 digits before the point may be an id. */
+function doubleOrText(value: number): Cell {
+  const size = Math.abs(value);
+  return size === 0 || (size > 1e-307 && size < 10 ** KEPT_DIGITS) ? new NumberCell(String(value)) : String(value);
+}
+
 function textOf(value: unknown): string {
   return typeof value === 'object' && !(value instanceof JsonNumber) ? stringifyExactly(value) : String(value);
 }
@@ -87,7 +93,8 @@ function cellMaker(
     // A decimal may have a prefix and grouping, which a number has not.
     if (sort === 'number' && kind?.holds === 'decimal' && DECIMAL.test(text))
       return numberOrText(/[^\d.-]/.test(text) ? text.replace(/^(-?)\D*/, '$1').replaceAll(',', '') : text);
-    return sort !== 'text' && typeof value !== 'string' ? numberOrText(text) : text;
+    if (sort === 'text' || typeof value === 'string') return text;
+    return typeof value === 'number' ? doubleOrText(value) : numberOrText(text);
   }
 
   return (row) => {

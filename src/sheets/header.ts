@@ -1,86 +1,180 @@
 import { BindingError, type Issue } from '../base/errors';
-import { foldKey, tidy } from '../base/text';
+import { foldKey, quote, shorten, tidy } from '../base/text';
+import type { FormatDetails } from '../formats/format';
 import type { CallerContext } from '../mapper/caller';
+import { readVariantOf } from '../mapper/read/bind';
+import type { MessageKey } from '../messages/en';
 import { Refusal } from '../messages/refusal';
-import { type FoundCell, lettersOf, NumberCell } from './cells';
-import { type SheetColumn, titleOf } from './columns';
+import type { Member } from '../plan/layout';
+import { isoText } from '../time/formats';
+import { DateCell, FIRST_DAY, type FoundCell, lettersOf, MOST_COLUMNS, NumberCell, type SheetRow } from './cells';
+import { columnsOf, exportedMembersOf, type SheetColumn, titleOf } from './columns';
 import { everyLanguage } from './labels';
-import { HEAD_ROWS } from './options';
 
 export interface Header {
-  /** Its index among the sheet's rows. */
-  readonly index: number;
+  /** The number of its row, or of the last of its rows. */
+  readonly number: number;
   /** The column that each of its cells names, if any. */
   readonly columns: readonly (SheetColumn | undefined)[];
   readonly titles: readonly string[];
   readonly matches: number;
 }
 
+/** A row near the top, as the titles that it would give. */
+export interface HeadRow {
+  readonly number: number;
+  readonly titles: readonly string[];
+}
+
+const LONGEST_TITLE = 500;
+const MOST_HEADER_ROWS = 3;
+
+function titleIn(cell: FoundCell | undefined): string {
+  // The copy lets go of a long cell, of which a slice would keep the whole.
+  if (typeof cell === 'string') return ` ${cell.trim().slice(0, LONGEST_TITLE)}`.slice(1);
+  if (cell instanceof DateCell && cell.local >= FIRST_DAY && cell.local < 2.5e14)
+    return isoText(cell.local, cell.parts);
+  return cell instanceof NumberCell ? cell.digits : '';
+}
+
+export function headRowOf({ number, cells }: SheetRow): HeadRow {
+  return { number, titles: Array.from(cells.slice(0, MOST_COLUMNS), titleIn) };
+}
+
 /** Forms mark a required column with an asterisk, and a long title may have been wrapped. */
 function folded(title: string): string {
   return foldKey(
-    tidy(title.slice(0, 500))
+    tidy(title.slice(0, LONGEST_TITLE).normalize())
       .replace(/[\s\u200b\ufeff]+/g, ' ')
       .replace(/^ ?\* ?| ?[*:] ?$/g, ''),
   );
 }
 
-/** Finds the row that names the columns: by their titles in any served language, else by their wire names. */
+/** Finds the rows that name the columns: by their titles in any served language, else by their wire names. */
 export class HeaderFinder {
+  readonly columns: readonly SheetColumn[];
+  private readonly caller: CallerContext;
+  private readonly languages: readonly CallerContext[];
   private readonly byTitle = new Map<string, SheetColumn>();
 
   constructor(
-    readonly columns: readonly SheetColumn[],
-    private readonly caller: CallerContext,
+    private readonly details: FormatDetails,
+    private readonly pause: () => Promise<void>,
   ) {
+    this.columns = columnsOf(details, 'input');
+    this.caller = details.caller;
+    this.languages = everyLanguage(details.caller);
     const namings = [
-      ...everyLanguage(caller).map((language) => ({ member }: SheetColumn) => [titleOf(member, language)]),
+      ...this.languages.map((language) => ({ member }: SheetColumn) => [titleOf(member, language)]),
       ({ member: { name, field } }: SheetColumn) => [name, ...(field.aliases ?? [])],
     ];
     for (const namesOf of namings.toReversed())
-      for (const column of columns) for (const name of namesOf(column)) this.byTitle.set(folded(name), column);
+      for (const column of this.columns) for (const name of namesOf(column)) this.byTitle.set(folded(name), column);
   }
 
-  /** The first of the top rows that names the most columns. */
-  find(rows: readonly (readonly FoundCell[])[]): Header | undefined {
-    let best: Header | undefined;
-    for (const [index, cells] of rows.slice(0, HEAD_ROWS).entries()) {
-      const titles = cells.map((cell) =>
-        typeof cell === 'string' ? cell.trim() : cell instanceof NumberCell ? cell.digits : '',
-      );
-      const columns = titles.map((title) => this.byTitle.get(folded(title)));
-      const matches = new Set(columns.filter(Boolean)).size;
-      if (matches > (best?.matches ?? 0)) best = { index, columns, titles, matches };
+  /** The header that names the most columns. Of several, the first of those with the fewest rows. */
+  async find(rows: readonly HeadRow[]): Promise<Header | undefined> {
+    const singles: Header[] = [];
+    for (const { number, titles } of rows) {
+      await this.pause();
+      singles.push(this.headerOf(number, titles));
     }
-    return best;
+    let best: Header | undefined;
+    let candidates: (Header | undefined)[] = singles;
+    for (let height = 1; height <= MOST_HEADER_ROWS; height++) {
+      for (const header of candidates) if (header && header.matches > (best?.matches ?? 0)) best = header;
+      const taller: (Header | undefined)[] = [];
+      for (const [index, upper] of candidates.entries()) {
+        await this.pause();
+        taller.push(upper && this.stacked(upper, singles[index + height]));
+      }
+      candidates = taller;
+    }
+    const next = best && singles.find(({ number }) => number === best.number + 1);
+    return best && next && isTranslation(best, next) ? { ...best, number: next.number } : best;
   }
 
-  missingFrom(header: Header): SheetColumn[] {
-    return this.columns.filter((column) => column.isRequired && !header.columns.includes(column));
-  }
-
-  /** Throws unless there is a header that has each required column, and none twice. */
+  /** Throws unless there is a header that has each required column, none twice, and none that the route forbids. */
   verify(header: Header | undefined): Header {
-    if (!header) throw new Refusal('column.header', { choices: this.columns.map(({ title }) => title).join(', ') });
-    const row = header.index + 1;
-    const issue = (code: string, key: 'column.missing' | 'column.twice', column: string, more = {}): Issue => ({
+    const choices = this.columns.map(({ title }) => title).join(', ');
+    if (!header) throw new Refusal('column.header', { choices });
+    const { number: row, columns, titles } = header;
+    const issue = (code: string, key: MessageKey, column: string, index?: number): Issue => ({
       in: 'body',
       path: '',
       code,
-      message: this.caller.say(key, { field: column }),
+      message: this.caller.say(key, { field: key === 'column.unknown' ? quote(column) : column, choices }),
       row,
       column,
-      ...more,
+      ...(index !== undefined && { cell: lettersOf(index) + row }),
     });
     const issues = [
-      ...this.missingFrom(header).map(({ title }) => issue('required', 'column.missing', title)),
-      ...header.columns.flatMap((column, index) =>
-        column && header.columns.indexOf(column) < index
-          ? issue('repeated', 'column.twice', column.title, { cell: lettersOf(index) + row })
-          : [],
+      ...this.columns
+        .filter((column) => column.isRequired && !columns.includes(column))
+        .map(({ title }) => issue('required', 'column.missing', title)),
+      ...columns.flatMap((column, index) =>
+        column && columns.indexOf(column) < index ? issue('repeated', 'column.twice', column.title, index) : [],
+      ),
+      ...this.forbiddenIn(header).map((index) =>
+        issue('unknownField', 'column.unknown', shorten(titles[index] as string), index),
       ),
     ];
     if (issues.length > 0) throw new BindingError(issues.slice(0, this.caller.settings.limits.issues));
     return header;
   }
+
+  /** Where a file of rejected rows has its reasons, or -1. */
+  reasonsIn({ titles, columns }: Header): number {
+    const known = this.languages.map((language) => folded(language.say('column.reasons', {})));
+    return titles.findIndex((title, index) => title !== '' && !columns[index] && known.includes(folded(title)));
+  }
+
+  /** The indexes of the titles that name no column. */
+  ignoredIn(header: Header): number[] {
+    const reasons = this.reasonsIn(header);
+    return header.titles.flatMap((title, index) => (title && !header.columns[index] && index !== reasons ? index : []));
+  }
+
+  /** As in JSON, what the same class exports is known, though it is not bound. */
+  private forbiddenIn(header: Header): number[] {
+    const { unknownFields, validator } = readVariantOf(this.caller.settings, 'body', this.details.options);
+    if (unknownFields !== 'reject' && !(validator.whitelist && validator.forbidNonWhitelisted)) return [];
+    const namesOf = (member: Member) => [member.name, ...this.languages.map((language) => titleOf(member, language))];
+    const exported = new Set(exportedMembersOf(this.details).flatMap(namesOf).map(folded));
+    return this.ignoredIn(header).filter((index) => !exported.has(folded(header.titles[index] as string)));
+  }
+
+  private named(title: string): SheetColumn | undefined {
+    return title === '' ? undefined : this.byTitle.get(folded(title));
+  }
+
+  private headerOf(number: number, titles: readonly string[]): Header {
+    const columns = titles.map((title) => this.named(title));
+    return { number, columns, titles, matches: new Set(columns.filter(Boolean)).size };
+  }
+
+  /**
+   * Two rows as one header. A title is the lower cell after the group's name above it, else the lower cell, else the upper.
+   * A row that has a value where the upper one names a column is data.
+   */
+  private stacked(upper: Header, lower: Header | undefined): Header | undefined {
+    if (lower?.number !== upper.number + 1) return undefined;
+    const titles: string[] = [];
+    let group = '';
+    for (let index = 0; index < Math.max(upper.titles.length, lower.titles.length); index++) {
+      const [above = '', below = ''] = [upper.titles[index], lower.titles[index]];
+      group = above || group;
+      const joined = group && below ? `${group} ${below}` : '';
+      const title = this.named(joined) ? joined : below || above;
+      if (upper.columns[index] && !this.named(title)) return undefined;
+      titles.push(title);
+    }
+    return this.headerOf(lower.number, titles);
+  }
+}
+
+/** Whether a row names the same columns again in other words, as in a second language. */
+function isTranslation(header: Header, next: Header): boolean {
+  const isAlike = header.columns.every((column, index) => !column || next.columns[index] === column);
+  return isAlike && header.matches > 1 && header.titles.some((title, index) => title !== next.titles[index]);
 }

@@ -1,7 +1,8 @@
 import type { AdviceContext } from '../advice/advice';
-import { DefinitionError, either, is } from '../base/options';
+import { DefinitionError, either, expecting, is } from '../base/options';
 import { detailsOf } from '../formats/format';
 import { Refusal } from '../messages/refusal';
+import { findRegion } from './regional/region';
 
 /** Options of both `csv` and `xlsx`. */
 export interface SheetOptions {
@@ -9,6 +10,11 @@ export interface SheetOptions {
   filename?: string | ((context: AdviceContext) => string);
   /** Answer with it when a request asks for no particular format. */
   default?: boolean;
+  /**
+   * Where imported files are typed: a tag such as `'de-DE'`, or a function that gives the request's. It settles dates such as
+   * `03/04/2024`, numbers such as `1,250`, and the code page of a CSV file that is not UTF-8. Exports do not change.
+   */
+  region?: string | ((context: AdviceContext) => string | undefined);
   /** The largest file that it reads. Default: 32 MiB. */
   maxBytes?: number;
   /** The most rows that it reads, besides titles. Default: 200,000. */
@@ -20,6 +26,10 @@ export interface SheetOptions {
 export const SHEET_OPTIONS = {
   filename: either(is.name, is.function),
   default: is.boolean,
+  region: either(
+    expecting("a known tag such as 'de-DE'", (tag) => typeof tag === 'string' && findRegion(tag) !== undefined),
+    is.function,
+  ),
   maxBytes: is.positive,
   maxRows: is.positive,
   maxCells: is.positive,

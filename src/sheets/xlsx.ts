@@ -1,36 +1,40 @@
 import { checkOptions, given, is, within } from '../base/options';
 import { detailsOf, type Format } from '../formats/format';
-import { columnsOf } from './columns';
 import { exportColumnsOf } from './export';
-import { HeaderFinder } from './header';
-import { readSheet } from './import';
+import { settingsFor } from './open';
 import { isCompound, isZip, nameDownload, peerError, SHEET_LIMITS, SHEET_OPTIONS, type SheetOptions } from './options';
-import { type Libraries, sheetIn } from './xlsx/read';
+import type { Sheet } from './sheet';
+import { SheetRows } from './sheet-rows';
+import { XLSX_TYPE } from './xlsx/parts';
+import { sheetIn } from './xlsx/read';
 import { writeWorkbook } from './xlsx/write';
+import { writeRejectedWorkbook } from './xlsx/write-rejected';
 
 /** Options of `xlsx`. */
 export interface XlsxOptions extends SheetOptions {
   /** Give the columns of dictionaries and enums a drop-down, for a template. */
   dropDowns?: boolean;
+  /** The name of the sheet to import. Default: the visible sheet that has the most of the columns' titles. */
+  sheet?: string;
   /** The most that a workbook which is read may unpack to. Default: 160 MiB. */
   maxUnpackedBytes?: number;
 }
 
 /** An Excel workbook. */
 export function xlsx(options: XlsxOptions = {}): Format {
-  const libraries = within('xlsx()', (): Libraries => {
-    checkOptions(options, { ...SHEET_OPTIONS, dropDowns: is.boolean, maxUnpackedBytes: is.positive });
+  const { yauzl, yazl } = within('xlsx()', () => {
+    checkOptions(options, { ...SHEET_OPTIONS, dropDowns: is.boolean, sheet: is.name, maxUnpackedBytes: is.positive });
     try {
-      return { reader: require('read-excel-file/universal'), yauzl: require('yauzl'), yazl: require('yazl') };
+      return { yauzl: require('yauzl') as typeof import('yauzl'), yazl: require('yazl') as typeof import('yazl') };
     } catch (error) {
-      throw peerError(error, 'read-excel-file yauzl yazl');
+      throw peerError(error, 'yauzl yazl');
     }
   });
   const limits = { ...SHEET_LIMITS, maxUnpackedBytes: 160 * 1024 * 1024, ...given(options) };
 
   return {
     name: 'xlsx',
-    mediaType: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
+    mediaType: XLSX_TYPE,
     default: options.default,
     maxBytes: limits.maxBytes,
     detect: (bytes) => isZip(bytes) || isCompound(bytes),
@@ -38,12 +42,14 @@ export function xlsx(options: XlsxOptions = {}): Format {
       const details = detailsOf(context);
       const columns = await exportColumnsOf(details);
       nameDownload(context, options, '.xlsx');
-      yield* writeWorkbook(new libraries.yazl.ZipFile(), columns, batches, options.dropDowns ?? false);
+      yield* writeWorkbook(new yazl.ZipFile(), columns, batches, options.dropDowns ?? false);
     },
     async read(bytes, context) {
-      const details = detailsOf(context);
-      const finder = new HeaderFinder(columnsOf(details, 'input'), details.caller);
-      return readSheet(await sheetIn(bytes, finder, limits, libraries), details.caller, limits);
+      const { maxUnpackedBytes } = limits;
+      const settings = { ...settingsFor(context, options, limits), maxUnpackedBytes, sheet: options.sheet };
+      const sheet = await sheetIn(bytes, settings, yauzl);
+      const write: Sheet['write'] = (rejected) => writeRejectedWorkbook(new yazl.ZipFile(), sheet.name, rejected);
+      return SheetRows.open({ ...sheet, write }, settings);
     },
   };
 }

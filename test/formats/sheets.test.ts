@@ -286,7 +286,7 @@ onBothVersions('sheets', ({ serve, version }) => {
     const { post, state } = await start();
     const { json } = await post(
       '/',
-      'Orders\n\nDue,No.,Status,Total\n03/04/2021,1.52249E+18,New,-101\n\n,2,Lost,\n,,New,"1,5"',
+      'Orders\n\nDue,No.,Status,Total\n03/04/2021,1.52249E+18,New,-101\n\n,2,Lost,\n,,New,"1,5,0"',
       CSV_TYPE,
     );
     expect(json.errors.map(({ path, code, row, column, cell }) => [path, code, row, column, cell].join(' '))).toEqual([

@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 import { bundle, entriesIn } from '../support/bundles.mts';
 import { scratchFile } from '../support/scratch';
 
-const PEERS = { csv: ['csv-parse', 'csv-stringify'], xlsx: ['read-excel-file', 'yauzl', 'yazl'] };
+const PEERS = { csv: ['csv-parse', 'csv-stringify'], xlsx: ['yauzl', 'yazl'] };
 
 /** Bundles a program beside a copy of the sources, where some packages are not installed, and runs it far from any. */
 async function runWithout(missing, program) {

@@ -10,6 +10,8 @@ import { type Binder, bind, type Input } from '../../mapper/read/bind';
 import { Refusal } from '../../messages/refusal';
 import type { Step } from '../step';
 import type { Body } from './parse-body';
+import { RequestJob } from './request-job';
+import { isImportBinder, startImport } from './start-import';
 
 /** A part that was bound: what it was made from, and what it replaced on the request. */
 interface Replacement {
@@ -34,6 +36,11 @@ export class Parts {
     const deliveries = inputs.map(
       (input, index): Link =>
         (values) => {
+          const { binder } = input;
+          if (isImportBinder(binder)) {
+            this.body.job ??= new RequestJob(step.res);
+            return this.deliver(input, startImport(binder, input, step, this.body.job));
+          }
           const context = Object.assign(step.context(), { in: input.binder.part });
           return andThen(runChain(hooks, (values as unknown[])[index], context), ({ value }) =>
             this.deliver(input, value),

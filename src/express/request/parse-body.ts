@@ -7,13 +7,15 @@ import { refusalOfCharset } from '../../body/charset';
 import { type Content, charsetLabelOf, looksLikeJson, mediaOf, parseContent } from '../../body/content';
 import { nestKeys } from '../../body/form';
 import type { Reading } from '../../formats/format';
-import { checkDepth, holdsJson, type Parsed } from '../../json/parse';
+import { checkDepth, holdsJson } from '../../json/parse';
+import type { Input } from '../../mapper/read/bind';
 import { Refusal } from '../../messages/refusal';
 import type { Mount } from '../mount';
 import type { Step } from '../step';
 import { bodyError, verifyError } from './body-errors';
 import { syntaxOf } from './parser-options';
 import { hasBody, isUnread, readBytes, tooLarge } from './read-bytes';
+import type { RequestJob } from './request-job';
 
 const METHODS_WITH_BODY = ['POST', 'PUT', 'PATCH'];
 const NO_BYTES = Buffer.alloc(0);
@@ -30,6 +32,7 @@ export class Body {
   /** The bytes that were sent for one of a route's formats, and what it has made of them. */
   file: Buffer | undefined;
   reading: Reading | undefined;
+  job: RequestJob | undefined;
   private isForFormat = () => false;
   /** `'foreign'` if another parser has read it; `'lost'` if reading failed, which nothing can mend. */
   private origin: 'unread' | 'empty' | 'ours' | 'foreign' | 'lost' = 'unread';
@@ -108,8 +111,8 @@ export class Body {
   }
 
   /** The body as a route binds it. Throws if its Content-Type is to blame. */
-  forBinding({ settings: { limits } }: Mount): { parsed: Parsed | Refusal; fromText: boolean } {
-    if (this.reading) return this.reading;
+  forBinding({ settings: { limits } }: Mount): Omit<Input, 'binder'> {
+    if (this.reading) return { ...this.reading, job: this.job };
     const { body, headers } = this.req;
     const contentType = headers['content-type'];
     const media = mediaOf(contentType);

@@ -1,9 +1,13 @@
 import { readFile, stat } from 'node:fs/promises';
 import type { Request } from 'express';
+import type { AdviceContext } from '../../advice/advice';
 import { linksOf, runChain } from '../../advice/chain';
 import { quote } from '../../base/text';
 import { mediaOf } from '../../body/content';
 import { essenceOf, type Format, formatDetails, Reading } from '../../formats/format';
+import { COST_PER_JSON_BYTE } from '../../imports/job';
+import { readAll } from '../../imports/read-all';
+import { RowFile } from '../../imports/row-file';
 import { checkDepth } from '../../json/parse';
 import { Refusal } from '../../messages/refusal';
 import { innerShapeOf, type Shape } from '../../plan/model';
@@ -12,10 +16,14 @@ import type { Exchange } from '../exchange';
 import type { Step } from '../step';
 import { bodyError } from './body-errors';
 import { toBuffer } from './parse-body';
-import { hasBody, isUnread, readBytes } from './read-bytes';
+import { hasBody, isUnread, readBytes, statedSize } from './read-bytes';
+import { RequestJob } from './request-job';
 
 /** Types that say nothing sure about the content. Windows calls a CSV file an Excel one. */
 const VAGUE = /^(?:application\/(?:octet-stream|vnd\.ms-excel|csv|zip)|text\/(?:plain|tab-separated-values))$/;
+
+/** A smaller upload takes no more memory than a JSON body may. */
+const LARGE_BYTES = 1024 * 1024;
 
 /** A file as multer hands it over. */
 interface Upload {
@@ -44,6 +52,11 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
       throw new Refusal('contentType.choices', { sent: quote(contentType), choices }, 415);
     const limit = Math.max(...(named ? [named] : endpoint.bodyFormats).map(maxBytesOf));
     const upload = isUpload ? uploadOf(step) : undefined;
+    body.job ??= new RequestJob(exchange.res);
+    const { job } = body;
+    job.holdsAll = !endpoint.isImport;
+    const size = statedSize(req) ?? 0;
+    if (isUnread(req) && size > LARGE_BYTES && size <= limit) job.joinQueue();
     const sent = body.file ?? (upload ? await bytesOf(upload, limit) : await rawBody(step, limit));
     body.file = sent;
     body.verify(sent, step);
@@ -62,18 +75,37 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
       options: endpoint.options,
       caller,
       contentType: upload?.mimetype ?? contentType,
+      isMultipart: isUpload,
+      job,
     });
-    const rows = await format.read?.(bytes, context);
-    if (!(rows instanceof Reading)) checkDepth(rows, caller.settings.limits);
-    const reading = rows instanceof Reading ? rows : new Reading({ value: rows }, false);
-    const { parsed } = reading;
-    parsed.value = (await runChain(linksOf(config.advices, 'afterBodyRead'), parsed.value, context)).value;
-    body.reading = reading;
-    req.body = parsed.value;
+    body.reading = await readingOf(await format.read?.(bytes, context), bytes.length, step, context, job);
+    req.body = body.reading.parsed.value;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     throw bodyError(error.key === 'limit.bodyBytes' ? tooLarge(error.params.limit) : error, Buffer.alloc(0), caller);
   }
+}
+
+/** Makes what a format has read ready to be bound. For `importOf` the rows are left in the file. */
+async function readingOf(
+  read: unknown,
+  size: number,
+  { config, caller }: Step,
+  context: AdviceContext,
+  job: RequestJob,
+): Promise<Reading> {
+  const hooks = linksOf(config.advices, 'afterBodyRead');
+  const file = read instanceof RowFile ? read : undefined;
+  if (file && !job.holdsAll) return new Reading({ value: file }, false);
+  if (!file) {
+    await job.takeTurn(size * COST_PER_JSON_BYTE);
+    checkDepth(read, caller.settings.limits);
+  }
+  const reading = file ? await readAll(file, hooks.length > 0) : new Reading({ value: read }, false);
+  const { parsed } = reading;
+  parsed.value = (await runChain(hooks, parsed.value, context)).value;
+  if (Array.isArray(parsed.value)) await file?.afterHooks(parsed.value);
+  return reading;
 }
 
 function tooLarge(limit: unknown): Refusal {

@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import type { RequestPart } from '../../base/errors';
 import { type Awaitable, andThen, memo, rethrowing } from '../../base/values';
+import type { ImportJob } from '../../imports/job';
 import type { Parsed } from '../../json/parse';
-import { Fatal, Refusal } from '../../messages/refusal';
+import { Refusal, unwrapFatal } from '../../messages/refusal';
 import type { Shape } from '../../plan/model';
 import type { CallerContext } from '../caller';
 import { Checkers } from '../check/checkers';
@@ -12,6 +13,7 @@ import { type Settings, UNKNOWN_FIELDS, type UnknownFields } from '../settings';
 import { KEPT_VIEWS, listOf, NAMES, perspectiveOf, VIEW_OPTIONS, type ViewOptions } from '../variant';
 import type { Reader } from './containers';
 import { Readers, type ReadVariant } from './readers';
+import { bindInBatches, hasRows } from './rows';
 import { type Locator, ReadRun } from './run';
 
 /** How input is bound. */
@@ -29,6 +31,8 @@ export interface Binder {
   readonly part: RequestPart;
   readonly read: Reader;
   readonly check: Test;
+  /** That of one item, if the type is a list. */
+  readonly readRow?: Reader | undefined;
 }
 
 export interface Input {
@@ -37,6 +41,8 @@ export interface Input {
   readonly parsed: Parsed | Refusal;
   readonly fromText: boolean;
   readonly locate?: Locator | undefined;
+  /** The part is a file's rows, which are bound a batch at a time. */
+  readonly job?: ImportJob | undefined;
 }
 
 const variants = new WeakMap<Settings, LRUCache<string, { readers: Readers; checkers: Checkers }>>();
@@ -64,15 +70,19 @@ export function binderOf(settings: Settings, shape: Shape, part: RequestPart, op
     JSON.stringify(variant),
     () => ({ readers: new Readers(settings, variant), checkers: new Checkers(variant) }),
   );
-  return { part, read: readers.of(shape), check: checkers.walker() };
+  const readRow = shape.is === 'list' ? readers.of(shape.item) : undefined;
+  return { part, read: readers.of(shape), check: checkers.walker(), readRow };
 }
 
 /** Converts and validates some parts of a request, and throws one BindingError with the issues of them all. */
 export function bind(inputs: readonly Input[], caller: CallerContext): Awaitable<unknown[]> {
   const run = new ReadRun(caller);
 
-  function inEachPart<T>(step: (input: Input, index: number) => T): T[] {
+  const file = inputs.find(hasRows);
+
+  function inEachPart<T>(step: (input: Input, index: number) => T): (T | undefined)[] {
     return inputs.map((input, index) => {
+      if (input === file) return undefined;
       const mark = run.notes.length;
       const result = step(input, index);
       run.place(mark, input.binder.part, index);
@@ -94,18 +104,20 @@ export function bind(inputs: readonly Input[], caller: CallerContext): Awaitable
     }
   }
 
+  async function bindFile(input: Input, values: unknown[]): Promise<void> {
+    await run.settle();
+    const position = inputs.indexOf(input);
+    values[position] = await bindInBatches(input, position, run);
+  }
+
   return rethrowing(() => {
     const values = inEachPart(read);
     return andThen(run.settle(), () => {
       if (!run.isFull) inEachPart(({ binder }, index) => binder.check(values[index], {}, run));
-      return andThen(run.settle(), () => {
+      return andThen(file ? bindFile(file, values) : run.settle(), () => {
         if (run.count > 0) run.throwIssues(inputs.find(({ locate }) => locate)?.locate);
         return values;
       });
     });
   }, unwrapFatal);
-}
-
-function unwrapFatal(error: unknown): never {
-  throw error instanceof Fatal ? error.error : error;
 }

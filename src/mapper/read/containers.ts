@@ -36,7 +36,7 @@ export function listFromText(raw: unknown, { keepsBlank, splits }: TextHabits): 
 }
 
 /** An item that is refused leaves `undefined` in its place, which no rule then looks at. */
-function readItem(
+export function readItem(
   read: Reader,
   loose: boolean,
   run: ReadRun,

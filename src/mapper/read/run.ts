@@ -5,6 +5,7 @@ import { type Awaitable, memo } from '../../base/values';
 import { type Digits, sureDigits } from '../../json/digits';
 import { parseJson } from '../../json/parse';
 import type { ReadContext } from '../../kinds/kind';
+import type { MessageKey } from '../../messages/en';
 import { Fatal, Refusal } from '../../messages/refusal';
 import { codeOf } from '../caller';
 import { Run } from '../run';
@@ -37,6 +38,11 @@ class SentKey {
 /** Where in a file the value at a path of the body is. */
 export type Locator = (path: readonly (string | number)[]) => Pick<Issue, 'row' | 'column' | 'cell'>;
 
+const IN_A_CELL: Partial<Record<MessageKey, MessageKey>> = {
+  'date.ambiguous': 'date.ambiguous.cell',
+  'decimal.scale': 'decimal.scale.cell',
+};
+
 /** Carries notes out through a codec, which may catch it and try something else. */
 class Withdrawn {
   constructor(readonly notes: readonly Note[]) {}
@@ -48,14 +54,17 @@ export class ReadRun extends Run implements ReadContext {
   /** How many of the notes are issues. */
   count = 0;
   fromText = false;
+  /** The values are a sheet's cells, for which some causes are worded differently. */
+  isSheet = false;
   digits: Digits | undefined = undefined;
   /** Whether there are more issues than will be shown, so that looking for more is wasted. */
   isFull = false;
   /** The object that is being read and the one being filled, for a `@Type` function that chooses by them. */
   parent: { source: object; target: object } | undefined = undefined;
+  /** What the app's rules, transforms and codecs have thrown. */
+  readonly faults: unknown[] = [];
   private holder: object | undefined = undefined;
   private key: string | number = '';
-  private readonly faults: unknown[] = [];
   private pending: Promise<void>[] = [];
   private loading: Promise<void> | undefined = undefined;
   private fatal: { error: unknown } | undefined = undefined;
@@ -102,13 +111,15 @@ export class ReadRun extends Run implements ReadContext {
     }
     if (!(error instanceof Refusal) && !this.isFull) this.faults.push(error);
     const { key, params } = error instanceof Refusal ? error : new Refusal('invalid');
+    // An app that has its own text for a cause keeps it.
+    const worded = (this.isSheet && !this.caller.settings.translator.defines(key) && IN_A_CELL[key]) || key;
     this.add({
       code: code ?? codeOf(key),
       word: (field, secret) =>
-        this.caller.say(secret && key === 'invalid.cause' ? 'invalid' : key, {
+        this.caller.say(secret && key === 'invalid.cause' ? 'invalid' : worded, {
           ...params,
           field,
-          value: secret ? HIDDEN : quote(value),
+          value: secret ? HIDDEN : quote(value instanceof Refusal ? (params.typed ?? value) : value),
         }),
     });
   }
@@ -197,13 +208,23 @@ export class ReadRun extends Run implements ReadContext {
     return Promise.all(pending).then(() => this.settle());
   }
 
-  throwIssues(locate: Locator | undefined): never {
-    const limit = this.limits.issues;
-    const issues = this.notes
+  /** Lets go of what was kept for values that are now done with, which a large file would pile up. */
+  forgetSettled(): void {
+    this.marks = undefined;
+    for (const note of this.notes.splice(0)) if (note.draft) this.notes.push(note);
+  }
+
+  /** The notes that are issues, in the order of their places, up to the limit. */
+  sortedNotes(): Note[] {
+    return this.notes
       .filter((note) => note.draft)
       .sort(byOrder)
-      .slice(0, limit)
-      .map((note) => toIssue(note, locate));
+      .slice(0, this.limits.issues);
+  }
+
+  throwIssues(locate: Locator | undefined): never {
+    const limit = this.limits.issues;
+    const issues = this.sortedNotes().map((note) => toIssue(pathOf(note), note, locate));
     const params = { first: issues[0]?.message, count: issues.length - 1, limit };
     const summary = this.isFull ? 'summary.limit' : issues.length > 1 ? 'summary.more' : undefined;
     throw new BindingError(issues, { message: summary && this.caller.say(summary, params), faults: this.faults });
@@ -229,9 +250,17 @@ function byOrder({ order: left }: Note, { order: right }: Note): number {
   return left.length - right.length;
 }
 
-function toIssue({ draft, path: reversed, secret }: Note, locate: Locator | undefined): Issue {
+/** The part of the request, then the keys and indexes inside it. */
+export function pathOf({ path }: Note): (string | number)[] {
+  return path.map((step) => (step instanceof SentKey ? step.text : step)).toReversed();
+}
+
+export function toIssue(
+  [part, ...segments]: readonly (string | number)[],
+  { draft, secret }: Note,
+  locate: Locator | undefined,
+): Issue {
   const { code, context, word } = draft as Draft;
-  const [part, ...segments] = reversed.map((step) => (step instanceof SentKey ? step.text : step)).toReversed();
   const path = formatPath(segments);
   const place = part === 'body' ? locate?.(segments) : undefined;
   return {

@@ -1,149 +1,147 @@
-import type { Readable } from 'node:stream';
-import { promisify } from 'node:util';
-import type { Entry, Options, ZipFile } from 'yauzl';
+import { quote, shorten } from '../../base/text';
+import { BATCH_COST, BYTES_PER_VALUE } from '../../imports/job';
 import { Refusal } from '../../messages/refusal';
-import { DAY } from '../../time/wall';
-import { DateCell, type FoundCell, NumberCell } from '../cells';
-import type { HeaderFinder } from '../header';
-import { isBlankCell, type Sheet } from '../import';
-import { isZip, refuseCompound, type SheetLimits } from '../options';
-import { keyOf, SheetSurvey } from './survey';
+import type { SheetRow } from '../cells';
+import { emptinessUnder } from '../data-rows';
+import { type Header, type HeadRow, headRowOf } from '../header';
+import { checkSize, HEAD_ROWS, isZip, refuseCompound } from '../options';
+import type { Sheet } from '../sheet';
+import type { SheetSettings } from '../sheet-rows';
+import { Archive, damaged } from './archive';
+import { MergeFiller, Merges } from './merges';
+import { outlineOf } from './outline';
+import { type Book, type SheetPart, Workbook } from './workbook';
+import { rowsIn } from './worksheet';
 
-export interface Libraries {
-  readonly reader: { default(input: ArrayBuffer, options: object): Promise<{ sheet: string; data: unknown[][] }[]> };
-  readonly yauzl: typeof import('yauzl');
-  readonly yazl: typeof import('yazl');
+export interface WorkbookSettings extends SheetSettings {
+  readonly maxUnpackedBytes: number;
+  /** The name of the sheet to read. */
+  readonly sheet: string | undefined;
 }
 
-type Limits = SheetLimits & { readonly maxUnpackedBytes: number };
+/** The XML of a cell is seldom shorter. */
+const BYTES_PER_CELL = 20;
 
-const WORKBOOK = 'xl/workbook.xml';
-const RELATIONS = 'xl/_rels/workbook.xml.rels';
-const MOST_PARTS = 10_000;
-/** For the parts that describe a workbook, which are searched as text. */
-const SMALL_PART_BYTES = 16 * 1024 * 1024;
+interface Candidate extends SheetPart {
+  readonly header: Header | undefined;
+}
 
-/** The one sheet of a workbook that has the columns. */
+/** The sheet of a workbook that has the columns. */
 export async function sheetIn(
   bytes: Buffer,
-  finder: HeaderFinder,
-  limits: Limits,
-  libraries: Libraries,
-): Promise<Sheet> {
+  settings: WorkbookSettings,
+  yauzl: typeof import('yauzl'),
+): Promise<Omit<Sheet, 'write'> & { name: string }> {
+  const { job, limits, maxUnpackedBytes } = settings;
   refuseCompound(bytes);
-  if (!isZip(bytes)) throw new Refusal('file.damaged');
-  const sheets = await readSheets(bytes, limits, libraries).catch((error) => {
-    throw error instanceof Refusal ? error : new Refusal('file.damaged');
-  });
-  const headed = sheets
-    .flatMap(({ name, rows }) => {
-      const header = finder.find(rows);
-      return header ? { name, header, rows: rows.slice(header.index + 1) } : [];
-    })
-    .sort((left, right) => right.header.matches - left.header.matches);
-  const whole = headed.filter(({ header }) => finder.missingFrom(header).length === 0);
-  const filled = whole.filter(({ rows }) => rows.some((cells) => !cells.every(isBlankCell)));
-  if (filled.length > 1) throw new Refusal('file.sheets', { choices: filled.map(({ name }) => name).join(', ') });
-  const chosen = filled[0] ?? headed[0];
-  return { header: finder.verify(chosen?.header), rows: chosen?.rows ?? [], dialect: {} };
-}
+  if (!isZip(bytes)) throw damaged();
+  const workbook = await Workbook.open(await Archive.open(bytes, yauzl, maxUnpackedBytes), () => job.giveWay());
+  const parts = partsToTry(workbook.sheets, settings.sheet);
+  const largest = parts.reduce((most, { path }) => Math.max(most, workbook.archive.reserve(path)), 0);
+  const rowBytes = Math.min(largest / BYTES_PER_CELL, limits.maxCells) * BYTES_PER_VALUE + largest;
+  await job.takeTurn(bytes.length + workbook.stringBytes + (job.holdsAll ? rowBytes : BATCH_COST));
 
-/** Unpacks within the limits, and hands the reader an archive of only what was measured. */
-async function readSheets(bytes: Buffer, limits: Limits, { reader, yauzl, yazl }: Libraries) {
-  const zip = await promisify<Buffer, Options, ZipFile>(yauzl.fromBuffer)(bytes, { lazyEntries: true });
-  const entries = await entriesOf(zip);
-  const checked = new yazl.ZipFile();
-  const add = (path: string, content: Buffer) => checked.addBuffer(content, path, { compress: false });
-  let unpackedBytes = 0;
-  /** yauzl fails a stream that gives more than its entry states. */
-  function streamOf(path: string, most = limits.maxUnpackedBytes) {
-    const entry = entries.get(path);
-    if (!entry) throw new Refusal('file.damaged');
-    unpackedBytes += entry.uncompressedSize;
-    if (unpackedBytes > limits.maxUnpackedBytes || entry.uncompressedSize > most)
-      throw new Refusal('limit.maxUnpackedBytes', { limit: limits.maxUnpackedBytes }, 413);
-    return promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry);
-  }
-  const whole = async (path: string, most?: number) => Buffer.concat(await (await streamOf(path, most)).toArray());
-
-  const [workbook, relations] = [
-    String(await whole(WORKBOOK, SMALL_PART_BYTES)),
-    String(await whole(RELATIONS, SMALL_PART_BYTES)),
-  ];
-  const targets = tagsIn(relations, 'Relationship').map((tag) => ({
-    id: attributeOf(tag, 'Id'),
-    type: attributeOf(tag, 'Type').replace(/.*\//s, ''),
-    path: attributeOf(tag, 'Target').replace(/^(?:\/|(?=.))/, (slash) => (slash ? '' : 'xl/')),
-  }));
-  const visible = tagsIn(workbook, 'sheet').flatMap((tag, index) => {
-    const target = targets.find(({ id, type }) => type === 'worksheet' && id === attributeOf(tag, 'id'));
-    return target && !/hidden/i.test(attributeOf(tag, 'state')) ? { number: index + 1, path: target.path } : [];
-  });
-
-  const tally = { rows: 0, cells: 0 };
-  const surveys: SheetSurvey[] = [];
-  for (const { path } of visible) {
-    const survey = new SheetSurvey(tally, limits);
-    const chunks: Buffer[] = [];
-    for await (const chunk of await streamOf(path)) chunks.push(survey.pass(chunk));
-    add(path, Buffer.concat([...chunks, survey.pass(undefined)]));
-    surveys.push(survey);
-  }
-  for (const part of ['sharedStrings', 'styles']) {
-    const path = targets.find(({ type }) => type === part)?.path ?? `xl/${part}.xml`;
-    if (entries.has(path)) add(path, await whole(path, part === 'styles' ? SMALL_PART_BYTES : undefined));
-  }
-  // The reader knows the 1904 date system only as "1", and LibreOffice says "true".
-  add(WORKBOOK, Buffer.from(workbook.replace(/date1904\s*=\s*["']true["']/, 'date1904="1"')));
-  add(RELATIONS, Buffer.from(relations));
-  checked.end();
-
-  const archive = await new Blob(await (checked.outputStream as Readable).toArray()).arrayBuffer();
-  const options = {
-    sheets: visible.map(({ number }) => number),
-    trim: false,
-    parseNumber: (digits: string) => new NumberCell(digits),
+  const reader = new SheetReader(workbook, await workbook.load(job.holdsAll), settings);
+  const chosen = await reader.choose(parts);
+  const header = settings.finder.verify(chosen?.header);
+  const { name, path } = chosen as Candidate;
+  const { merges, lastRow, width } = await outlineOf(workbook.textsOf(path), limits);
+  const rows = lastRow ?? largest / BYTES_PER_CELL;
+  return {
+    name,
+    header,
+    dialect: {},
+    isDoubtful: rows > limits.maxRows + header.number || rows * Math.max(width, header.titles.length) > limits.maxCells,
+    rows: () => reader.rowsBelow(header, path, merges),
   };
-  const sheets = await reader.default(archive, options);
-  return sheets.map(({ sheet: name, data }, index) => ({ name, rows: mended(data, surveys[index] as SheetSurvey) }));
 }
 
-function entriesOf(zip: ZipFile): Promise<Map<string, Entry>> {
-  const entries = new Map<string, Entry>();
-  return new Promise((resolve, reject) => {
-    if (zip.entryCount > MOST_PARTS) return reject(new Refusal('file.damaged'));
-    zip.on('entry', (entry: Entry) => entries.set(entry.fileName, entry) && zip.readEntry());
-    zip
-      .on('end', () => resolve(entries))
-      .on('error', reject)
-      .readEntry();
-  });
+function partsToTry(sheets: readonly SheetPart[], name: string | undefined): SheetPart[] {
+  const visible = sheets.filter(({ isHidden }) => !isHidden);
+  if (name === undefined) return visible;
+  // A spreadsheet takes names that differ only in case for the same.
+  const folded = (text: string) => text.trim().normalize().toLowerCase();
+  const named =
+    sheets.find((sheet) => sheet.name === name) ?? sheets.find((sheet) => folded(sheet.name) === folded(name));
+  if (!named) throw new Refusal('file.sheet', { name: quote(name), choices: namesOf(visible) });
+  return [named];
 }
 
-function tagsIn(xml: string, name: string): string[] {
-  const tags = xml.match(new RegExp(`<(?:\\w+:)?${name}\\s(?:[^<>"]|"[^<"]*")*>`, 'g')) ?? [];
-  if (tags.length > MOST_PARTS) throw new Refusal('file.damaged');
-  return tags;
+function namesOf(sheets: readonly SheetPart[]): string {
+  return shorten(sheets.map(({ name }) => name).join(', '), 300);
 }
 
-function attributeOf(tag: string, name: string): string {
-  return new RegExp(`[\\s:]${name}\\s*=\\s*["']([^"']*)`).exec(tag)?.[1] ?? '';
-}
+class SheetReader {
+  private headCells = 0;
 
-/** The reader's rows, with what the survey has noted put back. */
-function mended(rows: unknown[][], { faults, fractions }: SheetSurvey): FoundCell[][] {
-  rows.forEach((cells, index) => {
-    cells.forEach((cell, column) => {
-      if (typeof cell !== 'object' || cell === null || cell instanceof NumberCell) return;
-      const floored = (cell as Date).getTime();
-      const millis = Math.round((fractions.get(keyOf(index + 1, column + 1)) ?? 0) * DAY);
-      cells[column] = new DateCell(floored + ((millis - floored - 1) % DAY === 0 ? 1 : 0));
-    });
-  });
-  for (const [key, refusal] of faults) {
-    const [row, column] = [Math.floor(key / keyOf(1, 0)), key % keyOf(1, 0)];
-    while (rows.length < row) rows.push([]);
-    (rows[row - 1] as unknown[])[column - 1] = refusal;
+  constructor(
+    private readonly workbook: Workbook,
+    private readonly book: Book,
+    private readonly settings: WorkbookSettings,
+  ) {}
+
+  /** The sheet with the most titles. Of several, only a first one that is followed by empty copies is read. */
+  async choose(parts: readonly SheetPart[]): Promise<Candidate | undefined> {
+    let best: Candidate[] = [];
+    for (const part of parts) {
+      const header = await this.settings.finder.find(await this.headOf(part.path));
+      const most = best[0]?.header?.matches ?? 0;
+      if (header && header.matches > most) best = [];
+      if (header && header.matches >= most) best.push({ ...part, header });
+    }
+    for (const rival of best.slice(1)) {
+      if (!(await this.hasRows(rival))) continue;
+      // An export that went on in a further sheet is too long, and to be told to keep one sheet would not help.
+      const { path, header } = best[0] as Candidate;
+      const { lastRow = 0 } = await outlineOf(this.workbook.textsOf(path), this.settings.limits);
+      if (lastRow > this.settings.limits.maxRows) for await (const _ of this.rowsBelow(header as Header, path));
+      throw new Refusal('file.sheets', { choices: namesOf(best) });
+    }
+    return best[0];
   }
-  return rows as FoundCell[][];
+
+  /** The limits count the rectangle up to the last cell that holds something. */
+  async *rowsBelow(header: Header, path: string, merges = new Merges()): AsyncGenerator<SheetRow[]> {
+    const { limits } = this.settings;
+    const filler = new MergeFiller(
+      merges,
+      header.number,
+      header.titles.length,
+      emptinessUnder(header),
+      limits.maxCells,
+    );
+    let width = 0;
+    for await (const found of this.rowsOf(path)) {
+      const rows = found.filter(({ number }) => number > header.number);
+      for (const row of found) {
+        width = Math.max(width, row.cells.length);
+        checkSize(row.number - HEAD_ROWS, row.number * width, limits);
+      }
+      if (merges.count > 0) for (const row of rows) filler.fill(row);
+      yield rows;
+    }
+  }
+
+  /** The chosen sheet is held against its checksum when its outline is taken. */
+  private rowsOf(path: string): AsyncIterable<SheetRow[]> {
+    return rowsIn(this.workbook.textsOf(path, false), this.book, this.settings.maxUnpackedBytes);
+  }
+
+  private async headOf(path: string): Promise<HeadRow[]> {
+    const head: HeadRow[] = [];
+    for await (const rows of this.rowsOf(path))
+      for (const row of rows) {
+        if (row.number > HEAD_ROWS) return head;
+        this.headCells += row.cells.length;
+        checkSize(0, this.headCells, this.settings.limits);
+        head.push(headRowOf(row));
+      }
+    return head;
+  }
+
+  private async hasRows({ header, path }: Candidate): Promise<boolean> {
+    const isEmpty = emptinessUnder(header as Header);
+    for await (const rows of this.rowsBelow(header as Header, path)) if (!rows.every(isEmpty)) return true;
+    return false;
+  }
 }

@@ -3,37 +3,29 @@ import type { ZipFile } from 'yazl';
 import type { Fields } from '../../base/values';
 import { isoText } from '../../time/formats';
 import { DAY } from '../../time/wall';
-import { type Cell, DateCell, lettersOf, NumberCell } from '../cells';
+import { type Cell, DateCell, LAST_ROW, lettersOf, NumberCell } from '../cells';
 import type { ExportColumn } from '../export';
-import { CHOICES_SHEET, framingParts, MOST_PLACES, open, STYLE, sheetPath } from './parts';
+import { serialOf, textCell, widthOfText } from './cell-xml';
+import {
+  CHOICES_SHEET,
+  FROZEN_HEADER,
+  framingParts,
+  MOST_PLACES,
+  open,
+  type SheetName,
+  STYLE,
+  sheetPath,
+  ZIP_OPTIONS,
+} from './parts';
 
-const LAST_ROW = 1_048_576;
 const LONGEST_TEXT = 32_767;
-/** The number of 1970-01-01. */
-const EPOCH_SERIAL = 25_569;
-/** Higher levels take several times as long, for a file that is a fifth smaller. */
-const ZIP_OPTIONS = { compressionLevel: 2 };
-
-const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
-/** What XML cannot hold or would change, and text that looks like the escape for that. */
-const UNSAFE = /[&<>\ufffe\uffff\p{Cs}]|[^\P{Cc}\t\n]|_(?=x[\da-fA-F]{4}_)/gu;
-const MAY_BE_UNSAFE = /[^ !-%'-;=?-^`-~\u00a0-\ud7ff]|^ | $/;
-
-function textCell(place: string, text: string, style: number): string {
-  if (text.length > LONGEST_TEXT)
-    throw new RangeError(`Cannot write the cell ${place}: a cell holds at most ${LONGEST_TEXT} characters`);
-  const escaped = (sign: string) =>
-    ENTITIES[sign] ?? `_x${sign.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}_`;
-  const content = MAY_BE_UNSAFE.test(text) ? ` xml:space="preserve">${text.replace(UNSAFE, escaped)}` : `>${text}`;
-  return `<c r="${place}" s="${style}" t="inlineStr"><is><t${content}</t></is></c>`;
-}
 
 function styleOf(cell: Cell, { kind }: ExportColumn): number {
   if (cell instanceof DateCell) return STYLE[cell.parts];
   if (!(cell instanceof NumberCell)) return typeof cell === 'string' ? STYLE.text : STYLE.general;
   const point = cell.digits.indexOf('.');
   // The general style would show a long whole number as 1.2E+11.
-  if (point === -1) return STYLE.decimal;
+  if (point === -1 && !cell.digits.includes('e')) return STYLE.decimal;
   return kind?.holds === 'decimal'
     ? STYLE.decimal + Math.min(MOST_PLACES, cell.digits.length - point - 1)
     : STYLE.general;
@@ -41,22 +33,21 @@ function styleOf(cell: Cell, { kind }: ExportColumn): number {
 
 function cellXml(place: string, cell: Cell, column: ExportColumn): string {
   if (cell === null) return '';
-  if (typeof cell === 'string') return textCell(place, cell, STYLE.text);
+  if (typeof cell === 'string') {
+    if (cell.length <= LONGEST_TEXT) return textCell(place, cell, STYLE.text);
+    throw new RangeError(
+      `Cannot write ${column.member.name} in the cell ${place}: it has ${cell.length} characters, and a cell holds at most ${LONGEST_TEXT}`,
+    );
+  }
   if (typeof cell === 'boolean') return `<c r="${place}" t="b"><v>${Number(cell)}</v></c>`;
   const value =
-    cell instanceof NumberCell ? cell.digits : cell.local / DAY + (cell.parts === 'time' ? 0 : EPOCH_SERIAL);
+    cell instanceof NumberCell ? cell.digits : cell.parts === 'time' ? cell.local / DAY : serialOf(cell.local);
   return `<c r="${place}" s="${styleOf(cell, column)}"><v>${value}</v></c>`;
 }
 
-/** East Asian characters are twice as wide. */
 function widthOf(cell: Cell): number {
-  const text =
-    cell instanceof NumberCell
-      ? cell.digits
-      : cell instanceof DateCell
-        ? isoText(cell.local, cell.parts).slice(0, 19)
-        : String(cell ?? '');
-  return Math.min(text.length + (text.slice(0, 60).match(/[\u1100-\uffef]/g)?.length ?? 0), 58) + 2;
+  if (cell instanceof DateCell) return widthOfText(isoText(cell.local, cell.parts).slice(0, 19));
+  return widthOfText(cell instanceof NumberCell ? cell.digits : String(cell ?? ''));
 }
 
 /** A column's own style is for what is typed into it, which keeps an id from being rounded. */
@@ -124,30 +115,42 @@ export async function* writeWorkbook(
   let rows = await nextRows();
   const letters = columns.map((_, index) => lettersOf(index));
   const lists = hasDropDowns ? columns.map(choicesOf) : [];
-  const names: string[] = [];
+  const names: SheetName[] = [];
   const head = [
     open('worksheet'),
-    '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>',
+    FROZEN_HEADER,
     columnsXml(columns, rows ?? []),
     `<sheetData><row r="1">${columns.map(({ title }, index) => textCell(`${letters[index]}1`, title, STYLE.title)).join('')}</row>`,
   ].join('');
 
+  let number = 1;
+
+  /** The XML of as many of the waiting rows as the sheet has room for, and the rest of them. */
+  function render(waiting: readonly unknown[]): [xml: Buffer, rest: readonly unknown[]] {
+    const room = LAST_ROW - number;
+    let xml = '';
+    for (const row of waiting.slice(0, room)) {
+      const digits = String(++number);
+      xml += `<row r="${digits}">`;
+      for (const [index, column] of columns.entries())
+        xml += cellXml(letters[index] + digits, column.cellOf((row ?? {}) as Fields), column);
+      xml += '</row>';
+    }
+    return [Buffer.from(xml), waiting.slice(room)];
+  }
+
+  // A fault in the first rows comes before the first byte, while it can still be answered as an error.
+  let first = rows && render(rows);
+
   async function* sheetXml(): AsyncGenerator<Buffer> {
     yield Buffer.from(head);
-    let number = 1;
-    while (rows && number < LAST_ROW) {
-      const fitting = rows.slice(0, LAST_ROW - number);
-      let xml = '';
-      for (const row of fitting) {
-        const digits = String(++number);
-        xml += `<row r="${digits}">`;
-        for (const [index, column] of columns.entries())
-          xml += cellXml(letters[index] + digits, column.cellOf((row ?? {}) as Fields), column);
-        xml += '</row>';
-      }
-      yield Buffer.from(xml);
-      rows = fitting.length < rows.length ? rows.slice(fitting.length) : await nextRows();
+    while (rows && (first || number < LAST_ROW)) {
+      const [xml, rest] = first ?? render(rows);
+      first = undefined;
+      yield xml;
+      rows = rest.length > 0 ? rest : await nextRows();
     }
+    number = 1;
     yield Buffer.from(`</sheetData>${dropDownsXml(lists)}</worksheet>`);
     if (rows) addSheet();
     else finish();
@@ -156,13 +159,13 @@ export async function* writeWorkbook(
   function addSheet(): void {
     const stream = Readable.from(sheetXml(), { objectMode: false }).on('error', (error) => output.destroy(error));
     zip.addReadStream(stream, `xl/${sheetPath(names.length)}`, ZIP_OPTIONS);
-    names.push(`Sheet${names.length + 1}`);
+    names.push({ name: `Sheet${names.length + 1}` });
   }
 
   function finish(): void {
     if (lists.some(({ length }) => length > 0)) {
       zip.addBuffer(Buffer.from(choicesXml(lists)), `xl/${sheetPath(names.length)}`);
-      names.push(CHOICES_SHEET);
+      names.push({ name: CHOICES_SHEET, isHidden: true });
     }
     for (const [path, xml] of Object.entries(framingParts(names))) zip.addBuffer(Buffer.from(xml), path);
     zip.end();

@@ -1,0 +1,28 @@
+import type { Fields } from '../base/values';
+import { Reading } from '../formats/format';
+import type { Digits } from '../json/digits';
+import { Refusal } from '../messages/refusal';
+import type { RowFile } from './row-file';
+
+/** Reads every row of a file, for a contract that takes all or nothing. */
+export async function readAll(file: RowFile, isAdvised: boolean): Promise<Reading> {
+  const rows: unknown[] = [];
+  const numbers: (number | undefined)[] = [];
+  let digits: Digits | undefined;
+  // The digits of a row that is one number are known by the list that holds it, and that list changes here.
+  const tokens: unknown[] = [];
+  for await (const batch of file.batches(isAdvised)) {
+    if (batch.digits) digits = batch.digits.joining(digits);
+    batch.rows.forEach((row, index) => {
+      if (row instanceof Refusal) throw row;
+      if (typeof row === 'number' && batch.digits) tokens[rows.length] = batch.digits.of(row, batch.rows, index);
+      rows.push(row);
+      numbers.push(batch.sent[index]?.number);
+    });
+  }
+  if (tokens.length > 0)
+    digits?.pair(rows as unknown as Fields, Object.assign(tokens, { length: rows.length }) as never);
+  return new Reading({ value: rows, digits }, file.isSheet, ([index, name]) =>
+    file.locate(numbers[index as number], name),
+  );
+}

@@ -1,0 +1,137 @@
+import { Refusal } from '../../messages/refusal';
+import { columnOf, type FoundCell, isBlankCell, LAST_ROW, MOST_COLUMNS, type SheetRow } from '../cells';
+import { damaged } from './archive';
+import { cellOfStored } from './stored-values';
+import type { Book } from './workbook';
+import { type Attributes, LONGEST_TOKEN, RichText, unescaped, type XmlListener, XmlReader } from './xml';
+
+/** A few bytes of XML can refer to much shared text, of which no more than this is held at a time. */
+const MOST_HELD_TEXT = 24 * 1024 * 1024;
+
+const SUM = /^(?:ROUND\()?(?:SUM\(|SUBTOTAL\(\d+, ?)\$?([A-Z]{1,3})\$?(\d+):\$?([A-Z]{1,3})\$?(\d+)\)(?:, ?\d+\))?$/;
+/** The totals row of a table. */
+const TABLE_SUM = /^SUBTOTAL\(1\d\d, ?[^\s[(!]*\[[^@[\]]+\]\)$/;
+
+/** Whether a formula adds up cells above it in its own column. A running total is of another column. */
+function isSum(formula: string, column: number, row: number): boolean {
+  if (formula.length > 300 || !formula.includes('SU')) return false;
+  const [, from, first, to, last] = SUM.exec(formula) ?? [];
+  if (from === undefined) return TABLE_SUM.test(formula);
+  return from === to && columnOf(from) === column && Number(first) <= Number(last) && Number(last) < row;
+}
+
+/** A slice of a piece of XML would keep the whole piece alive for as long as the row is. */
+function detached(text: string): string {
+  return text.length < 13 ? text : ` ${text}`.slice(1);
+}
+
+/** Makes rows of the elements of a worksheet. Cells and rows that have only a style, or only spaces, are left out. */
+class RowGatherer implements XmlListener {
+  isDone = false;
+  /** The length of the text of all its cells so far. */
+  textLength = 0;
+  private rows: SheetRow[] = [];
+  private takenLength = 0;
+  private isInData = false;
+  private number = 0;
+  private cells: (FoundCell | undefined)[] = [];
+  private sumAt: number | undefined;
+  private column = -1;
+  private type: string | undefined;
+  private style: string | undefined;
+  private inside: 'v' | 'f' | 'is' | undefined;
+  private stored = '';
+  private formula: string | undefined;
+  private readonly inline = new RichText();
+
+  constructor(private readonly book: Book) {}
+
+  take(): SheetRow[] {
+    const { rows } = this;
+    if (rows.length > 0) [this.rows, this.takenLength] = [[], this.textLength];
+    return rows;
+  }
+
+  open(name: string, attributes: Attributes): void {
+    if (!this.isInData) this.isInData = name === 'sheetData' && !this.isDone;
+    else if (name === 'c') this.openCell(attributes);
+    else if (this.inside === 'is') this.inline.open(name);
+    else if (name === 'v' || name === 'is') this.inside = name;
+    else if (name === 'f') [this.inside, this.formula] = [name, ''];
+    else if (name === 'row') this.openRow(attributes);
+  }
+
+  text(text: string): void {
+    if (this.inside === 'v') this.stored += text;
+    else if (this.inside === 'is') this.inline.add(text);
+    else if (this.inside === 'f' && (this.formula as string).length < 1000) this.formula += text;
+    if (this.stored.length > LONGEST_TOKEN) throw damaged();
+  }
+
+  close(name: string): void {
+    if (!this.isInData) return;
+    if (name === this.inside) this.inside = undefined;
+    else if (name === 'c') this.closeCell();
+    else if (this.inside === 'is') this.inline.close(name);
+    else if (name === 'row') this.closeRow();
+    else if (name === 'sheetData') [this.isInData, this.isDone] = [false, true];
+  }
+
+  private openRow({ r }: Attributes): void {
+    const number = r === undefined ? this.number + 1 : Number(r);
+    if (!(Number.isInteger(number) && number > this.number && number <= LAST_ROW)) throw damaged();
+    this.number = number;
+    this.column = -1;
+  }
+
+  private closeRow(): void {
+    if (this.cells.length === 0) return;
+    this.rows.push({ number: this.number, cells: this.cells, sumAt: this.sumAt });
+    this.cells = [];
+    this.sumAt = undefined;
+  }
+
+  private openCell({ r, t, s }: Attributes): void {
+    const stated = r === undefined ? -1 : columnOf(r);
+    this.column = stated === -1 ? this.column + 1 : stated;
+    if (this.column >= MOST_COLUMNS) throw damaged();
+    this.type = t;
+    this.style = s;
+    this.stored = '';
+    this.formula = undefined;
+  }
+
+  private closeCell(): void {
+    const cell = this.cellOf(this.stored || this.inline.take());
+    if (isBlankCell(cell)) return;
+    this.cells[this.column] = cell;
+    if (this.formula && isSum(this.formula, this.column, this.number)) this.sumAt ??= this.column;
+    if (typeof cell === 'string') this.textLength += cell.length;
+    if (this.textLength - this.takenLength > MOST_HELD_TEXT) throw new Refusal('file.wide', { row: this.number }, 413);
+  }
+
+  private cellOf(stored: string): FoundCell {
+    const { book, type, style } = this;
+    const isFormula = this.formula !== undefined;
+    if (stored === '') return isFormula && type !== 'str' ? new Refusal('cell.formula') : null;
+    if (type === 's') return book.strings.at(Number(stored));
+    if (type === 'b') return /^(?:1|true)$/i.test(stored) || (/^(?:0|false)$/i.test(stored) ? false : stored);
+    if (type === 'e') return new Refusal('cell.error', { sent: stored.slice(0, 20) });
+    if (type !== undefined && type !== 'n') return unescaped(detached(stored));
+    return cellOfStored(detached(stored), book.styles.formatOf(Number(style ?? 0)), isFormula, book);
+  }
+}
+
+/** The rows of a worksheet's XML, as each piece of it completes them. Shared text counts each time against `mostText`. */
+export async function* rowsIn(texts: AsyncIterable<string>, book: Book, mostText: number): AsyncGenerator<SheetRow[]> {
+  const gatherer = new RowGatherer(book);
+  const reader = new XmlReader(gatherer);
+  for await (const text of texts) {
+    reader.write(text);
+    if (gatherer.textLength > mostText) throw new Refusal('limit.maxUnpackedBytes', { limit: mostText }, 413);
+    const rows = gatherer.take();
+    if (rows.length > 0) yield rows;
+    if (gatherer.isDone) return;
+  }
+  reader.end();
+}
