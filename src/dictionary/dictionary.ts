@@ -19,15 +19,15 @@ export interface LabelOptions {
 export interface InvalidateOptions {
   /** Only this tenant. */
   scope?: string | undefined;
-  /** Only these codes of a lookup. A whole dictionary is always dropped whole. */
+  /** Only these codes of a lookup, and all that is known by label. A whole dictionary is always dropped whole. */
   codes?: readonly Code[] | undefined;
 }
 
 /** Counts since the dictionary was made, and its present state. */
 export interface DictionaryStats {
-  /** Dictionaries and lookup codes that a request found in memory. */
+  /** Dictionaries, and codes and labels of lookups, that a request found in memory. */
   memoryHits: number;
-  /** Dictionaries and lookup codes that were found in the shared cache. */
+  /** Dictionaries, and codes and labels of lookups, that were found in the shared cache. */
   cacheHits: number;
   /** Calls of the source and of lookups. */
   sourceLoads: number;
@@ -37,7 +37,7 @@ export interface DictionaryStats {
   cacheErrors: number;
   /** Invalidations from this instance and from others. */
   invalidations: number;
-  /** Dictionaries and lookup codes in memory. */
+  /** Dictionaries, and codes and labels of lookups, in memory. */
   size: number;
   /** An estimate of the memory that they take. */
   bytes: number;

@@ -26,6 +26,8 @@ export interface DictionaryOptions {
   source?: (type: string, context: SourceContext) => Awaitable<Entries>;
   /** By type, for tables too large to load whole: loads the entries of some codes. */
   lookups?: Record<string, (codes: string[], context: SourceContext) => Awaitable<Entries>>;
+  /** By type of `lookups`: loads every entry that has one of these labels. With it, imports and `acceptLabel` take labels. */
+  lookupsByLabel?: Record<string, (labels: string[], context: SourceContext) => Awaitable<Entries>>;
   /** A cache that instances share, such as `redisCache(client)`. Default: none, only this process's memory. */
   cache?: DictionaryCache;
   /** What a label's name adds to its field's. Default: `'Name'`. */
@@ -34,7 +36,7 @@ export interface DictionaryOptions {
   ttlMs?: number;
   /** The longest that a request waits for labels. Default: 1000. */
   timeoutMs?: number;
-  /** The most codes in one call of a lookup. Default: 500. */
+  /** The most codes or labels in one call of a lookup. Default: 500. */
   chunkSize?: number;
   /** Roughly how much memory the entries may take. Default: 64 MiB. */
   memoryBytes?: number;
@@ -47,13 +49,16 @@ export type DictionarySettings = Required<Omit<DictionaryOptions, 'source' | 'ca
 
 export const DEFAULT_SUFFIX = 'Name';
 
+const FUNCTIONS = expecting(
+  'an object of functions',
+  (value) => isObject(value) && Object.values(value).every(is.function.test),
+);
+
 export function resolveDictionaryOptions(options: DictionaryOptions): DictionarySettings {
   checkOptions(options, {
     source: is.function,
-    lookups: expecting(
-      'an object of functions',
-      (value) => isObject(value) && Object.values(value).every(is.function.test),
-    ),
+    lookups: FUNCTIONS,
+    lookupsByLabel: FUNCTIONS,
     cache: expecting('a cache with get and set, such as redisCache(client); not the Redis client itself', isCache),
     suffix: is.name,
     ttlMs: is.positive,
@@ -65,9 +70,15 @@ export function resolveDictionaryOptions(options: DictionaryOptions): Dictionary
     memoryBytes: is.positive,
     onError: is.function,
   });
+  const stray = Object.keys(options.lookupsByLabel ?? {}).find((type) => !Object.hasOwn(options.lookups ?? {}, type));
+  if (stray !== undefined)
+    throw new DefinitionError(
+      `"${stray}" is in lookupsByLabel but not in lookups; add it there too, or remove it if source loads it whole`,
+    );
   if (!options.source && !options.lookups) throw new DefinitionError('give a source, lookups or both');
   return {
     lookups: {},
+    lookupsByLabel: {},
     suffix: DEFAULT_SUFFIX,
     ttlMs: 300_000,
     timeoutMs: 1000,

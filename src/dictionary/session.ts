@@ -1,4 +1,5 @@
 import type { Entry, Table } from './entries';
+import type { Remembered } from './memory';
 import type { Address, Slot } from './slot';
 import type { Store } from './store';
 
@@ -14,13 +15,19 @@ export interface Codes {
   isSure(code: string): boolean;
 }
 
+/** What a lookup has answered for each text, as one request sees it. */
+export interface Slots extends Pick<Codes, 'isSure'> {
+  /** Gives nothing until the session has loaded. */
+  tableOf(text: string): Table | undefined;
+}
+
 const EMPTY: Table = new Map();
 
 export function fixedCodes(table: Table): Codes {
   return { find: (code) => table.get(code), all: () => table, isSure: () => true };
 }
 
-class StoredCodes implements Codes {
+class StoredCodes implements Codes, Slots {
   /** Each slot is fixed when first seen, so that a request never sees two versions, nor loses one to eviction. */
   private tables: Map<Slot, Table> | undefined;
   // Most requests find a whole dictionary in memory, and would only pay for making these.
@@ -69,23 +76,28 @@ class StoredCodes implements Codes {
   /** A slot may have been loaded since it was missed, as by the batch before this one in a stream. */
   private keepIfLoaded(slot: Slot): boolean {
     const known = this.store.peek(this.address, slot);
-    const isFresh = known !== undefined && !known.unconfirmed && !this.store.isExpired(known);
+    const isFresh = known !== undefined && this.isFresh(known);
     if (isFresh) this.keep(slot, known.table);
     return isFresh;
   }
 
-  private tableOf(slot: Slot): Table | undefined {
+  tableOf(slot: Slot): Table | undefined {
     const known = this.tables?.get(slot);
     if (known || this.missing?.has(slot)) return known;
     const remembered = this.store.peek(this.address, slot);
-    if (!remembered) {
+    // An old label in a response is put right by the next one. A code that was bound by an old name is stored for good.
+    if (!remembered || (this.address.by && !this.isFresh(remembered))) {
       this.missing = adding(this.missing, slot);
       return undefined;
     }
     if (remembered.unconfirmed) this.unsure = adding(this.unsure, slot);
-    if (remembered.unconfirmed || this.store.isExpired(remembered)) this.expired = adding(this.expired, slot);
+    if (!this.isFresh(remembered)) this.expired = adding(this.expired, slot);
     this.keep(slot, remembered.table);
     return remembered.table;
+  }
+
+  private isFresh(remembered: Remembered): boolean {
+    return !remembered.unconfirmed && !this.store.isExpired(remembered);
   }
 
   private keep(slot: Slot, table: Table): void {
@@ -109,12 +121,12 @@ export class Session {
   ) {}
 
   codes(type: string): Codes {
-    let codes = this.types.find(({ address }) => address.type === type);
-    if (!codes) {
-      codes = new StoredCodes(this.store, { type, scope: this.scope, locale: this.locale });
-      this.types.push(codes);
-    }
-    return codes;
+    return this.stored(type, undefined, this.locale);
+  }
+
+  /** A lookup as it is asked for a client's texts. */
+  searched(type: string, by: 'label' | 'code', locale = this.locale): Codes & Slots {
+    return this.stored(type, by, locale);
   }
 
   /** Loads all that was PENDING. */
@@ -125,5 +137,16 @@ export class Session {
   /** Starts the refresh of the expired entries that were served, without waiting for it. */
   refresh(): void {
     for (const codes of this.types) codes.refresh();
+  }
+
+  private stored(type: string, by: Address['by'], locale: string): StoredCodes {
+    let codes = this.types.find(
+      ({ address }) => address.type === type && address.by === by && address.locale === locale,
+    );
+    if (!codes) {
+      codes = new StoredCodes(this.store, { type, scope: this.scope, locale, by });
+      this.types.push(codes);
+    }
+    return codes;
   }
 }

@@ -1,12 +1,13 @@
 import { Backoff } from './backoff';
 import { Changes } from './changes';
 import { rejectOnAbort, withDeadline } from './deadline';
-import { type Entry, type Table, toTable } from './entries';
+import { type Table, toTable } from './entries';
 import { CACHE_WAIT_MS, Link } from './link';
 import { Memory, type Remembered } from './memory';
 import type { DictionaryFault, DictionarySettings } from './options';
 import { readShared, revokeShared, writeShared } from './shared';
 import { type Address, covers, type Invalidation, keyOf, type Loaded, type Slot } from './slot';
+import { askSource } from './source';
 
 /** While invalidations cannot arrive, nothing older than this is served without asking again. */
 const DEAF_TTL_MS = 1000;
@@ -48,6 +49,10 @@ export class Store {
 
   isLookup(type: string): boolean {
     return Object.hasOwn(this.settings.lookups, type);
+  }
+
+  isSearchable(type: string): boolean {
+    return Object.hasOwn(this.settings.lookupsByLabel, type);
   }
 
   /** From now on, what an older release has put in the shared cache for this type is loaded again. */
@@ -202,28 +207,18 @@ export class Store {
     }
   }
 
-  private async callSource(
-    { type, locale, scope }: Address,
-    slots: readonly Slot[],
-    signal: AbortSignal,
-  ): Promise<Map<Slot, Loaded>> {
-    const { source, lookups } = this.settings;
-    const context = { locale, scope, signal };
+  private async callSource(address: Address, slots: readonly Slot[], signal: AbortSignal): Promise<Map<Slot, Loaded>> {
+    const { type } = address;
     const loadedAt = Date.now();
-    const tableOf = (rows: unknown) => {
-      const table = toTable(rows, (error) => this.tell(error, { origin: 'source', type }));
-      if ([...table.values()].some(({ extra }) => extra)) this.needExtra(type);
-      return table;
-    };
-    this.counts.sourceLoads++;
-    if (!this.isLookup(type)) {
-      if (!source) throw new Error(`The dictionary has no source and no lookup for "${type}"`);
-      return new Map([[undefined, { table: tableOf(await source(type, context)), loadedAt }]]);
-    }
-    const codes = slots as string[];
-    const table = tableOf(await lookups[type]?.([...codes], context));
-    const only = (code: string): Table => new Map(table.has(code) ? [[code, table.get(code) as Entry]] : []);
-    return new Map(codes.map((code) => [code, { table: only(code), loadedAt }]));
+    const tables = await askSource(this.settings, address, slots, signal, {
+      calling: () => this.counts.sourceLoads++,
+      tableOf: (rows) => {
+        const table = toTable(rows, (error) => this.tell(error, { origin: 'source', type }));
+        if ([...table.values()].some(({ extra }) => extra)) this.needExtra(type);
+        return table;
+      },
+    });
+    return new Map([...tables].map(([slot, table]) => [slot, { table, loadedAt }]));
   }
 
   private report(error: unknown, fault: DictionaryFault): void {

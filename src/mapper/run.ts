@@ -31,11 +31,20 @@ export class Run implements KindContext {
     await this.session?.load();
   }
 
+  /** Starts the refresh of the expired entries that were served. */
+  refreshCodes(): void {
+    this.session?.refresh();
+  }
+
   findCodes(type: string, slot: number): Codes {
+    this.found[slot] = this.openSession().codes(type);
+    return this.found[slot];
+  }
+
+  openSession(): Session {
     const { caller } = this;
     this.session ??= new Session(caller.settings.store as Store, caller.locale, caller.scope);
-    this.found[slot] = this.session.codes(type);
-    return this.found[slot];
+    return this.session;
   }
 }
 

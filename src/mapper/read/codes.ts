@@ -1,18 +1,18 @@
-import { ApiError } from '../../base/errors';
 import { DefinitionError } from '../../base/options';
 import { isSet, memo } from '../../base/values';
 import type { DictFacts } from '../../decorators/labels';
 import { type Code, type Entry, isCode, type Table } from '../../dictionary/entries';
 import { codesIn } from '../../dictionary/labels';
+import { demandSure, Search } from '../../dictionary/search';
 import { type Codes, PENDING } from '../../dictionary/session';
 import { numberKind } from '../../kinds/number';
-import { DICTIONARY_UNAVAILABLE } from '../../messages/en';
 import { blameless, Refusal } from '../../messages/refusal';
 import type { FieldPlan } from '../../plan/model';
 import { kindForText } from '../../plan/rules';
 import { codesFinder } from '../run';
 import type { Settings } from '../settings';
 import type { Stage } from './field';
+import { codeForName, holdsNumbers, inUse } from './names';
 import type { ReadRun } from './run';
 
 const indexes = new WeakMap<Table, Map<string, Entry[]>>();
@@ -25,11 +25,6 @@ function byLabel(table: Table): Map<string, Entry[]> {
   });
 }
 
-/** Without the dictionary, neither passing the value nor blaming the client would be honest. */
-function demandSure(codes: Codes, code: string): void {
-  if (!codes.isSure(code)) throw new ApiError(503, DICTIONARY_UNAVAILABLE);
-}
-
 function itemsOf(value: unknown): unknown[] | undefined {
   return Array.isArray(value) || isSet(value) ? [...value] : undefined;
 }
@@ -37,17 +32,24 @@ function itemsOf(value: unknown): unknown[] | undefined {
 /** What `acceptLabel` does before a `@Dict` field is converted, and `validate` after. */
 export function codeStages(
   dict: DictFacts,
-  { conversion, rules, emitted }: FieldPlan,
+  field: FieldPlan,
   settings: Settings,
 ): { acceptLabel?: Stage; validate?: Stage } {
   if (!dict.acceptLabel && !dict.validate) return {};
   const { source, separator } = dict;
   const find = codesFinder(dict, settings);
+  const { conversion, rules, emitted } = field;
+  const lookup =
+    dict.acceptLabel && typeof source === 'string' && settings.store?.isLookup(source) ? source : undefined;
+  if (lookup && !settings.store?.isSearchable(lookup))
+    throw new DefinitionError(
+      `acceptLabel needs a whole dictionary, but "${lookup}" is a lookup; add it to lookupsByLabel in createDictionary()`,
+    );
+  const isNumeric = holdsNumbers(field);
   // Finding them calls the app's `scope`.
-  const findCodes = (run: ReadRun) => blameless(() => find(run));
-  if (dict.acceptLabel && typeof source === 'string' && settings.store?.isLookup(source)) {
-    throw new DefinitionError(`acceptLabel needs a whole dictionary, but "${source}" is a lookup`);
-  }
+  const findSearch = lookup && ((run: ReadRun) => blameless(() => new Search(run.openSession(), lookup, isNumeric)));
+  // A name that nobody has goes on to `validate`, and must not fail the lookup there.
+  const findCodes = (run: ReadRun): Codes => (findSearch ? findSearch(run).codes : blameless(() => find(run)));
 
   // A record's keys are text, and a row's code may be a number where the field is text.
   const isText = conversion !== undefined || rules.flat().some(({ name }) => name === 'isString');
@@ -59,10 +61,7 @@ export function codeStages(
 
   function codeFor(text: string, table: Table, run: ReadRun): unknown {
     if (table.has(text)) return text;
-    const entries = byLabel(table).get(text.trim()) ?? [];
-    const [entry, rival] = entries.some(({ disabled }) => !disabled)
-      ? entries.filter(({ disabled }) => !disabled)
-      : entries;
+    const [entry, rival] = inUse(byLabel(table).get(text.trim()) ?? []);
     if (rival) throw new Refusal('dict.ambiguous');
     if (entry) return typed(entry.code, run);
     if (separator === false || !text.includes(separator)) return text;
@@ -72,8 +71,17 @@ export function codeStages(
       .join(separator);
   }
 
+  function acceptName(raw: unknown, search: Search, run: ReadRun): unknown {
+    const items = (Array.isArray(raw) ? raw : [raw]).map((item) =>
+      typeof item === 'string' ? codeForName(item, search, separator, (code) => typed(code, run), run) : item,
+    );
+    if (items.includes(PENDING)) return run.codesLoaded().then(() => acceptName(raw, search, run));
+    return Array.isArray(raw) ? items : items[0];
+  }
+
   function acceptLabel(raw: unknown, run: ReadRun): unknown {
     if (typeof raw !== 'string' && !(Array.isArray(raw) && raw.some((item) => typeof item === 'string'))) return raw;
+    if (findSearch) return acceptName(raw, findSearch(run), run);
     const codes = findCodes(run);
     const table = codes.all();
     if (table === PENDING) return run.codesLoaded().then(() => acceptLabel(raw, run));
