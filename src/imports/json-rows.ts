@@ -1,6 +1,5 @@
-import { isObject } from '../base/values';
+import { isObject, isPlainObject } from '../base/values';
 import type { Digits } from '../json/digits';
-import { jsonNumber, stringifyWith } from '../json/json-number';
 import { BATCH_ROWS, type ImportJob } from './job';
 import { type RejectedRow, type RowBatch, RowFile } from './row-file';
 
@@ -20,6 +19,16 @@ export function withReasons({ packed, reasons }: RejectedRow): string {
   return `{${members}${members.trim() && ','}${own}}`;
 }
 
+/** JSON text, with each number as the client wrote it. */
+function textOf(value: unknown, digits: Digits | undefined, holder?: object, key: string | number = ''): string {
+  if (typeof value === 'bigint') return String(value);
+  if (typeof value === 'number' && Number.isFinite(value)) return digits?.of(value, holder, key) ?? String(value);
+  if (Array.isArray(value)) return `[${value.map((item, index) => textOf(item, digits, value, index)).join(',')}]`;
+  if (!isPlainObject(value)) return JSON.stringify(value) ?? 'null';
+  const members = Object.entries(value).filter(([, member]) => member !== undefined);
+  return `{${members.map(([name, member]) => `${JSON.stringify(name)}:${textOf(member, digits, value, name)}`).join(',')}}`;
+}
+
 /** Rows that are in memory already: a JSON list, or what a format of the app's own has read. */
 export class JsonRows extends RowFile {
   constructor(
@@ -32,16 +41,12 @@ export class JsonRows extends RowFile {
 
   async *batches(): AsyncGenerator<RowBatch> {
     const { digits } = this;
-    function exactly(this: object, key: string, value: unknown): unknown {
-      const token = typeof value === 'number' ? digits?.of(value, this, key) : undefined;
-      return typeof value === 'bigint' ? String(value) : token === undefined ? value : jsonNumber(token);
-    }
     for (let start = 0; start < this.rows.length; start += BATCH_ROWS) {
       await this.job.giveWay();
       const rows = this.rows.slice(start, start + BATCH_ROWS);
       rows.forEach(dropReasons);
       // A field of no type is bound as it is, so the handler may have changed it by the time that it rejects the row.
-      const texts = rows.map((row) => stringifyWith(exactly, row));
+      const texts = rows.map((row) => textOf(row, digits));
       yield { rows, digits, sent: texts.map((text) => ({ number: undefined, pack: () => text })) };
     }
   }

@@ -128,6 +128,7 @@ export const en = {
   'cell.formula': '{field} is a formula with no stored result; open the file in a spreadsheet and save it',
   'cell.total': 'Row {row} adds up the rows above it; delete the row',
   'dict.rival': '{field} could mean several entries; enter one such as {choices}',
+  'dict.unknown': '{field} is not a known name or code: {sent}',
   'dict.lookup': '{field} is not a known code; this column takes the code, not the label',
   'limit.maxBytes': 'The file is larger than {limit} bytes (maxBytes); split it',
   'limit.maxUnpackedBytes': 'The workbook unpacks to more than {limit} bytes (maxUnpackedBytes); split it',

@@ -120,6 +120,7 @@ const own: Record<MessageKey, string> = {
   'cell.formula': '{field} 是没有保存结果的公式；请用表格软件打开并保存',
   'cell.total': '第 {row} 行是上方各行的合计；请删除该行',
   'dict.rival': '{field} 可能对应多个字典项；请输入 {choices} 这样的形式',
+  'dict.unknown': '{field} 不是已知的名称或编码：{sent}',
   'dict.lookup': '{field} 不是已知的编码；此列需要填写编码而不是标签',
   'limit.maxBytes': '文件超过 {limit} 字节（maxBytes）；请拆分',
   'limit.maxUnpackedBytes': '工作簿解压后超过 {limit} 字节（maxUnpackedBytes）；请拆分',

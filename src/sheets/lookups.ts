@@ -81,7 +81,8 @@ async function replaceLabels(
   const filled = rows.filter((row) => typeof row[name] === 'string' || Array.isArray(row[name]));
   let unknown = await settle(filled, meaningsIn(own, []));
   if (others.length > 0) unknown = await settle([...unknown.keys()], meaningsIn(own, others));
-  for (const [row, { text }] of unknown) row[name] = new Refusal('dict', { sent: secret ? HIDDEN : quote(text) });
+  for (const [row, { text }] of unknown)
+    row[name] = new Refusal('dict.unknown', { sent: secret ? HIDDEN : quote(text) });
 }
 
 /**

@@ -89,7 +89,8 @@ export class SheetRows extends RowFile {
     for (const { name, meanings } of this.readers) {
       if (meanings.size === 0) continue;
       await this.settings.job.giveWay();
-      for (const row of rows) if (isObject(row)) row[name] &&= meanings.get(row[name] as string) ?? row[name];
+      for (const row of rows)
+        if (isObject(row) && meanings.has(row[name] as string)) row[name] = meanings.get(row[name] as string);
       meanings.clear();
     }
   }
@@ -188,6 +189,7 @@ function ofText(reader: Reader, cell: string, cells: SheetRow['cells'], isAdvise
     const read = reader.spelling.read(typed, reader.evidence);
     if (read instanceof Settled) cells[reader.index] = read.alone;
     const text = read instanceof Settled ? read.value : read;
+    if (text !== typed) reader.checkRespelt(text, typed);
     meaning = reader.read(text);
     if (!isAdvised || text === typed) return meaning;
   } catch (refusal) {

@@ -1,9 +1,8 @@
 import { HIDDEN, quote } from '../base/text';
 import { JsonNumber } from '../json/json-number';
 import { parseExactly } from '../json/parse';
-import type { KindContext } from '../kinds/kind';
 import type { CallerContext } from '../mapper/caller';
-import { Run } from '../mapper/run';
+import { ReadRun } from '../mapper/read/run';
 import type { MessageKey } from '../messages/en';
 import { Refusal } from '../messages/refusal';
 import { subjectOf } from '../plan/built-ins';
@@ -28,17 +27,19 @@ export interface ValueReader {
   textOf(cell: string): string;
   /** Turns a cell that is not blank into what the column's field reads. Text has been through `textOf`. */
   read(cell: FoundCell): unknown;
+  /** Refuses what the field would, but by the text as it was typed: to a German, `1,234` is not `1.234`. */
+  checkRespelt(text: string, typed: string): void;
 }
 
-/** Both steps throw a Refusal for a cell that the field would misread. */
+/** Each step throws a Refusal for a cell that the field would misread. */
 export async function valueReader(column: SheetColumn, dialect: Dialect, caller: CallerContext): Promise<ValueReader> {
   const { member, kind, holds } = column;
-  const context: KindContext = new Run(caller);
+  const context = new ReadRun(caller);
   const subjects = member.field.rules.flat().map((rule) => subjectOf(rule) ?? 'any');
   const isOpen = !kind && !column.label && member.field.emitted !== String && subjects.every((each) => each === 'any');
   const takesDateText = isOpen || wantsDateText(column);
-  const takesShown =
-    !isNumeric(column) && !subjects.includes('digits') && (!kind || kind.holds === 'text') && !kind?.calendar;
+  const wantsDigits = subjects.includes('digits');
+  const takesShown = !isNumeric(column) && (!kind || kind.holds === 'text') && !kind?.calendar;
   const { codeOf, isCode } = await codeReader(column, caller);
   const refusal = (key: MessageKey, sent: string) => new Refusal(key, { sent: member.secret ? HIDDEN : quote(sent) });
 
@@ -49,7 +50,7 @@ export async function valueReader(column: SheetColumn, dialect: Dialect, caller:
     const shown = takesShown ? format?.spell(digits) : undefined;
     // A field that says nothing of its type gets the cell's, unless that would lose zeros.
     if (isOpen && holds === 'one') return shown !== undefined && /^0\d/.test(shown) ? shown : Number(digits);
-    if (shown !== undefined && isCode(shown)) return shown;
+    if (shown !== undefined && isCode(shown) && (!wantsDigits || /^[\d.]+$/.test(shown))) return shown;
     // Google Sheets stores 10115 as 10115.0. In a decimal, the places are a part of the value.
     const keepsZeros = kind?.holds === 'decimal' && (format !== undefined || !digits.endsWith('.0'));
     return keepsZeros || !digits.endsWith('0') || !digits.includes('.') ? digits : digits.replace(/\.?0+$/, '');
@@ -113,5 +114,14 @@ export async function valueReader(column: SheetColumn, dialect: Dialect, caller:
     if (holds === 'one') return codeOf(value);
     return typeof value === 'string' ? ofMany(value) : [value];
   }
-  return { textOf, read };
+
+  function checkRespelt(text: string, typed: string): void {
+    try {
+      if (member.field.shape.is === 'kind') kind?.read(text, context);
+    } catch (error) {
+      // Anything else is for binding to meet and report.
+      if (error instanceof Refusal) throw new Refusal(error.key, { ...error.params, typed });
+    }
+  }
+  return { textOf, read, checkRespelt };
 }

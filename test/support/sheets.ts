@@ -31,10 +31,10 @@ export const cellsOf = (bytes, name = 'Sheet1') =>
   XLSX.utils.sheet_to_json(bookOf(bytes).Sheets[name], { header: 1, raw: false });
 
 /** A workbook that another writer has made, from rows by sheet name. */
-export function workbookOf(sheets, options = {}) {
+export function workbookOf(sheets, options = {}, layout = {}) {
   const book = XLSX.utils.book_new();
   for (const [name, rows] of Object.entries(sheets))
-    XLSX.utils.book_append_sheet(book, XLSX.utils.aoa_to_sheet(rows), name);
+    XLSX.utils.book_append_sheet(book, { ...XLSX.utils.aoa_to_sheet(rows), ...layout }, name);
   return XLSX.write(book, { type: 'buffer', bookType: 'xlsx', bookSST: true, ...options });
 }
 
