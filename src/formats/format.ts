@@ -1,11 +1,9 @@
 import type { AdviceContext } from '../advice/advice';
+import type { ImportJob } from '../base/import-job';
 import { check, DefinitionError, expecting, is, within } from '../base/options';
 import type { Awaitable } from '../base/values';
-import type { ImportJob } from '../imports/job';
-import type { Parsed } from '../json/parse';
 import type { CallerContext } from '../mapper/caller';
 import type { BindOptions } from '../mapper/read/bind';
-import type { Locator } from '../mapper/read/run';
 import type { Shape } from '../plan/model';
 
 /** One more way in which a route's list can travel, beside JSON. */
@@ -57,15 +55,6 @@ export function uploadOf(context: AdviceContext): UploadDetails {
   const details = detailsOf(context) as UploadDetails;
   if (!details.job) throw new TypeError("A format's read must be handed the context of a request's body");
   return details;
-}
-
-/** The rows of a file, with what plain rows could not say. */
-export class Reading {
-  constructor(
-    readonly parsed: Parsed,
-    readonly fromText: boolean,
-    readonly locate?: Locator,
-  ) {}
 }
 
 export function essenceOf(mediaType: string): string {

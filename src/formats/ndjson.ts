@@ -1,9 +1,9 @@
 import type { AdviceContext } from '../advice/advice';
+import { BATCH_COST, COST_PER_JSON_BYTE } from '../base/import-job';
 import { checkOptions, is, within } from '../base/options';
 import { detectCharset } from '../body/charset';
 import { charsetLabelOf } from '../body/content';
 import { transcode } from '../body/transcode';
-import { BATCH_COST, COST_PER_JSON_BYTE } from '../imports/job';
 import { NdjsonRows } from '../imports/ndjson-rows';
 import { type Format, uploadOf } from './format';
 

@@ -1,8 +1,8 @@
 import type { Issue } from '../base/errors';
 import { DefinitionError, within } from '../base/options';
 import type { Infer, WireType } from '../base/type';
+import { importedTypes } from '../plan/imported-types';
 import { shapeOf } from '../plan/plan';
-import { importedTypes } from './declaration';
 
 /** How an import has gone so far. */
 export interface ImportSummary {

@@ -1,6 +1,6 @@
+import { BATCH_ROWS, type ImportJob } from '../base/import-job';
 import { isObject, isPlainObject } from '../base/values';
 import type { Digits } from '../json/digits';
-import { BATCH_ROWS, type ImportJob } from './job';
 import { type RejectedRow, type RowBatch, RowFile } from './row-file';
 
 /** In a file of rejected JSON rows, the key that holds the reasons. It is taken off when such a row comes back. */

@@ -1,9 +1,9 @@
+import { BATCH_CHARACTERS, BATCH_ROWS, type ImportJob } from '../base/import-job';
 import type { Limits } from '../base/limits';
 import { diagnose } from '../json/diagnose';
 import type { Digits } from '../json/digits';
 import { parseJson } from '../json/parse';
 import { Refusal } from '../messages/refusal';
-import { BATCH_CHARACTERS, BATCH_ROWS, type ImportJob } from './job';
 import { dropReasons, withReasons } from './json-rows';
 import { type RejectedRow, type RowBatch, RowFile } from './row-file';
 

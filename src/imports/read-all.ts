@@ -1,8 +1,18 @@
 import type { Fields } from '../base/values';
-import { Reading } from '../formats/format';
 import type { Digits } from '../json/digits';
+import type { Parsed } from '../json/parse';
+import type { Locator } from '../mapper/read/run';
 import { Refusal } from '../messages/refusal';
 import type { RowFile } from './row-file';
+
+/** The rows of a file, with what plain rows could not say. */
+export class Reading {
+  constructor(
+    readonly parsed: Parsed,
+    readonly fromText: boolean,
+    readonly locate?: Locator,
+  ) {}
+}
 
 /** Reads every row of a file, for a contract that takes all or nothing. */
 export async function readAll(file: RowFile, isAdvised: boolean): Promise<Reading> {

@@ -1,6 +1,6 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { BATCH_CHARACTERS } from '../base/import-job';
 import { memo } from '../base/values';
-import { BATCH_CHARACTERS } from './job';
 import type { RejectedRow } from './row-file';
 
 /** The rows of a page are unpacked together. */

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Issue } from '../base/errors';
+import type { ImportJob } from '../base/import-job';
 import { check, checkOptions, DefinitionError, is, within } from '../base/options';
 import { formatPath } from '../base/text';
 import { isObject } from '../base/values';
@@ -8,7 +9,6 @@ import type { Binder } from '../mapper/read/bind';
 import { Refusal } from '../messages/refusal';
 import { fill } from '../messages/translator';
 import type { Import, ImportSummary, RejectOptions } from './import-of';
-import type { ImportJob } from './job';
 import { Rejections } from './rejections';
 import type { RowBatch, RowFile } from './row-file';
 import { type Origin, type Reason, Sifter } from './sift';

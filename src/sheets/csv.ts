@@ -1,9 +1,9 @@
 import type { parse as Parse } from 'csv-parse';
 import type { stringify as Stringify } from 'csv-stringify/sync';
+import { BATCH_COST, BYTES_PER_VALUE } from '../base/import-job';
 import { checkOptions, DefinitionError, given, is, within } from '../base/options';
 import { detectCharset } from '../body/charset';
 import { detailsOf, type Format, uploadOf } from '../formats/format';
-import { BATCH_COST, BYTES_PER_VALUE } from '../imports/job';
 import { toUtf8 } from './csv/decode';
 import { csvSheetIn } from './csv/read';
 import { writeCsv, writeRejectedCsv } from './csv/write';

@@ -6,7 +6,7 @@ import { type Awaitable, andThen, isBytes, isPlainObject } from '../../base/valu
 import { refusalOfCharset } from '../../body/charset';
 import { type Content, charsetLabelOf, looksLikeJson, mediaOf, parseContent } from '../../body/content';
 import { nestKeys } from '../../body/form';
-import type { Reading } from '../../formats/format';
+import type { Reading } from '../../imports/read-all';
 import { checkDepth, holdsJson } from '../../json/parse';
 import type { Input } from '../../mapper/read/bind';
 import { Refusal } from '../../messages/refusal';

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Response } from 'express';
 import { ApiError } from '../../base/errors';
+import type { ImportJob } from '../../base/import-job';
 import { isPromise } from '../../base/values';
-import type { ImportJob } from '../../imports/job';
 import { SMALL_COST, turns } from '../../imports/turns';
 import { IMPORTS_BUSY } from '../../messages/en';
 import { Lifetime } from '../response/lifetime';

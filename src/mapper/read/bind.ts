@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { RequestPart } from '../../base/errors';
+import type { ImportJob } from '../../base/import-job';
 import { type Awaitable, andThen, memo, rethrowing } from '../../base/values';
-import type { ImportJob } from '../../imports/job';
 import type { Parsed } from '../../json/parse';
 import { Refusal, unwrapFatal } from '../../messages/refusal';
 import type { Shape } from '../../plan/model';

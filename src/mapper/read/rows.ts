@@ -1,4 +1,4 @@
-import { BATCH_ROWS } from '../../imports/job';
+import { BATCH_ROWS } from '../../base/import-job';
 import type { Parsed } from '../../json/parse';
 import { Refusal } from '../../messages/refusal';
 import type { Input } from './bind';

@@ -1,5 +1,5 @@
+import { BATCH_COST, BYTES_PER_VALUE } from '../../base/import-job';
 import { quote, shorten } from '../../base/text';
-import { BATCH_COST, BYTES_PER_VALUE } from '../../imports/job';
 import { Refusal } from '../../messages/refusal';
 import type { SheetRow } from '../cells';
 import { emptinessUnder } from '../data-rows';

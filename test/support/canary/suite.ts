@@ -3,11 +3,11 @@ import { inspect } from 'node:util';
 import { Exclude, Expose } from 'class-transformer';
 import { Equals } from 'class-validator';
 import { ApiError, annotate, ndjson, reply, route } from 'express-advice';
-import { Column, csv, xlsx } from 'express-advice/sheets';
+import { Column, csv, importOf, xlsx } from 'express-advice/sheets';
 import { expect, test } from 'vitest';
 import { onBothVersions } from '../http';
 import { randomFrom, seeds } from '../random';
-import { cellsOf, workbookOf } from '../sheets';
+import { CSV_TYPE, cellsOf, workbookOf } from '../sheets';
 import { generateClass, lazyLoads, ROLES, TRAITS } from './classes';
 import { Canaries, generateData, generateInput } from './data';
 
@@ -134,6 +134,28 @@ export function canarySuite(name, derivations = []) {
         canaries.expectNoSecretIn(text, describe(spec));
       }));
 
+    test("an import's summary echoes no hidden value", () =>
+      eachCase(100, async ({ random, view, call, describe, canaries }) => {
+        const spec = generateClass(random, { derivations, depth: 0, isInput: true });
+        const message = random.pick(['$value is wrong', ({ value }) => `${value} is wrong`]);
+        const rules = Object.fromEntries(
+          spec.fields.map(({ name }) => [name, [Column(), Equals('right', { message })]]),
+        );
+        const row = annotate(class extends spec.type {}, { ...rules, id: [Expose(), Column()] }, []);
+        const values = spec.fields.map(({ role }) => canaries.make(ROLES[role].leaves(view) && undefined));
+        const file = [
+          ['id', ...spec.fields.map(({ name }) => name)],
+          [1, ...values],
+        ].join('\n');
+        const summarize = async ({ body }) => {
+          for await (const _ of body);
+          return body.summary();
+        };
+        const { status, text } = await call({ body: importOf(row), formats: [csv()] }, summarize, file, CSV_TYPE);
+        expect(status, `${describe(spec)} ${text}`).toBe(200);
+        canaries.expectNoSecretIn(text, describe(spec));
+      }));
+
     test('no key leaves that plain res.json would not send, unless a decorator asks for it', () =>
       eachCase(200, async ({ random, view, call, describe, canaries }) => {
         const spec = generateClass(random, { derivations });
@@ -168,10 +190,11 @@ export function canarySuite(name, derivations = []) {
           [xlsx(), workbookOf({ A: cells })],
         ]);
         let bound;
-        const keep = (req) => {
-          bound = inspect(req.body, { depth: null });
+        const keep = async (req) => {
+          for await (const rows of req.body) bound = inspect(rows, { depth: null });
         };
-        const { status, text } = await call({ body: [row], formats: [format] }, keep, file, {
+        const body = random.pick([[row], importOf(row)]);
+        const { status, text } = await call({ body, formats: [format] }, keep, file, {
           'content-type': format.mediaType,
         });
         expect(status, `${describe(spec)} ${text}`).toBe(200);
