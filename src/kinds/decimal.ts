@@ -139,7 +139,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
       return { type: isInput ? ['string', 'number'] : 'string', ...text, ...range };
     },
     holds: 'decimal',
-    notation: { grouping: group, prefix: tidyPrefix },
+    notation: { scale: typeof scale === 'number' ? scale : undefined, grouping: group, prefix: tidyPrefix },
     isClearable: true,
   };
 }

@@ -83,6 +83,8 @@ export interface Calendar {
 /** How a kind's numbers are spelt, which a sheet needs to know to read other spellings. */
 export interface Notation {
   readonly isWhole?: boolean;
+  /** Its decimal places, if they are fixed. */
+  readonly scale?: number | undefined;
   /** The digits between the commas that it writes. */
   readonly grouping?: number;
   readonly prefix?: string;

@@ -40,6 +40,7 @@ export const en = {
   'date.ambiguous.cell':
     '{field} is ambiguous: {value} does not tell the day from the month, and neither the region nor the column settles it; write the year first, as in 2024-03-25',
   'date.century': '{field} is ambiguous: {value} does not tell the century; write the year in full, as in 2024-03-25',
+  'date.calendar': '{field} is ambiguous: {value} may be a Buddhist year, and no region tells; write it as 2024-03-25',
   'date.epoch': '{field} is ambiguous: {value} may be seconds or milliseconds; send 13-digit milliseconds or {example}',
   'date.zoneName': '{field} is ambiguous: {value} names its zone by an abbreviation; send an offset such as +08:00',
   'date.weekday': '{field} names the wrong day of the week in {value}',

@@ -43,6 +43,7 @@ const own: Record<MessageKey, string> = {
   'date.ambiguous.cell':
     '{field} 有歧义：{value} 分不清日和月，地区和同列其他单元格也无法确定；请把年份写在最前，例如 2024-03-25',
   'date.century': '{field} 有歧义：{value} 无法确定世纪；请写出完整年份，例如 2024-03-25',
+  'date.calendar': '{field} 有歧义：{value} 可能是佛历年份，且未设置地区；请写成 2024-03-25 的形式',
   'date.epoch': '{field} 有歧义：{value} 可能是秒，也可能是毫秒；请发送 13 位毫秒数或 {example}',
   'date.zoneName': '{field} 有歧义：{value} 使用了时区缩写；请发送偏移量，如 +08:00',
   'date.weekday': '{field} 的值 {value} 中星期与日期不符',

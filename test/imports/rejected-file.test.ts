@@ -50,6 +50,13 @@ test('its reasons are no unknown column, in whatever language they were given', 
   ]);
 });
 
+test('its reasons do not take it past maxCells', async () => {
+  const rows = [['E-mail', 'Note'], ...Array(4).fill(['nobody', 'x'])];
+  const { each } = await importer(Customer, { sheets: { maxCells: 10 } });
+  for (const upload of [rows.join('\n'), await stored({ A: rows })])
+    expect((await each((await each(upload)).file)).summary.rejected).toBe(4);
+});
+
 test('no cell of it is a formula, and each reads as it did', async () => {
   const { each } = await importer(Customer);
   const notes = {

@@ -55,6 +55,7 @@ describe('numbers', () => {
     [' $(1,250.50)', '-1250.50'],
     ['4,25 €', '4.25'],
     ['R$ 4,25', '4.25'],
+    ['R 4,25', '4.25'],
     ['CHF 4.25', '4.25'],
     ['4,25 kr.', '4.25'],
     ['kr.4,25', '4.25'],
@@ -103,6 +104,8 @@ describe('numbers', () => {
     const grouped = [AsDecimal({ grouping: true, prefix: 'Rs.' })];
     expect(await outcomes(grouped, ['Rs.1,250', '1.250'], { delimiter: ',' })).toEqual(['1250', '1.250']);
     expect(await outcomes(grouped, ['1,250'])).toEqual([AMBIGUOUS]);
+    expect(await outcomes([AsDecimal({ grouping: true })], ['35,347 kr'], { delimiter: ',' })).toEqual([AMBIGUOUS]);
+    expect(await outcomes([AsDecimal({ scale: 2 })], ['952.890'], { delimiter: ',' })).toEqual([AMBIGUOUS]);
     expect(await outcomes([AsDecimal()], ['1,250'], { delimiter: ',' })).toEqual([AMBIGUOUS]);
     expect(await (await importer(classOf({ a: [AsDecimal()], b: [AsDecimal()] }))).all('a,b\n1.250,"3,5"')).toEqual([
       AMBIGUOUS,
@@ -218,6 +221,7 @@ describe('dates', () => {
   test("a region's months and calendar are known", async () => {
     expect(await days(['25. März 2024', '25-Mrz-24', '25-Mar-24'], 'de-DE')).toEqual(Array(3).fill('2024-03-25'));
     expect(await days(['25 de marzo de 2024'], 'es-MX')).toEqual(['2024-03-25']);
+    expect(await days(['25/03/2567', '31/12/9999'])).toEqual([expect.stringMatching(/Buddhist/), '9999-12-31']);
     expect(await days(['25/03/2567'], 'th-TH')).toEqual(['2024-03-25']);
   });
 

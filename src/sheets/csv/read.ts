@@ -23,6 +23,14 @@ interface CsvRecord extends SheetRow {
   readonly end: number;
 }
 
+interface Table {
+  readonly separator: number;
+  /** The number of its first row. */
+  readonly first: number;
+  /** The column that we add to rejected rows does not count, lest it take them past the limit. */
+  readonly hasReasons: boolean;
+}
+
 /** The records of some bytes, numbered from `first`. */
 async function* recordsIn(bytes: Buffer, first: number, options: Options, parse: typeof Parse, pause: Pause) {
   const records: CsvRecord[] = [];
@@ -63,7 +71,7 @@ async function endOfContent(bytes: Buffer, separator: number, pause: Pause): Pro
 }
 
 /** Counts without keeping anything, and throws past a limit. Says whether only the parser can tell that the rest is sound. */
-async function measure(bytes: Buffer, separator: number, first: number, limits: SheetLimits, pause: Pause) {
+async function measure(bytes: Buffer, { separator, first, hasReasons }: Table, limits: SheetLimits, pause: Pause) {
   let [lines, cells, cellsBefore, isQuoted, previous] = [0, 0, 0, false, separator];
   let tooWide: number | undefined;
   for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
@@ -79,7 +87,7 @@ async function measure(bytes: Buffer, separator: number, first: number, limits: 
       }
       previous = byte;
     }
-    checkSize(lines - HEAD_ROWS, cells + lines, limits);
+    checkSize(lines - HEAD_ROWS, cells + (hasReasons ? 0 : lines), limits);
   }
   if (tooWide) throw new Refusal('file.wide', { row: tooWide }, 413);
   return isQuoted || lines > limits.maxRows;
@@ -119,6 +127,7 @@ export async function csvSheetIn(
   }
   const { delimiter, ltrim, start } = best;
   const header = finder.verify(best.header);
+  const hasReasons = finder.reasonsIn(header) !== -1;
   const separator = delimiter.charCodeAt(0);
   // It starts at the header, which is as long as most rows are.
   const table = bytes.subarray(start, await endOfContent(bytes, separator, pause));
@@ -128,7 +137,7 @@ export async function csvSheetIn(
     instruction,
     // With one column, no delimiter stands in the file to tell where it is from.
     dialect: { delimiter: header.titles.length > 1 ? delimiter : '', mayBeExport: isMarked && delimiter === ',' },
-    isDoubtful: await measure(table, separator, header.number, limits, pause),
+    isDoubtful: await measure(table, { separator, first: header.number, hasReasons }, limits, pause),
     async *rows() {
       for await (const records of recordsIn(table, header.number, { delimiter, ltrim }, parse, pause))
         yield records[0]?.number === header.number ? records.slice(1) : records;

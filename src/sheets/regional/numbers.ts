@@ -9,7 +9,8 @@ const MAX_LENGTH = 100;
 
 const PARTS = /^(.*?)([.,]?\d(?:[\d.,'’ ]*\d)?)(e[+-]?\d+)?(\D*)$/i;
 /** The cent sign is left out, since its amounts are hundredths. */
-const CURRENCY_SIGN = /^(?:[A-Z]{0,3}(?!¢)\p{Sc}|kr\.?|Fr\.|Rs\.?|zł|Kč|Ft|lei|руб\.?|元|円|원)$/u;
+const CURRENCY_SIGN =
+  /^(?:[A-Z]{0,3}(?!¢)\p{Sc}|kr\.?|Fr\.|R[Mp]?|Rs\.?|S\/|zł|Kč|Ft|lei|TL|(?:руб|лв|грн)\.?|元|円|원)$/u;
 const CURRENCY_CODES = new Set(Intl.supportedValuesOf('currency'));
 const SAME_CURRENCY: Record<string, string> = { EUR: '€', GBP: '£', '￥': '¥' };
 

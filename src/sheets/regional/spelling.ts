@@ -51,6 +51,7 @@ export interface Circumstances {
 /** It has one reading, which is the field's own. Most cells are such. */
 const PLAIN_NUMBER = /^-?\d+(?:\.(?!\d{3}$)\d+)?$/;
 const POINT_BEFORE_THREE = /^\s*-?[1-9]\d{0,2}\.\d{3}\s*$/;
+const BUDDHIST_YEAR = /^2[4-6]/;
 const ISO_DAY = /^\d{4}-/;
 
 export function spellingOf(column: SheetColumn, circumstances: Circumstances): Spelling | undefined {
@@ -101,7 +102,10 @@ function numberSpelling(
     if (only !== undefined) return values[only] as string;
 
     const sign = values[POINT]?.includes('.') ? '.' : ',';
-    const isOwn = !isMended && (sign === '.' ? !notation.isWhole : Boolean(notation.grouping));
+    const isBare = currency ? currency === ownCurrency : /^-?[\d.,]+$/.test(text.trim());
+    const fitsField = sign === '.' ? !notation.isWhole && (notation.scale ?? 3) >= 3 : Boolean(notation.grouping);
+    // The field itself would write the number so.
+    const isOwn = !isMended && isBare && fitsField;
     // An export has points whatever the region, and a region says nothing of a sign that it does not use.
     const regionHasSay =
       !(isOwn && sign === '.' && dialect.mayBeExport) &&
@@ -160,6 +164,7 @@ function dateSpelling({ kind }: SheetColumn, region: Region | undefined, context
     if (style === undefined) throw refusal('date.ambiguous');
     const isDeclared = own !== -1 && values[style] === values[own];
     if (!isDeclared && values[style]?.startsWith(NO_CENTURY)) throw refusal('date.century');
+    if (!isDeclared && !region && BUDDHIST_YEAR.test(values[style] as string)) throw refusal('date.calendar');
     const plain = (isDeclared ? declared : values[style]) + rest;
     const value = isDeclared ? text : plain;
     const needsColumn = style !== stated && onlyStyle(readings) === undefined && onlyStyle(readings, usual) !== style;

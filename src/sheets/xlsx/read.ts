@@ -102,7 +102,7 @@ class SheetReader {
 
   /** The limits count the rectangle up to the last cell that holds something. */
   async *rowsBelow(header: Header, path: string, merges = new Merges()): AsyncGenerator<SheetRow[]> {
-    const { limits } = this.settings;
+    const { limits, finder } = this.settings;
     const filler = new MergeFiller(
       merges,
       header.number,
@@ -110,11 +110,13 @@ class SheetReader {
       emptinessUnder(header),
       limits.maxCells,
     );
+    // The column that we add to rejected rows does not count, lest it take them past the limit.
+    const added = Number(finder.reasonsIn(header) !== -1);
     let width = 0;
     for await (const found of this.rowsOf(path)) {
       const rows = found.filter(({ number }) => number > header.number);
       for (const row of found) {
-        width = Math.max(width, row.cells.length);
+        width = Math.max(width, row.cells.length - added);
         checkSize(row.number - HEAD_ROWS, row.number * width, limits);
       }
       if (merges.count > 0) for (const row of rows) filler.fill(row);
