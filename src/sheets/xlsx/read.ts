@@ -134,7 +134,8 @@ class SheetReader {
     for await (const rows of this.rowsOf(path))
       for (const row of rows) {
         if (row.number > HEAD_ROWS) return head;
-        this.headCells += row.cells.length;
+        // Each row may have one more cell, for the reasons why it was rejected.
+        this.headCells += row.cells.length - 1;
         checkSize(0, this.headCells, this.settings.limits);
         head.push(headRowOf(row));
       }
