@@ -1,5 +1,16 @@
 import { IsEmail, IsOptional, Matches } from 'class-validator';
-import { AsDate, AsLong, AsString, Dict, Mask, OmitType, PageQuery, PartialType } from 'express-advice';
+import {
+  AsDate,
+  AsDecimal,
+  AsLocalDate,
+  AsLong,
+  AsString,
+  Dict,
+  Mask,
+  OmitType,
+  PageQuery,
+  PartialType,
+} from 'express-advice';
 import { Column } from 'express-advice/sheets';
 import { Text } from '../common';
 
@@ -15,7 +26,19 @@ export class NewCustomer {
   @AsString({ trim: true, case: 'upper' })
   @Dict('country', { validate: true })
   country!: string;
+  @Column('title.since')
+  @AsLocalDate()
+  @IsOptional()
+  @Matches(/^(?:19|20)/, { message: 'since.range' })
+  since?: string;
+  @Column('title.creditLimit')
+  @AsDecimal({ scale: 2, min: 0, max: '9999999999.99' })
+  @IsOptional()
+  creditLimit?: string;
 }
+
+/** The columns of the short template, and of the import that takes all rows or none. */
+export class CustomerContact extends OmitType(NewCustomer, ['since', 'creditLimit']) {}
 
 export class Customer extends NewCustomer {
   @AsLong() id!: bigint;

@@ -1,14 +1,16 @@
 import { Router } from 'express';
 import { ApiError, type Dictionary, pageOf, route } from 'express-advice';
-import { csv, xlsx } from 'express-advice/sheets';
+import { csv, importOf, xlsx } from 'express-advice/sheets';
 import { ById } from '../common';
 import { type Database, isForeignKeyViolation } from '../database/connect';
-import { Customer, CustomerChange, CustomerFilter, ListedCustomer, NewCustomer } from './dto';
+import { reportOf, UploadQuery, UploadReport, uploadFormats } from '../uploads';
+import { Customer, CustomerChange, CustomerContact, CustomerFilter, ListedCustomer, NewCustomer } from './dto';
 import {
   deleteCustomer,
   findCustomer,
   insertCustomer,
   insertCustomers,
+  insertUnknownCustomers,
   listCustomers,
   patchCustomer,
   updateCustomer,
@@ -31,13 +33,33 @@ export function customerRoutes(db: Database, dictionary: Dictionary): Router {
   const template = xlsx({ filename: 'title.customers', default: true, dropDowns: true });
   router.get(
     '/template',
+    route({ returns: [CustomerContact], formats: [template] }, () => []),
+  );
+  router.get(
+    '/upload/template',
     route({ returns: [NewCustomer], formats: [template] }, () => []),
+  );
+
+  router.post(
+    '/upload',
+    route(
+      { query: UploadQuery, body: importOf(NewCustomer), returns: UploadReport, formats: uploadFormats },
+      async ({ body }) => {
+        // A transaction for each batch: the loop loads dictionaries, which on PGlite would wait for one around it.
+        for await (const customers of body) {
+          const known = await db.transaction((queries) => insertUnknownCustomers(queries, customers));
+          for (const customer of known) body.reject(customer, 'customer.exists', { field: 'email' });
+          await dictionary.invalidate('customer');
+        }
+        return reportOf(body);
+      },
+    ),
   );
 
   router.post(
     '/import',
     route(
-      { body: [NewCustomer], returns: { count: Number }, formats: [xlsx(), csv()], status: 201 },
+      { body: [CustomerContact], returns: { count: Number }, formats: [xlsx(), csv()], status: 201 },
       async ({ body }) => {
         await insertCustomers(db, body);
         await dictionary.invalidate('customer');
@@ -67,7 +89,7 @@ export function customerRoutes(db: Database, dictionary: Dictionary): Router {
   router.put(
     '/:id',
     route({ params: ById, body: NewCustomer, returns: Customer }, async ({ params: { id }, body }) => {
-      const customer = (await updateCustomer(db, id, body)) ?? missing(id);
+      const customer = (await db.transaction((queries) => updateCustomer(queries, id, body))) ?? missing(id);
       await forgetName(id);
       return customer;
     }),

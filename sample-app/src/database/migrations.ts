@@ -36,6 +36,11 @@ const MIGRATIONS: ((db: Queries) => Promise<void>)[] = [
     await db.query('ALTER TABLE dictionary_entries ADD COLUMN extra jsonb');
     await seedColors(db);
   },
+  async (db) => {
+    await db.query('ALTER TABLE customers ADD COLUMN since date, ADD COLUMN credit_limit numeric(12, 2)');
+    await db.query('CREATE INDEX ON customers (lower(email))');
+    await db.query('CREATE INDEX ON customers (lower(name))');
+  },
 ];
 
 const MIGRATION_LOCK = 20_240_305;

@@ -1,8 +1,8 @@
 import type { DictionaryOptions, Entry } from 'express-advice';
 import type { Queries } from '../database/connect';
 
-/** Small dictionaries are loaded whole. Customers are too many for that, so their names are looked up by id. */
-export function labelSources(db: Queries): Pick<DictionaryOptions, 'source' | 'lookups'> {
+/** Small dictionaries are loaded whole. Customers are too many for that, so they are looked up by id or by name. */
+export function labelSources(db: Queries): Pick<DictionaryOptions, 'source' | 'lookups' | 'lookupsByLabel'> {
   return {
     source: (type, { locale }) =>
       db.query<Entry>(
@@ -15,6 +15,15 @@ export function labelSources(db: Queries): Pick<DictionaryOptions, 'source' | 'l
         db.query<Entry>('SELECT id::text AS code, name AS label FROM customers WHERE id = ANY($1::text[]::bigint[])', [
           ids,
         ]),
+    },
+    lookupsByLabel: {
+      // No LIMIT: a name that two customers share must not look like one customer's.
+      customer: (names) =>
+        db.query<Entry>(
+          'SELECT id::text AS code, name AS label FROM customers WHERE lower(name) IN (SELECT lower(unnest($1::text[])))',
+          // PostgreSQL fails on a NUL, and no stored name has one.
+          [names.filter((name) => !name.includes('\0'))],
+        ),
     },
   };
 }

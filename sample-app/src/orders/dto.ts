@@ -100,3 +100,9 @@ export class OrderSearch extends OmitType(OrderFilter, ['page', 'size', 'offset'
 
 /** An order as a row of a sheet, with its id first. */
 export class OrderLine extends IntersectionType(PickType(Order, ['id']), Order) {}
+
+/** A row of the export that comes back. A blank cell changes nothing. */
+export class OrderLineChange extends IntersectionType(
+  PickType(Order, ['id']),
+  OmitType(OrderChange, ['items', 'note']),
+) {}

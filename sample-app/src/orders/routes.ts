@@ -1,9 +1,10 @@
 import { Router } from 'express';
 import { ApiError, ndjson, pageOf, route } from 'express-advice';
-import { csv, xlsx } from 'express-advice/sheets';
+import { csv, importOf, xlsx } from 'express-advice/sheets';
 import { ById } from '../common';
 import { type Database, isForeignKeyViolation, type Queries } from '../database/connect';
-import { NewOrder, Order, OrderChange, OrderFilter, OrderLine, OrderSearch } from './dto';
+import { reportOf, UploadQuery, UploadReport, uploadFormats } from '../uploads';
+import { NewOrder, Order, OrderChange, OrderFilter, OrderLine, OrderLineChange, OrderSearch } from './dto';
 import { allOrders, deleteOrder, findOrder, insertOrder, listOrders, patchOrder, updateOrder } from './store';
 
 function missing(id: bigint): never {
@@ -30,6 +31,22 @@ export function orderRoutes(db: Database): Router {
   router.get(
     '/export',
     route({ query: OrderSearch, returns: [OrderLine], formats }, (req) => allOrders(db, req.query)),
+  );
+
+  router.post(
+    '/upload',
+    route(
+      { query: UploadQuery, body: importOf(OrderLineChange), returns: UploadReport, formats: uploadFormats },
+      async ({ body }) => {
+        for await (const lines of body) {
+          for (const line of lines) {
+            const order = await save(line, (queries) => patchOrder(queries, line.id, line));
+            if (!order) body.reject(line, 'order.missing', { field: 'id', params: { id: line.id } });
+          }
+        }
+        return reportOf(body);
+      },
+    ),
   );
 
   router.post(
