@@ -1,7 +1,8 @@
 import { call, load } from './api.mjs';
+import { showCustomers, uploadCustomers } from './customers.mjs';
 import { element, fillSelect, showOutcome } from './dom.mjs';
 import { editOrder } from './edit.mjs';
-import { download, importCustomers } from './files.mjs';
+import { download } from './files.mjs';
 
 const PAGE_SIZE = 7;
 
@@ -107,7 +108,7 @@ async function saveEntry() {
   const path = `/api/dictionaries/${type.value}/${encodeURIComponent(code.value)}`;
   const answer = await call('PUT', path, { body: { label: label.value, disabled: disabled.checked }, show: true });
   showOutcome(entryForm, answer, 'Saved');
-  if (answer.success) await Promise.all([showOrders({ show: false }), showLists()]);
+  if (answer.success) await Promise.all([showOrders({ show: false }), showCustomers(), showLists()]);
 }
 
 function turnTo(number) {
@@ -139,7 +140,7 @@ function on(target, type, action) {
   });
 }
 
-const showAll = () => Promise.all([showOrders(), showLists()]);
+const showAll = () => Promise.all([showOrders(), showCustomers(), showLists()]);
 
 on(byId('language'), 'change', showAll);
 on(byId('zone'), 'change', showOrders);
@@ -149,12 +150,15 @@ on(byId('next'), 'click', () => turnTo(page + 1));
 for (const header of document.querySelectorAll('[data-sort]')) on(header, 'click', () => sortBy(header));
 on(byId('export'), 'click', () => download(`/api/orders/export?${new URLSearchParams(search())}`));
 on(byId('template'), 'click', () => download('/api/customers/template'));
+on(byId('full-template'), 'click', () => download('/api/customers/upload/template'));
 on(byId('import'), 'click', () => byId('file').click());
 on(byId('file'), 'change', async () => {
   const [file] = byId('file').files;
   // So that the same file can be chosen again once it is mended.
   byId('file').value = '';
-  if (file) await importCustomers(file).then(showLists);
+  if (!file) return;
+  await uploadCustomers(file);
+  await Promise.all([showCustomers(), showLists()]);
 });
 on(orderForm, 'submit', createOrder);
 on(entryForm, 'submit', saveEntry);

@@ -1,15 +1,20 @@
 import { audienceHeaders } from './api.mjs';
-import { element } from './dom.mjs';
 
 const byId = (id) => document.getElementById(id);
 
 /** Shows a transfer's state. With `share` null, the bar shows that its end is not known; with none, there is no bar. */
-function showProgress(text, share, className = '') {
+export function showProgress(text, share, className = '') {
   const bar = byId('progress');
   bar.hidden = share === undefined;
   if (typeof share === 'number') bar.value = share;
   else bar.removeAttribute('value');
   Object.assign(byId('transfer'), { textContent: text, className });
+}
+
+export function save(blob, name) {
+  const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
 /** Saves a file only when all of it has arrived. */
@@ -28,9 +33,7 @@ export async function download(path) {
     });
     const file = await new Response(response.body.pipeThrough(counting)).blob();
     const name = decodeURIComponent(/(?:UTF-8''|")([^"']+)"?$/.exec(response.headers.get('Content-Disposition'))[1]);
-    const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(file), download: name });
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+    save(file, name);
     showProgress(`Saved ${name}`, undefined, 'done');
   } catch (error) {
     showProgress(`Nothing was saved: ${error.message}`, undefined, 'error');
@@ -38,7 +41,7 @@ export async function download(path) {
 }
 
 /** fetch does not tell how far an upload has come. */
-function post(path, file) {
+export function post(path, file) {
   return new Promise((resolve) => {
     const request = new XMLHttpRequest();
     request.open('POST', path);
@@ -50,24 +53,4 @@ function post(path, file) {
     request.onloadend = () => resolve(request.response ?? { message: 'The server could not be reached' });
     request.send(file);
   });
-}
-
-/** Imports a file of customers, and lists the cells that were refused. */
-export async function importCustomers(file) {
-  showProgress('Sending…', 0);
-  const { success, message, data, errors = [] } = await post('/api/customers/import', file);
-  const placed = errors.filter(({ row }) => row);
-  const rowOf = (issue) =>
-    element(
-      'tr',
-      '',
-      ...[issue.cell ?? issue.row, issue.column ?? '', issue.message].map((text) => element('td', '', text)),
-    );
-  byId('refused').tBodies[0].replaceChildren(...placed.map(rowOf));
-  byId('refused').hidden = placed.length === 0;
-  showProgress(
-    success ? `Imported: ${data.count}` : `Nothing was imported. ${message}`,
-    undefined,
-    success ? 'done' : 'error',
-  );
 }
