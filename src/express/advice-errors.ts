@@ -36,6 +36,9 @@ const STALE_HEADERS = [
   'Location',
 ];
 
+const MULTER_CODES =
+  /^(?:LIMIT_(?:PART_COUNT|FILE_(?:SIZE|COUNT)|FIELD_(?:KEY|VALUE|COUNT)|UNEXPECTED_FILE)|MISSING_FIELD_NAME)$/;
+
 /** Answers unknown routes and errors in the envelope. Mount it last: `app.use(adviceErrors())`. */
 export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler, ErrorRequestHandler] {
   within('adviceErrors()', () => checkOptions(options, { onError: is.function }));
@@ -123,7 +126,10 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
 function showable(error: unknown, { caller, res }: Step): ApiError | undefined {
   if (error instanceof ApiError) return error;
   if (!isObject(error)) return undefined;
-  const { status, expose, message, headers, type, body } = error;
+  const { status, expose, message, headers, type, body, code } = error;
+  // multer's refusals have no status.
+  if (error instanceof Error && MULTER_CODES.test(String(code)))
+    return new ApiError(/UNEXPECTED|MISSING/.test(String(code)) ? 400 : 413, error.message);
   if (typeof status !== 'number' || !Number.isInteger(status) || status < 400 || status > 499) return undefined;
   if (error instanceof URIError) return caller.errorFor(new Refusal('charset.bytes', { charset: 'UTF-8' }), 'params');
   if (typeof expose !== 'boolean') return undefined;

@@ -22,7 +22,7 @@ export function withReasons({ packed, reasons }: RejectedRow): string {
 /** JSON text, with each number as the client wrote it. */
 function textOf(value: unknown, digits: Digits | undefined, holder?: object, key: string | number = ''): string {
   if (typeof value === 'bigint') return String(value);
-  if (typeof value === 'number' && Number.isFinite(value)) return digits?.of(value, holder, key) ?? String(value);
+  if (typeof value === 'number') return digits?.of(value, holder, key) ?? JSON.stringify(value);
   if (Array.isArray(value)) return `[${value.map((item, index) => textOf(item, digits, value, index)).join(',')}]`;
   if (!isPlainObject(value)) return JSON.stringify(value) ?? 'null';
   const members = Object.entries(value).filter(([, member]) => member !== undefined);

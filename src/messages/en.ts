@@ -38,9 +38,9 @@ export const en = {
   'date.impossible': '{field} is not a real date or time: {value} does not exist',
   'date.ambiguous': '{field} is ambiguous: {value} does not tell the day from the month; send it as {example}',
   'date.ambiguous.cell':
-    '{field} is ambiguous: {value} does not tell the day from the month, and neither the region nor the column settles it; write the year first, as in 2024-03-25',
+    '{field} is ambiguous: {value} does not tell which number is the day, and neither the region nor the column settles it; write the year first, as in 2024-03-25',
   'date.century': '{field} is ambiguous: {value} does not tell the century; write the year in full, as in 2024-03-25',
-  'date.calendar': '{field} is ambiguous: {value} may be a Buddhist year, and no region tells; write it as 2024-03-25',
+  'date.calendar': '{field} is ambiguous: {value} may have the year of another calendar; write it as 2024-03-25',
   'date.epoch': '{field} is ambiguous: {value} may be seconds or milliseconds; send 13-digit milliseconds or {example}',
   'date.zoneName': '{field} is ambiguous: {value} names its zone by an abbreviation; send an offset such as +08:00',
   'date.weekday': '{field} names the wrong day of the week in {value}',
@@ -103,6 +103,7 @@ export const en = {
   'file.sheet': 'The workbook has no sheet named {name}; it has {choices}',
   'file.quote': 'A quotation mark in row {row} is never closed; close it, or double it if it is text',
   'file.ragged': 'Row {row} has more cells than the header; put quotes around text that holds the separator',
+  'file.unsplit': 'Row {row} is all in its first cell; part its cells as those of the header are',
   'file.wide': 'Row {row} holds more than a spreadsheet can; look for a missing line break or quotation mark',
   'charset.file': 'The file is not UTF-8 text; save it as CSV UTF-8, or name its charset in Content-Type',
   'charset.upload': 'The file is not UTF-8 text; save it as CSV UTF-8',
@@ -112,6 +113,9 @@ export const en = {
   'column.missing': 'The column {field} is missing',
   'column.twice': 'The column {field} is there more than once',
   'column.unknown': 'The column {field} is not known; remove it, or give it one of the titles {choices}',
+  'column.again': 'Row {row} has the titles again, in another order; put all the rows under one header',
+  'column.spread':
+    'The title {field} is merged across several columns, so {cell} cannot be placed; give each column a title of its own',
   'column.reasons': 'Why the row was rejected',
   'cell.rounded': '{field} was rounded by the spreadsheet to {sent}; format the column as text, and enter it again',
   'cell.point':
@@ -127,7 +131,7 @@ export const en = {
   'cell.early': '{field} is a time alone, or a date before March 1900; enter it as text, such as 1899-03-25',
   'cell.error': '{field} holds the error {sent}; mend its formula',
   'cell.formula': '{field} is a formula with no stored result; open the file in a spreadsheet and save it',
-  'cell.total': 'Row {row} adds up the rows above it; delete the row',
+  'cell.total': 'Row {row} adds up other rows; delete it, or if it is data, type the value in the place of the sum',
   'dict.rival': '{field} could mean several entries; enter one such as {choices}',
   'dict.unknown': '{field} is not a known name or code: {sent}',
   'dict.lookup': '{field} is not a known code; this column takes the code, not the label',

@@ -1,5 +1,6 @@
 import { isBlank } from '../mapper/read/containers';
-import type { Refusal } from '../messages/refusal';
+import { Refusal } from '../messages/refusal';
+import { isoText } from '../time/formats';
 
 /** How a workbook shows a cell. */
 export interface CellFormat {
@@ -36,12 +37,20 @@ export interface SheetRow {
   /** As a spreadsheet numbers it. */
   readonly number: number;
   readonly cells: (FoundCell | undefined)[];
-  /** The index of a cell that adds up its own column. */
-  readonly sumAt?: number | undefined;
+  /** The indexes of its formulas, and of those among them that add up their own column. */
+  readonly formulas?: readonly number[] | undefined;
+  readonly sums?: readonly number[] | undefined;
 }
 
 export function isBlankCell(cell: FoundCell | undefined): cell is null | undefined {
   return cell === null || cell === undefined || isBlank(cell);
+}
+
+/** What a cell holds, as text. */
+export function textOfCell(cell: FoundCell | undefined): string {
+  if (cell instanceof Refusal) return String(cell.params.sent ?? '#N/A');
+  if (cell instanceof DateCell) return isoText(cell.local, cell.parts);
+  return cell instanceof NumberCell ? cell.digits : String(cell ?? '');
 }
 
 /** The day of a cell that holds only a time. */
@@ -49,6 +58,9 @@ export const DAY_ZERO = Date.UTC(1899, 11, 30);
 
 /** Before this day, spreadsheets disagree about what a date's number means. */
 export const FIRST_DAY = Date.UTC(1900, 2, 1);
+
+/** The number of the last day that a date cell can hold. */
+export const LAST_SERIAL = 2_958_465;
 
 /** The digits that a spreadsheet keeps of a number. */
 export const KEPT_DIGITS = 15;

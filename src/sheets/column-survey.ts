@@ -1,7 +1,8 @@
 import type { SheetRow } from './cells';
 import { unguarded } from './guards';
+import type { Evidence, Spelling } from './regional/context';
+import { hasDecimalComma } from './regional/number-spelling';
 import { ColumnHabits } from './regional/readings';
-import { type Evidence, hasDecimalComma, type Spelling } from './regional/spelling';
 import type { Dialect } from './sheet';
 
 /** What only all the rows together can tell. */
@@ -24,7 +25,8 @@ export async function surveyOf(
   let leastCells = Number.POSITIVE_INFINITY;
   for await (const rows of batches)
     for (const { cells } of rows) {
-      leastCells = Math.min(leastCells, cells.length);
+      // A line with no delimiter is a note, such as "End of report".
+      if (cells.length > 1 || delimiter === '') leastCells = Math.min(leastCells, cells.length);
       for (const { spelling, index, habits } of columns) {
         const cell = cells[index];
         const readings =

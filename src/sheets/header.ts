@@ -6,8 +6,7 @@ import { readVariantOf } from '../mapper/read/bind';
 import type { MessageKey } from '../messages/en';
 import { Refusal } from '../messages/refusal';
 import type { Member } from '../plan/layout';
-import { isoText } from '../time/formats';
-import { DateCell, FIRST_DAY, type FoundCell, lettersOf, MOST_COLUMNS, NumberCell, type SheetRow } from './cells';
+import { type FoundCell, lettersOf, MOST_COLUMNS, type SheetRow, textOfCell } from './cells';
 import { columnsOf, exportedMembersOf, type SheetColumn, titleOf } from './columns';
 import { everyLanguage } from './labels';
 
@@ -18,6 +17,8 @@ export interface Header {
   readonly columns: readonly (SheetColumn | undefined)[];
   readonly titles: readonly string[];
   readonly matches: number;
+  /** Where a file of rejected rows has its reasons. Only a verified header says so. */
+  readonly reasonsAt?: number | undefined;
 }
 
 /** A row near the top, as the titles that it would give. */
@@ -31,10 +32,7 @@ const MOST_HEADER_ROWS = 3;
 
 function titleIn(cell: FoundCell | undefined): string {
   // The copy lets go of a long cell, of which a slice would keep the whole.
-  if (typeof cell === 'string') return ` ${cell.trim().slice(0, LONGEST_TITLE)}`.slice(1);
-  if (cell instanceof DateCell && cell.local >= FIRST_DAY && cell.local < 2.5e14)
-    return isoText(cell.local, cell.parts);
-  return cell instanceof NumberCell ? cell.digits : '';
+  return cell === undefined ? '' : ` ${textOfCell(cell).trim().slice(0, LONGEST_TITLE)}`.slice(1);
 }
 
 export function headRowOf({ number, cells }: SheetRow): HeadRow {
@@ -82,7 +80,8 @@ export class HeaderFinder {
     let best: Header | undefined;
     let candidates: (Header | undefined)[] = singles;
     for (let height = 1; height <= MOST_HEADER_ROWS; height++) {
-      for (const header of candidates) if (header && header.matches > (best?.matches ?? 0)) best = header;
+      for (const header of candidates)
+        if (header && header.matches > 0 && (!best || this.beats(header, best, singles))) best = header;
       const taller: (Header | undefined)[] = [];
       for (const [index, upper] of candidates.entries()) {
         await this.pause();
@@ -120,11 +119,19 @@ export class HeaderFinder {
       ),
     ];
     if (issues.length > 0) throw new BindingError(issues.slice(0, this.caller.settings.limits.issues));
-    return header;
+    const reasonsAt = this.reasonsIn(header);
+    return reasonsAt === -1 ? header : { ...header, reasonsAt };
   }
 
-  /** Where a file of rejected rows has its reasons, or -1. */
-  reasonsIn({ titles, columns }: Header): number {
+  /** Whether the columns have their very titles, in the order of the class. */
+  isAsExported({ columns, titles }: Header): boolean {
+    const positions = columns.flatMap((column) => (column ? this.columns.indexOf(column) : []));
+    const isTitled = (column: SheetColumn | undefined, index: number) =>
+      !column || this.languages.some((language) => titleOf(column.member, language) === titles[index]);
+    return columns.every(isTitled) && positions.every((position, index) => position > (positions[index - 1] ?? -1));
+  }
+
+  private reasonsIn({ titles, columns }: Header): number {
     const known = this.languages.map((language) => folded(language.say('column.reasons', {})));
     return titles.findIndex((title, index) => title !== '' && !columns[index] && known.includes(folded(title)));
   }
@@ -142,6 +149,20 @@ export class HeaderFinder {
     const namesOf = (member: Member) => [member.name, ...this.languages.map((language) => titleOf(member, language))];
     const exported = new Set(exportedMembersOf(this.details).flatMap(namesOf).map(folded));
     return this.ignoredIn(header).filter((index) => !exported.has(folded(header.titles[index] as string)));
+  }
+
+  /** Above a table there may be a line such as `Name: Q1 orders`, whose label is a column's title by chance. */
+  private beats(header: Header, earlier: Header, rows: readonly Header[]): boolean {
+    const isWhole = ({ columns }: Header) =>
+      this.columns.every((column) => !column.isRequired || columns.includes(column));
+    const isBeforeGap = ({ number }: Header) =>
+      !rows.some((row) => row.number === number + 1 && row.titles.some(Boolean));
+    const lead =
+      Number(isFormLine(earlier)) - Number(isFormLine(header)) ||
+      header.matches - earlier.matches ||
+      Number(isWhole(header)) - Number(isWhole(earlier));
+    const width = ({ titles }: Header) => titles.filter(Boolean).length;
+    return lead === 0 ? isBeforeGap(earlier) && !isBeforeGap(header) && width(header) > 1 : lead > 0;
   }
 
   private named(title: string): SheetColumn | undefined {
@@ -171,6 +192,14 @@ export class HeaderFinder {
     }
     return this.headerOf(lower.number, titles);
   }
+}
+
+/** Whether each title that it has is a label with a colon, followed by its value. */
+function isFormLine({ titles, columns }: Header): boolean {
+  const isLabel = (index: number) => /[:：]$/.test(titles[index] ?? '');
+  return columns.every(
+    (column, index) => !column || (isLabel(index) && Boolean(titles[index + 1]) && !isLabel(index + 1)),
+  );
 }
 
 /** Whether a row names the same columns again in other words, as in a second language. */

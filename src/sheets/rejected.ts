@@ -1,8 +1,9 @@
 import { shorten } from '../base/text';
 import type { RejectedRow } from '../imports/row-file';
+import type { MessageKey } from '../messages/en';
 import { Refusal } from '../messages/refusal';
-import { type CellFormat, DateCell, type FoundCell, isBlankCell, NumberCell, type SheetRow } from './cells';
-import { isNumeric } from './columns';
+import { type CellFormat, DateCell, type FoundCell, isBlankCell, NumberCell, type SheetRow, textOfCell } from './cells';
+import { isNumeric, type SheetColumn } from './columns';
 import type { RejectedCells, RejectedSheet, Sheet } from './sheet';
 
 type PackedCell =
@@ -19,7 +20,7 @@ const LONGEST_REASONS = 4000;
 function packed(cell: FoundCell | undefined): PackedCell {
   if (cell instanceof NumberCell) return ['number', cell.digits, cell.format?.code];
   if (cell instanceof DateCell) return ['date', cell.local, cell.format?.code];
-  return cell instanceof Refusal ? ['error', String(cell.params.sent ?? '#N/A')] : (cell ?? null);
+  return cell instanceof Refusal ? ['error', textOfCell(cell)] : (cell ?? null);
 }
 
 function unpacked(cell: PackedCell): FoundCell {
@@ -32,21 +33,30 @@ function unpacked(cell: PackedCell): FoundCell {
 /** Lays out a sheet's rejected rows: the header, the cells as they were typed, and the reasons last. */
 export class RejectedLayout {
   private readonly titles: string[];
+  /** Where the sheet has the reasons of an earlier import, which the new ones replace, or -1. */
+  private readonly reasonsAt: number;
   private width: number;
 
-  /** `reasonsAt` is where the sheet has the reasons of an earlier import, which the new ones replace, or -1. */
-  constructor(
-    private readonly sheet: Sheet,
-    private readonly reasonsAt: number,
-  ) {
-    this.titles = sheet.header.titles.filter((_, index) => index !== reasonsAt);
+  constructor(private readonly sheet: Sheet) {
+    const { titles, reasonsAt = -1 } = sheet.header;
+    const end = reasonsAt === -1 ? titles.length : titles.findLastIndex(Boolean) + 1;
+    this.reasonsAt = reasonsAt;
+    this.titles = titles.slice(0, end).filter((_, index) => index !== reasonsAt);
     this.width = this.titles.length;
   }
 
   /** A row that is too long keeps all its cells, which push its reasons to the right, so that it stays too long. */
-  pack({ cells, sumAt }: SheetRow, isTooLong: boolean): PackedCell[] {
-    const kept = Array.from(cells, (cell, index) => packed(index === sumAt ? new Refusal('cell.total') : cell));
-    if (this.reasonsAt !== -1) kept.splice(isTooLong ? -1 : this.reasonsAt, 1);
+  pack({ cells, sums }: SheetRow, fault: MessageKey | undefined): PackedCell[] {
+    const isTooLong = fault === 'file.ragged';
+    const kept = Array.from(cells, (cell, index) =>
+      packed(fault === 'cell.total' && sums?.includes(index) ? new Refusal(fault) : cell),
+    );
+    const last = () =>
+      Math.max(
+        this.reasonsAt,
+        cells.findLastIndex((cell) => !isBlankCell(cell)),
+      );
+    if (this.reasonsAt !== -1) kept.splice(isTooLong ? last() : this.reasonsAt, 1);
     while (!isTooLong && kept.length > this.titles.length && isBlankCell(kept.at(-1) as FoundCell)) kept.pop();
     if (!isTooLong) this.width = Math.max(this.width, kept.length);
     return kept;
@@ -88,6 +98,6 @@ export class RejectedLayout {
 }
 
 /** A long is text, lest the spreadsheet round what is typed into it. */
-function isTyped(column: NonNullable<Sheet['header']['columns'][number]>): boolean {
+function isTyped(column: SheetColumn): boolean {
   return column.kind?.calendar !== undefined || (isNumeric(column) && column.kind?.holds !== 'long');
 }

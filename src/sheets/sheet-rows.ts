@@ -1,19 +1,23 @@
 import { BATCH_CHARACTERS, BATCH_ROWS, type ImportJob } from '../base/import-job';
 import { shorten } from '../base/text';
-import { type Fields, isObject } from '../base/values';
+import { type Fields } from '../base/values';
 import { type Place, type RejectedRow, type RowBatch, RowFile, type SentRow } from '../imports/row-file';
 import type { CallerContext } from '../mapper/caller';
+import type { MessageKey } from '../messages/en';
 import { Refusal } from '../messages/refusal';
-import { isBlankCell, lettersOf, type SheetRow } from './cells';
+import { AdvisedRows } from './advised-rows';
+import { isBlankCell, lettersOf, type SheetRow, textOfCell } from './cells';
 import { type Survey, surveyOf } from './column-survey';
 import type { SheetColumn } from './columns';
-import { dataRowsOf, overflows } from './data-rows';
+import { dataRowsOf } from './data-rows';
 import type { HeaderFinder } from './header';
 import { resolveLookups } from './lookups';
 import type { SheetLimits } from './options';
+import type { Evidence, Spelling } from './regional/context';
 import type { Region } from './regional/region';
-import { type Evidence, Settled, type Spelling, spellingOf } from './regional/spelling';
+import { spellingOf } from './regional/spelling';
 import { RejectedLayout } from './rejected';
+import { RowJudge } from './row-faults';
 import type { Sheet } from './sheet';
 import { type ValueReader, valueReader } from './values';
 
@@ -31,8 +35,6 @@ interface Reader extends ValueReader {
   readonly name: string;
   readonly spelling: Spelling | undefined;
   evidence(): Evidence;
-  /** What each text that the hooks have been shown as it was typed means. */
-  readonly meanings: Map<string, unknown>;
 }
 
 /** Thrown by a cell that cannot be read until all the rows have been surveyed. Few files have one, and only those pay. */
@@ -43,8 +45,9 @@ export class SheetRows extends RowFile {
   override readonly isSheet = true;
   override readonly sheetName: string | undefined;
   override readonly ignoredColumns: readonly string[];
-  private readonly reasonsAt: number;
+  private readonly judge: RowJudge;
   private readonly layout: RejectedLayout;
+  private readonly advised = new AdvisedRows();
   private readers: readonly Reader[] = [];
   private survey: Survey | undefined;
 
@@ -56,8 +59,8 @@ export class SheetRows extends RowFile {
     const { header } = sheet;
     this.sheetName = sheet.name;
     this.ignoredColumns = settings.finder.ignoredIn(header).map((index) => shorten(header.titles[index] as string));
-    this.reasonsAt = settings.finder.reasonsIn(header);
-    this.layout = new RejectedLayout(sheet, this.reasonsAt);
+    this.judge = new RowJudge(sheet);
+    this.layout = new RejectedLayout(sheet);
   }
 
   static async open(sheet: Sheet, settings: SheetSettings): Promise<SheetRows> {
@@ -84,15 +87,8 @@ export class SheetRows extends RowFile {
     if (batch.length > 0) yield await this.batchOf(batch, isAdvised);
   }
 
-  /** A hook may itself turn `1.250,50` into a number, so it is given the text as typed. What it has left so is read now. */
-  override async afterHooks(rows: readonly unknown[]): Promise<void> {
-    for (const { name, meanings } of this.readers) {
-      if (meanings.size === 0) continue;
-      await this.settings.job.giveWay();
-      for (const row of rows)
-        if (isObject(row) && meanings.has(row[name] as string)) row[name] = meanings.get(row[name] as string);
-      meanings.clear();
-    }
+  override afterHooks(rows: readonly unknown[]): Promise<void> {
+    return this.advised.finish(rows, () => this.settings.job.giveWay());
   }
 
   override locate(row: number | undefined, name: unknown): Place {
@@ -107,15 +103,14 @@ export class SheetRows extends RowFile {
 
   private async readerOf(column: SheetColumn, index: number): Promise<Reader> {
     const { caller, region } = this.settings;
-    const { dialect } = this.sheet;
+    const { dialect, header } = this.sheet;
     return {
       ...(await valueReader(column, dialect, caller)),
       column,
       index,
       name: column.member.name,
-      spelling: spellingOf(column, { caller, region, dialect, isMended: this.reasonsAt !== -1 }),
+      spelling: spellingOf(column, { caller, region, dialect, isMended: header.reasonsAt !== undefined }),
       evidence: () => this.surveyed().evidence[index] as Evidence,
-      meanings: new Map(),
     };
   }
 
@@ -135,7 +130,9 @@ export class SheetRows extends RowFile {
     await job.giveWay();
     let rows: (Fields | Refusal)[];
     try {
-      rows = found.map((row) => this.faultOf(row) ?? this.objectOf(row, isAdvised));
+      rows = found.map(
+        (row) => this.judge.faultOf(row, () => this.surveyed().leastCells) ?? this.objectOf(row, isAdvised),
+      );
     } catch (error) {
       if (error !== UNSURVEYED) throw error;
       await this.takeSurvey();
@@ -143,20 +140,24 @@ export class SheetRows extends RowFile {
     }
     const objects = rows.filter((row): row is Fields => !(row instanceof Refusal));
     await Promise.all(this.readers.map(({ column }) => resolveLookups(column, objects, caller)));
+    if (isAdvised) this.showRefused(rows, found);
     const sent = found.map((row, at): SentRow => {
-      const isTooLong = rows[at] instanceof Refusal && row.sumAt === undefined;
-      return { number: row.number, pack: packer(this.layout, row, isTooLong) };
+      const fault = rows[at];
+      return { number: row.number, pack: packer(this.layout, row, fault instanceof Refusal ? fault.key : undefined) };
     });
     return { rows, sent };
   }
 
-  private faultOf(row: SheetRow): Refusal | undefined {
-    const { header, dialect } = this.sheet;
-    if (row.sumAt !== undefined) return new Refusal('cell.total', { row: row.number });
-    // An unquoted separator has moved the cells after it. Blank ones at the end are harmless only if every row has them.
-    const isLonger = dialect.delimiter !== undefined && row.cells.length > header.columns.length;
-    const isMoved = isLonger && (overflows(row, this.sheet) || row.cells.length > this.surveyed().leastCells);
-    return isMoved ? new Refusal('file.ragged', { row: row.number }) : undefined;
+  /** Puts each refused cell's text in the place of its Refusal, for the hooks. */
+  private showRefused(rows: readonly (Fields | Refusal)[], found: readonly SheetRow[]): void {
+    for (const [at, row] of rows.entries()) {
+      if (row instanceof Refusal) continue;
+      this.advised.add(row);
+      for (const { name, index } of this.readers) {
+        const value = row[name];
+        if (value instanceof Refusal) this.advised.refuse(row, name, textOfCell(found[at]?.cells[index]), value);
+      }
+    }
   }
 
   private objectOf({ cells }: SheetRow, isAdvised: boolean): Fields {
@@ -165,7 +166,10 @@ export class SheetRows extends RowFile {
       const cell = cells[reader.index];
       if (isBlankCell(cell)) continue;
       try {
-        object[reader.name] = typeof cell === 'string' ? ofText(reader, cell, cells, isAdvised) : reader.read(cell);
+        object[reader.name] =
+          typeof cell === 'string'
+            ? ofText(reader, cell, cells, isAdvised ? this.advised : undefined)
+            : reader.read(cell);
       } catch (refusal) {
         if (!(refusal instanceof Refusal)) throw refusal;
         object[reader.name] = refusal;
@@ -176,26 +180,23 @@ export class SheetRows extends RowFile {
 }
 
 /** Made here, it keeps one row alive and not its whole batch. */
-function packer(layout: RejectedLayout, row: SheetRow, isTooLong: boolean): () => unknown {
-  return () => layout.pack(row, isTooLong);
+function packer(layout: RejectedLayout, row: SheetRow, fault: MessageKey | undefined): () => unknown {
+  return () => layout.pack(row, fault);
 }
 
-function ofText(reader: Reader, cell: string, cells: SheetRow['cells'], isAdvised: boolean): unknown {
+/** `advised` is given if hooks are going to see the row. */
+function ofText(reader: Reader, cell: string, cells: SheetRow['cells'], advised: AdvisedRows | undefined): unknown {
   const typed = reader.textOf(cell);
   if (typed === '') return undefined;
   if (!reader.spelling) return reader.read(typed);
-  let meaning: unknown;
   try {
-    const read = reader.spelling.read(typed, reader.evidence);
-    if (read instanceof Settled) cells[reader.index] = read.alone;
-    const text = read instanceof Settled ? read.value : read;
-    if (text !== typed) reader.checkRespelt(text, typed);
-    meaning = reader.read(text);
-    if (!isAdvised || text === typed) return meaning;
+    const keepAs = (kept: string) => void cells.splice(reader.index, 1, kept);
+    const text = reader.spelling.read(typed, { evidence: reader.evidence, keepAs });
+    if (text === typed) return reader.read(text);
+    reader.checkRespelt(text, typed);
+    return advised ? advised.defer(reader.name, typed, reader.read(text)) : reader.read(text);
   } catch (refusal) {
-    if (!isAdvised || !(refusal instanceof Refusal)) throw refusal;
-    meaning = refusal;
+    if (!advised || !(refusal instanceof Refusal)) throw refusal;
+    return advised.defer(reader.name, typed, refusal);
   }
-  reader.meanings.set(typed, meaning);
-  return typed;
 }

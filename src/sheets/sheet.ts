@@ -5,8 +5,8 @@ import type { Header } from './header';
 export interface Dialect {
   /** What stands between the cells of a CSV file, or nothing if it has one column. Every cell of such a file is text. */
   readonly delimiter?: string;
-  /** It has a byte-order mark, and nothing but commas between its cells, as our own exports have. */
-  readonly mayBeExport?: boolean;
+  /** It may be an export of ours, by its byte-order mark and commas; or it has our titles, order and line ends too. */
+  readonly origin?: 'maybe export' | 'export' | undefined;
 }
 
 /** The rejected rows of a sheet, ready to be written. */

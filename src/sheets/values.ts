@@ -8,7 +8,7 @@ import { Refusal } from '../messages/refusal';
 import { subjectOf } from '../plan/built-ins';
 import { readIso } from '../time/formats';
 import { DAY, faultOf, localMillis } from '../time/wall';
-import { DAY_ZERO, DateCell, FIRST_DAY, type FoundCell, KEPT_DIGITS, NumberCell, ROUNDED } from './cells';
+import { DAY_ZERO, DateCell, FIRST_DAY, type FoundCell, KEPT_DIGITS, LAST_SERIAL, NumberCell, ROUNDED } from './cells';
 import { codeReader } from './codes';
 import { isNumeric, type SheetColumn, wantsDateText } from './columns';
 import { unguarded } from './guards';
@@ -19,8 +19,8 @@ function exactAsText(this: Record<string, unknown>, key: string, value: unknown)
   return isHuge || this[key] instanceof JsonNumber ? String(this[key]) : value;
 }
 
-/** The number of the last day that a date cell can hold. */
-const LAST_SERIAL = 2_958_465;
+/** JSON takes twelve digits as milliseconds, which for `202403251430` is a day in 1976. */
+const PACKED_MINUTE = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d$/;
 
 export interface ValueReader {
   /** The text that a cell of text stands for. */
@@ -58,7 +58,6 @@ export async function valueReader(column: SheetColumn, dialect: Dialect, caller:
 
   function ofDate({ local, parts }: DateCell): unknown {
     const iso = () => new Date(local).toISOString().replace(/T00:00:00.000Z|(?:\.000)?Z/, '');
-    if (!(Math.abs(local) < 2.6e14)) throw refusal('cell.serial', String(local));
     const time = ((local % DAY) + DAY) % DAY;
     if (kind?.calendar?.isTime) {
       if (local - time !== DAY_ZERO && (parts !== 'time' || local < DAY_ZERO)) throw refusal('cell.date', iso());
@@ -111,6 +110,13 @@ export async function valueReader(column: SheetColumn, dialect: Dialect, caller:
             : isOpen && holds === 'one'
               ? cell
               : String(cell);
+    if (
+      kind?.calendar &&
+      typeof value === 'string' &&
+      PACKED_MINUTE.test(value) &&
+      !kind.calendar.declared?.(value, context)
+    )
+      throw new Refusal('date', { typed: value, example: '2024-03-25 14:30' });
     if (holds === 'one') return codeOf(value);
     return typeof value === 'string' ? ofMany(value) : [value];
   }

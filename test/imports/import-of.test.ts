@@ -3,6 +3,7 @@ import { IsEmail, IsOptional, Min, ValidateBy } from 'class-validator';
 import { AsInt, AsLong, AsString, createDictionary, Dict, ndjson, route } from 'express-advice';
 import { openApi } from 'express-advice/openapi';
 import { Column, csv, importOf, xlsx } from 'express-advice/sheets';
+import multer from 'multer';
 import { expect, test } from 'vitest';
 import { onBothVersions } from '../support/http';
 import { classOf, importer, stored } from '../support/imports';
@@ -185,6 +186,32 @@ test('hooks see each batch, and a row that they replace can still be rejected', 
   const each = (rows, body) => body.reject(rows[0], 'No');
   const { rows, issues } = await (await importer(Order, { contract: { use }, each })).each('No.\n1\nx\n3');
   expect([rows, issues]).toEqual([[{ no: 3, part: 'body' }], matching(/^A3 /, /^4 No/)]);
+});
+
+test.for([
+  ['changes it', (rows) => void rows.map((row) => Object.assign(row, { a: row.a.toLowerCase() }))],
+  ['copies it', (rows) => rows.map((row) => ({ ...row, a: row.a.toLowerCase() }))],
+  ['makes it anew', (rows) => rows.map(({ a }) => ({ a: a.toLowerCase() }))],
+])('a hook sees a refused cell as text, and it stays refused if the hook %s', async ([, afterBodyRead]) => {
+  const { all, each } = await importer(classOf({ a: [AsString()] }), { contract: { use: [{ afterBodyRead }] } });
+  const file = await stored({ A: [['a'], [{ t: 'e', v: '#N/A' }], ['OK'], [{ v: 45376, z: 14 }]] });
+  const issues = matching(/^A2 .*#N\/A/, /^A4 .*date/);
+  expect([await all(file), await each(file)]).toMatchObject([issues, { rows: [{ a: 'ok' }], issues }]);
+});
+
+test("multer's own refusals are the client's", async () => {
+  const { url, reported } = await importer(Order, { before: [multer({ limits: { fileSize: 10 } }).single('file')] });
+  const statusOf = (name, text) => {
+    const body = new FormData();
+    body.append(name, new Blob([text]), 'a.csv');
+    return fetch(`${url}/each`, { method: 'POST', body }).then(({ status }) => status);
+  };
+  const statuses = [
+    await statusOf('file', 'No.\n1'),
+    await statusOf('file', numbered(9)),
+    await statusOf('other', 'x'),
+  ];
+  expect([statuses, reported]).toEqual([[200, 413, 400], []]);
 });
 
 test('a lookup is asked once for each batch, and a rule that throws is reported', async () => {

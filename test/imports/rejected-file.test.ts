@@ -88,7 +88,7 @@ test('a cell that other rows settled keeps its meaning without them', async () =
     ['\ufeff', '1.2500'],
   ])
     expect(
-      (await german.each(await mended((await german.each(`${mark}E-mail,Total\nnobody,1.250`)).file))).rows,
+      (await german.each(await mended((await german.each(`${mark}E-mail,Total\r\nnobody,1.250\r\n`)).file))).rows,
     ).toEqual([{ email, total }]);
 });
 
@@ -116,6 +116,34 @@ test('a row that is not mended is rejected again', async () => {
     ]);
   }
 });
+
+test('a cell that other rows have put in doubt stays in doubt without them', async () => {
+  const { each } = await importer(Customer, { sheets: { region: 'en-GB' } });
+  const { file } = await each(`E-mail;Day;Total\n${email};03/25/2024;0,5\n${email};03/04/2024;1\n${email};;1,250`);
+  expect([await file.text(), (await each(file)).rows]).toEqual([
+    expect.stringMatching(/;03\/04\/2024\?;.*;1,250\?;/s),
+    [],
+  ]);
+});
+
+test('a cell that nothing settled is read when the file comes back with a region', async () => {
+  const { each } = await importer(Customer, { sheets: { region: ({ req }) => req.get('x-region') } });
+  const { file } = await each(`E-mail,Day\n${email},03/04/2024`);
+  expect((await each(file, { 'x-region': 'en-GB' })).rows).toEqual([{ email, day: '2024-04-03' }]);
+});
+
+test.runIf(soffice)(
+  'a row that was too long stays rejected after LibreOffice has saved the file',
+  async () => {
+    const { each } = await importer(Customer);
+    const { file } = await each(`E-mail,Total\n${email},1,250.00\nnobody,5`);
+    for (const target of ['csv', 'xlsx']) {
+      const first = await each(await convert(await bytesOf(file), 'csv', target, '--infilter=CSV:44,34,76'));
+      expect([first.summary, (await each(first.file)).summary]).toMatchObject([{ rejected: 2 }, { rejected: 2 }]);
+    }
+  },
+  120_000,
+);
 
 const ROWS = [
   ['E-mail', 'Note', 'Total', 'Day', null, 'Colour'],

@@ -1,5 +1,5 @@
 import { Transform } from 'class-transformer';
-import { IsDateString, IsNumber, IsOptional } from 'class-validator';
+import { IsDateString, IsDecimal, IsNumber, IsNumberString, IsOptional } from 'class-validator';
 import {
   AsBoolean,
   AsDate,
@@ -55,6 +55,11 @@ describe('numbers', () => {
     [' $(1,250.50)', '-1250.50'],
     ['4,25 €', '4.25'],
     ['R$ 4,25', '4.25'],
+    ['S/.250', '250'],
+    ['1.250,-', '1250.00'],
+    ['Fr. 12.-', '12.00'],
+    [' $-   ', '0'],
+    ['\u200f4.25 \u200f₪', '4.25'],
     ['R 4,25', '4.25'],
     ['CHF 4.25', '4.25'],
     ['4,25 kr.', '4.25'],
@@ -67,10 +72,23 @@ describe('numbers', () => {
     );
   });
 
-  test.for(['1,2,3', '1.25,0.5', '12%', '50¢', '5 kg', '--5', '(5)-', '(5', '$5€', '1 2', '1,250 500', '5.-', '4-5'])(
-    '%s is no number',
-    async (text) => expect(await outcomes([AsDecimal()], [text])).toEqual(matching(/^a /)),
-  );
+  test.for([
+    '1,2,3',
+    '1.25,0.5',
+    '12%',
+    '50¢',
+    '5 kg',
+    '--5',
+    '(5)-',
+    '(5',
+    '$5€',
+    '1 2',
+    '1,250 500',
+    '5 T€',
+    '5 M$',
+    '5K$',
+    '4-5',
+  ])('%s is no number', async (text) => expect(await outcomes([AsDecimal()], [text])).toEqual(matching(/^a /)));
 
   test('two readings are settled by the region, else by the column, else refused', async () => {
     for (const decorators of [[AsNumber()], [IsNumber()]]) {
@@ -121,6 +139,22 @@ describe('numbers', () => {
       rows,
       [{ a: '1250.000', b: 'x' }],
     ]);
+  });
+
+  test('a file that only may be an export is settled by its column or refused', async () => {
+    const { all } = await importer(classOf({ a: [AsNumber()], b: [AsString()] }), { sheets: { region: 'de-DE' } });
+    expect(await all('\ufeffb,a\r\nx,1.250\r\n')).toEqual([AMBIGUOUS]);
+    expect((await all('\ufeffb,a\nx,1.250\nx,0.5'))[0].a).toBe(1.25);
+  });
+
+  test('a field of numeric text is read as a number is', async () => {
+    for (const rule of [IsDecimal, IsNumberString])
+      expect(await outcomes([rule()], ['1.250', '12,50', '+007'], { region: 'de-DE' })).toEqual([
+        '1250',
+        '12.50',
+        '+007',
+      ]);
+    expect(await outcomes([IsDecimal({ locale: 'de-DE' })], ['12,50'])).toEqual(['12,50']);
   });
 
   test('a column has one currency, which is that of the field if it has one', async () => {
@@ -221,8 +255,12 @@ describe('dates', () => {
   test("a region's months and calendar are known", async () => {
     expect(await days(['25. März 2024', '25-Mrz-24', '25-Mar-24'], 'de-DE')).toEqual(Array(3).fill('2024-03-25'));
     expect(await days(['25 de marzo de 2024'], 'es-MX')).toEqual(['2024-03-25']);
-    expect(await days(['25/03/2567', '31/12/9999'])).toEqual([expect.stringMatching(/Buddhist/), '9999-12-31']);
-    expect(await days(['25/03/2567'], 'th-TH')).toEqual(['2024-03-25']);
+    expect(await days(['25/03/2567', '31/12/9999'])).toEqual([expect.stringMatching(/another calendar/), '9999-12-31']);
+    expect(await days(['25/03/2567', '2567/03/25'], 'th-TH')).toEqual(['2024-03-25', '2024-03-25']);
+    expect(await days(['2024. március 25.', '25MAR2024'], 'hu-HU')).toEqual(['2024-03-25', '2024-03-25']);
+    expect(await days(['1403/01/15', '25/03/1445', '25/03/2567'], 'fa-IR')).toEqual(
+      matching(/calendar/, /calendar/, /calendar/),
+    );
   });
 
   test('a day that does not exist is refused as it was typed', async () => {
@@ -239,6 +277,26 @@ describe('dates', () => {
     expect(await days(['03/04/2024'], 'en-US', { format })).toEqual([AMBIGUOUS]);
     expect(await days(['03/04/2024', '03/25/2024'], 'en-US', { format })).toEqual(['2024-03-04', '2024-03-25']);
     expect(await days(['25.03.2024'], 'de-DE', { strict: true })).toEqual(matching(/must be a date/));
+  });
+
+  test('a time is read in the spellings that go with those dates', async () => {
+    const texts = [
+      '25/3/2024 02:30:00 p. m.',
+      '2024. 3. 25. 오후 2:30',
+      '25.3.2024 14.30',
+      '25.03.2024 14:30 Uhr',
+      '25/03/2024 14 h 30',
+    ];
+    expect(await outcomes([AsDate()], texts)).toEqual(texts.map(() => new Date('2024-03-25T14:30Z')));
+  });
+
+  test('a day and a minute in twelve digits are no milliseconds', async () => {
+    expect(await outcomes([AsDate()], ['202403251430', '01022024'])).toEqual(
+      matching(/must be a date/, /must be a date/),
+    );
+    expect(await outcomes([AsDate({ accepts: 'YYYYMMDDHHmm' })], ['202403251430'])).toEqual([
+      new Date('2024-03-25T14:30Z'),
+    ]);
   });
 
   test('the time stays, and a field of ISO text gets that', async () => {
@@ -322,6 +380,23 @@ describe('CSV text', () => {
     expect((await (await fetch(`${url}/all`, { method: 'POST', body })).json()).message).toMatch(
       /save it as CSV UTF-8$/,
     );
+  });
+
+  test('a stray quotation mark does not swallow the rows up to the next one', async () => {
+    const { all } = await importer(classOf({ a: [AsString()], b: [AsInt()] }));
+    for (const text of ['a,b\nx,1\n"Acme,5\nBob,6\n"Cy",7', 'a,b\nx,1\n"Acme,5,"Cy",7', 'a, b\nx, 1\ny, "5\nz, "6"'])
+      expect(await all(text)).toEqual(matching(/row 3 is never closed/));
+    expect(await all('a,b\n5" disk,1\n"Big" Bob,2\n"a\n""b"", c",3\n\x1a')).toMatchObject([
+      { a: '5" disk' },
+      { a: '"Big" Bob' },
+      { a: 'a\n"b", c' },
+    ]);
+  });
+
+  test('a line with another delimiter does not pass for a blank row, and a footer does', async () => {
+    const { all } = await importer(classOf({ a: [AsString()], b: [AsInt()] }));
+    expect(await all('id;a;b\n1;x;5\n2,y,6')).toEqual(matching(/Row 3 is all in its first cell/));
+    expect(await all('id;a;b\n1;x;5;\nEnd of report, page 1')).toEqual([{ a: 'x', b: 5 }]);
   });
 
   test('a formula that only keeps zeros is its text', async () => {

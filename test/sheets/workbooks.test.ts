@@ -1,5 +1,16 @@
 import { IsNumberString, IsOptional, IsString } from 'class-validator';
-import { AsDate, AsDecimal, AsEnum, AsInt, AsLocalDate, AsLocalTime, AsNumber, AsString, Dict } from 'express-advice';
+import {
+  AsDate,
+  AsDecimal,
+  AsEnum,
+  AsInt,
+  AsLocalDate,
+  AsLocalTime,
+  AsNumber,
+  AsString,
+  Dict,
+  Mask,
+} from 'express-advice';
 import { Column } from 'express-advice/sheets';
 import { SaxesParser } from 'saxes';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -79,6 +90,16 @@ describe('numbers', () => {
     );
   });
 
+  test('the 0 that stands for a formula which was never calculated is refused', async () => {
+    const parts = partsOf({ A: [['a'], [{ v: 0, f: '10*2' }], [0]] });
+    const { all } = await importer(classOf({ a: [AsInt()] }));
+    expect(await all(await zipOf(parts))).toHaveLength(2);
+    const workbook = parts['xl/workbook.xml'].replace('</sheets>', '$&<calcPr fullCalcOnLoad="1"/>');
+    expect(await all(await zipOf({ ...parts, 'xl/workbook.xml': workbook }))).toEqual(
+      matching(/^A2 .*no stored result/),
+    );
+  });
+
   test('an export has a number cell for every double that a spreadsheet can add up', async () => {
     const rows = [1 / 3, 0.1 + 0.2, 1e-7, -2.5e-200].map((a) => ({ a }));
     const { exported, all } = await importer(classOf({ a: [AsNumber()] }));
@@ -129,6 +150,16 @@ describe('dates', () => {
     ]);
     expect(await valuesOf([AsLocalDate()], { v: 45376.6, z: 22 })).toEqual(matching(/^A2 /));
     expect(await valuesOf([AsLocalTime()], { v: 1.5, z: '[h]:mm' })).toEqual(matching(/^A2 /));
+  });
+
+  test('a date that is stored as ISO text shows its clock, whatever zone it names', async () => {
+    const { all } = await importer(classOf({ a: [AsDate({ timeZone: 'Europe/Berlin' })] }));
+    expect(await all(await column({ t: 'd', v: '2024-03-25T09:30:00.000Z', z: 22 }))).toEqual([
+      { a: new Date('2024-03-25T08:30Z') },
+    ]);
+    expect(await valuesOf([AsLocalDate()], { t: 'd', v: '2024-03-25T00:00:00Z' }, { t: 'd', v: '1850-01-02' })).toEqual(
+      ['2024-03-25', '1850-01-02'],
+    );
   });
 
   test('in the 1904 system, a time alone is no day', async () => {
@@ -213,11 +244,82 @@ describe('layout', () => {
       { name: 'Desk', qty: 1 },
       { name: 'Lamp', qty: 2 },
     ];
-    for (const f of ['SUM(B2:B3)', 'SUBTOTAL(9,$B$2:$B$3)', 'SUBTOTAL(109,Table1[Qty])', 'ROUND(SUM(B2:B3),2)'])
+    for (const f of [
+      'SUM(B2:B3)',
+      'SUBTOTAL(9,$B$2:$B$3)',
+      'SUBTOTAL(109,Table1[Qty])',
+      'ROUND(SUM(B2:B3),2)',
+      '+SUM(B2:B3)',
+      'SUM(B2,B3)',
+      'SUM(B2:INDEX(B:B,ROW()-1))',
+    ])
       expect(await read({ A: [...rows, ['Total', { v: 3, f }]] })).toEqual(expected);
     expect(await read({ A: [...rows, ['Total', { v: 3, f: 'SUM(B2:B3)' }], ['Pen', 4]] })).toEqual(
       matching(/Row 4 adds up/),
     );
+  });
+
+  test('a row with data of its own is never passed over for a sum', async () => {
+    const rows = [
+      ['Name', 'Qty', 'City'],
+      ['Desk', 1, 'Ulm', null, 100],
+      ['Lamp', 2, 'Ulm', null, 19],
+    ];
+    const aside = { v: 119, f: 'SUM(E2:E3)' };
+    expect(await read({ A: [...rows, ['Pen', 3, null, null, aside]] })).toHaveLength(3);
+    expect(await read({ A: [...rows, ['Set', { v: 3, f: 'SUM(B2:B3)' }, 'Ulm']] })).toEqual(matching(/Row 4 adds up/));
+    expect(await read({ A: [rows[0], ['All', { v: 1, f: 'SUM(B3:B3)' }], rows[1]] })).toEqual(
+      matching(/Row 2 adds up/),
+    );
+    expect(await read({ A: [rows[0], ['Desk', { v: 1, f: 'SUBTOTAL(3,B$1:B1)' }]] })).toHaveLength(1);
+  });
+
+  test('a label above the table is not its header', async () => {
+    const { all } = await importer(classOf({ name: [AsString()], team: [AsString(), IsOptional()] }));
+    for (const above of [
+      [['Name:', 'Q1 joiners']],
+      [['Name', 'Q1 joiners'], []],
+      [['Name:', 'Zed', 'Team:', 'Sales']],
+      [['Team', 'Sales']],
+    ])
+      expect(await all(await stored({ A: [...above, ['No', 'Name'], [1, 'Ann']] }))).toEqual([{ name: 'Ann' }]);
+    expect(await all('Name:,Team:\nAnn,Name')).toEqual([{ name: 'Ann', team: 'Name' }]);
+  });
+
+  test('a header that is repeated is passed over, and one in another order is refused', async () => {
+    const rows = [
+      ['Name', 'Qty'],
+      ['Desk', 1],
+    ];
+    expect(await read({ A: [...rows, ...rows] })).toHaveLength(2);
+    expect(await read({ A: [...rows, ['Qty', 'Name'], [2, 'Lamp']] })).toEqual(matching(/Row 3 has the titles again/));
+  });
+
+  test('a title that is merged across columns takes no value from one and drops another', async () => {
+    const head = ['Name', 'Qty'];
+    expect(await read({ A: { rows: [head, ['Desk', 1]], merges: ['B1:C1', 'B2:C2'] } })).toEqual([
+      { name: 'Desk', qty: 1 },
+    ]);
+    expect(await read({ A: { rows: [head, ['Desk', 1, 2]], merges: ['B1:C1'] } })).toEqual(
+      matching(/Qty is merged.*C2/),
+    );
+  });
+
+  test('a hidden value is not merged into a column that is shown', async () => {
+    const { all } = await importer(classOf({ n: [AsInt()], pin: [AsString(), Mask()], qty: [AsInt()] }));
+    expect(
+      await all(
+        await stored({
+          A: {
+            rows: [
+              ['n', 'pin', 'qty'],
+              [1, 'hunter2'],
+            ],
+            merges: ['B2:C2'],
+          },
+        }),
+      ),
+    ).toEqual(matching(/qty is required/));
   });
 
   test('a space far below the data is passed over', async () => {

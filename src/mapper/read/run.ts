@@ -40,6 +40,7 @@ export type Locator = (path: readonly (string | number)[]) => Pick<Issue, 'row' 
 
 const IN_A_CELL: Partial<Record<MessageKey, MessageKey>> = {
   'date.ambiguous': 'date.ambiguous.cell',
+  'date.epoch': 'date',
   'decimal.scale': 'decimal.scale.cell',
 };
 

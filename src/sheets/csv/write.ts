@@ -1,7 +1,6 @@
 import type { stringify as Stringify } from 'csv-stringify/sync';
 import type { Fields } from '../../base/values';
-import { isoText } from '../../time/formats';
-import { type Cell, type FoundCell, NumberCell } from '../cells';
+import { type Cell, type FoundCell, textOfCell } from '../cells';
 import type { ExportColumn } from '../export';
 import { looksLikeFormula, needsGuard, textOfFormula } from '../guards';
 import type { RejectedSheet } from '../sheet';
@@ -16,8 +15,7 @@ function linesOf(rows: readonly (readonly string[])[], stringify: typeof Stringi
 function textOf(cell: Cell, isNumeric: boolean): string {
   if (typeof cell === 'string')
     return needsGuard(cell) && !(isNumeric && /^-[\d.]+(?:e[+-]\d+)?$/.test(cell)) ? `'${cell}` : cell;
-  if (cell === null || typeof cell === 'boolean') return String(cell ?? '');
-  return cell instanceof NumberCell ? cell.digits : isoText(cell.local, cell.parts);
+  return textOfCell(cell);
 }
 
 export async function* writeCsv(
@@ -34,7 +32,7 @@ export async function* writeCsv(
 
 /** A cell as it was typed, unless that would run as a formula. It reads back as it did the first time. */
 function retyped(cell: FoundCell): string {
-  const typed = String(cell ?? '');
+  const typed = textOfCell(cell);
   const inner = textOfFormula(typed);
   if (inner !== undefined) return needsGuard(inner) ? `'${inner}` : inner;
   return looksLikeFormula(typed) && !/^-[\d.,]+(?:E[+-]\d+)?$/i.test(typed) ? `'${typed}` : typed;

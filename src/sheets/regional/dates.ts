@@ -1,7 +1,7 @@
 import { tidy } from '../../base/text';
 import { indexOfName, MONTHS } from '../../time/names';
 import { faultOf, Wall } from '../../time/wall';
-import type { Readings } from './readings';
+import { DIRECTION_MARKS, type Readings } from './readings';
 import { foldMonth, type Region } from './region';
 
 /** A date's values are its days as `2024-03-25`. */
@@ -17,7 +17,9 @@ const MAX_LENGTH = 80;
 /** Some languages end a date with a point, or with their word for a year. */
 const END = '(?:\\.| ?[гр]\\.)?((?:,? |T).*)?$';
 const NUMERIC = new RegExp(`^(\\d\\d?)([-/.]) ?(\\d\\d?)\\2 ?(\\d{4}|\\d\\d?)${END}`);
-const YEAR_FIRST = new RegExp(`^(\\d{4})\\. ?(\\d\\d?)\\. ?(\\d\\d?)(?=\\.)${END}`);
+const YEAR_FIRST = new RegExp(`^(\\d{4})([./]) ?(\\d\\d?)\\2 ?(\\d\\d?)${END}`);
+const NAMED_AFTER_YEAR = new RegExp(`^(\\d{4})\\. ([\\p{L}.]{3,20}) (\\d\\d?)${END}`, 'u');
+const PACKED = new RegExp(`^(\\d\\d?)([a-z]{3})(\\d{4}|\\d\\d)${END}`, 'i');
 const NAMED = new RegExp(
   `^(\\d\\d?)(?:\\. ?|[ /-])(?:de )?([\\p{L}\\p{M}.]{2,20}?)\\.?,?[ /-](?:de )?(\\d{4}|\\d\\d)${END}`,
   'u',
@@ -40,6 +42,19 @@ function dayOf(digits: string, month: number, day: string, region: Region | unde
   return faultOf(wall) ? undefined : `${year}-${String(month).padStart(2, '0')}-${day.padStart(2, '0')}`;
 }
 
+/** The text after a day, with its time as JSON takes one. */
+function timeOf(rest: string): string {
+  return rest
+    .replace(
+      /^(,? \d\d?)(?:\.| ?h ?)(\d\d)(?:\.(\d\d))?$/,
+      (_, hour, minute, second = '00') => `${hour}:${minute}:${second}`,
+    )
+    .replace(/ Uhr$/, '')
+    .replace(/([ap])\. m\.$/i, '$1m')
+    .replace('오전', '午前')
+    .replace('오후', '午後');
+}
+
 function monthOf(name: string, region: Region | undefined): number {
   return region?.months.get(foldMonth(name)) ?? indexOfName(MONTHS, name) + 1;
 }
@@ -47,7 +62,7 @@ function monthOf(name: string, region: Region | undefined): number {
 /** Reads the dates that a spreadsheet shows and JSON does not take. One that exists in no order has no values. */
 export function readDate(untidy: string, region: Region | undefined): DateReadings | undefined {
   if (untidy.length > MAX_LENGTH) return undefined;
-  const text = tidy(untidy).replace(/\s+/g, ' ');
+  const text = tidy(untidy.replace(DIRECTION_MARKS, '')).replace(/\s+/g, ' ');
   const [, first = '', sign, second = '', third = '', after = ''] = NUMERIC.exec(text) ?? [];
   if (sign) {
     const values = [
@@ -55,13 +70,15 @@ export function readDate(untidy: string, region: Region | undefined): DateReadin
       dayOf(third, Number(first), second, region),
       dayOf(first, Number(second), third, region),
     ];
-    return { family: sign + (third.length === 4 ? 'yyyy' : 'yy'), values, rest: after };
+    return { family: sign + (third.length === 4 ? 'yyyy' : 'yy'), values, rest: timeOf(after) };
   }
   const only = (year = '', month: number, day = '', rest = '') =>
-    month > 0 ? { family: '', values: [dayOf(year, month, day, region)], rest } : undefined;
-  const dotted = YEAR_FIRST.exec(text);
-  if (dotted) return only(dotted[1], Number(dotted[2]), dotted[3], dotted[4]);
-  const named = NAMED.exec(text);
+    month > 0 ? { family: '', values: [dayOf(year, month, day, region)], rest: timeOf(rest) } : undefined;
+  const yearFirst = YEAR_FIRST.exec(text);
+  if (yearFirst) return only(yearFirst[1], Number(yearFirst[3]), yearFirst[4], yearFirst[5]);
+  const afterYear = NAMED_AFTER_YEAR.exec(text);
+  if (afterYear) return only(afterYear[1], monthOf(afterYear[2] as string, region), afterYear[3], afterYear[4]);
+  const named = NAMED.exec(text) ?? PACKED.exec(text);
   if (named) return only(named[3], monthOf(named[2] as string, region), named[1], named[4]);
   const namedFirst = NAMED_FIRST.exec(text);
   return namedFirst

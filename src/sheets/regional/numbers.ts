@@ -1,6 +1,6 @@
 import { tidy } from '../../base/text';
 import type { Notation } from '../../kinds/kind';
-import type { Readings } from './readings';
+import { DIRECTION_MARKS, type Readings } from './readings';
 
 export const NUMBER_FAMILY = 'number';
 
@@ -8,9 +8,10 @@ export const NUMBER_FAMILY = 'number';
 const MAX_LENGTH = 100;
 
 const PARTS = /^(.*?)([.,]?\d(?:[\d.,'’ ]*\d)?)(e[+-]?\d+)?(\D*)$/i;
-/** The cent sign is left out, since its amounts are hundredths. */
+/** Only these letters name a country. Others count thousands or millions, as in `5 T€`, and `¢` counts hundredths. */
 const CURRENCY_SIGN =
-  /^(?:[A-Z]{0,3}(?!¢)\p{Sc}|kr\.?|Fr\.|R[Mp]?|Rs\.?|S\/|zł|Kč|Ft|lei|TL|(?:руб|лв|грн)\.?|元|円|원)$/u;
+  /^(?:(?!¢)\p{Sc}|(?:AU?|CA?|HK|MX|NT|NZ|RD?|SG?|US?)\$|\$(?:AU|CA|US)|(?:CN|JP)[¥￥]|(?:E|GB)£)$/u;
+const CURRENCY_WORD = /^(?:kr\.?|Fr\.|R[Mp]?|Rs\.?|S\/\.?|zł|Kč|Ft|lei|TL|(?:руб|р|лв|грн)\.?|元|円|원)$/u;
 const CURRENCY_CODES = new Set(Intl.supportedValuesOf('currency'));
 const SAME_CURRENCY: Record<string, string> = { EUR: '€', GBP: '£', '￥': '¥' };
 
@@ -27,11 +28,14 @@ const BY_FOUR = [syntaxOf('.', ',', `${LAKHS}|[1-9]\\d{0,3}(?:,\\d{4})+`), synta
 /** Reads a number as spreadsheets show one: grouped, with a currency, and negative by a sign on either side or by brackets. */
 export function readNumber(untidy: string, { grouping, prefix }: Notation): Readings | undefined {
   if (untidy.length > MAX_LENGTH) return undefined;
-  const text = tidy(untidy);
+  const text = tidy(untidy.replace(DIRECTION_MARKS, ''))
+    // A dash stands for no cents, and in Excel's accounting format for no amount.
+    .replace(/(?<=\d[.,])[-–]{1,2}(?=[^\d-]*$)/, '00')
+    .replace(/^(\p{Sc} *)-$|^-(?= *\p{Sc}$)/u, (_, sign = '') => `${sign}0`);
   // A prefix may end in a point, which must not pass for the number's.
   const hasPrefix = Boolean(prefix) && /^[+\-(]?$/.test(text.slice(0, text.indexOf(prefix as string)));
   const isPrefixed = hasPrefix && text.includes(prefix as string);
-  const bare = (isPrefixed ? text.replace(prefix as string, '') : text).replace(/(?<=\p{L}\.)(?=\d)/u, ' ');
+  const bare = (isPrefixed ? text.replace(prefix as string, '') : text).replace(/(?<=[\p{L}/]\.)(?=\d)/u, ' ');
   const [, before = '', digits, exponent = '', after = ''] = PARTS.exec(bare) ?? [];
   if (digits === undefined) return undefined;
 
@@ -49,7 +53,7 @@ export function readNumber(untidy: string, { grouping, prefix }: Notation): Read
 }
 
 function isCurrency(name: string): boolean {
-  return CURRENCY_SIGN.test(name) || CURRENCY_CODES.has(name);
+  return CURRENCY_SIGN.test(name) || CURRENCY_WORD.test(name) || CURRENCY_CODES.has(name);
 }
 
 /** One name for the ways to write a currency that can mean no other. */

@@ -7,6 +7,9 @@ export const [DMY, MDY, YMD] = [0, 1, 2];
 
 export const ANY_STYLE = 0b111;
 
+/** Unseen, they stand around numbers in text that runs from right to left. */
+export const DIRECTION_MARKS = /[\u200e\u200f\u061c]/g;
+
 /** What a cell's text means in each style. */
 export interface Readings {
   /** Only cells of one family say something about each other: `25.03.2024` tells nothing of `03/04/2024`. */
@@ -48,6 +51,11 @@ export class ColumnHabits {
   /** The styles that fit every cell of a family. None, if its cells contradict each other. */
   stylesOf(family: string): number {
     return this.styles.get(family) ?? ANY_STYLE;
+  }
+
+  /** Whether the column rules out some reading of a cell. */
+  speaksOf(readings: Readings): boolean {
+    return this.stylesOf(readings.family) !== stylesOf(readings);
   }
 
   /**

@@ -1,5 +1,7 @@
 import { Refusal } from '../../messages/refusal';
-import { type FoundCell, LAST_ROW, type SheetRow } from '../cells';
+import { type FoundCell, isBlankCell, LAST_ROW, lettersOf, type SheetRow } from '../cells';
+import type { Header } from '../header';
+import { emptinessUnder } from '../row-faults';
 
 /** Rows count from 1, and columns from 0. */
 export interface Range {
@@ -52,15 +54,27 @@ export class MergeFiller {
   private readonly covers: (Cover | undefined)[];
   private covered = 0;
 
-  /** Ranges that start in the header, which ends at row `last`, are the header's own. */
+  private readonly isEmpty: (row: SheetRow) => boolean;
+  /** The columns that have no title but one that is merged across them, each with the index of that title. */
+  private readonly spread = new Map<number, number>();
+  private last: number;
+
   constructor(
     private readonly merges: Merges,
-    private last: number,
-    width: number,
-    private readonly isEmpty: (row: SheetRow) => boolean,
+    private readonly header: Header,
     private readonly maxCells: number,
   ) {
-    this.covers = new Array(width).fill(undefined);
+    const { number, titles, columns } = header;
+    this.isEmpty = emptinessUnder(header);
+    // Ranges that start in the header are the header's own.
+    this.last = number;
+    for (let top = 1; top <= number; top++)
+      for (const { bottom, left, right } of merges.startingIn(top))
+        if (bottom >= number && columns[left] && !this.spread.has(left + 1))
+          for (let index = left + 1; index <= right && !titles[index]; index++) this.spread.set(index, left);
+    this.covers = new Array(Math.max(titles.length, ...Array.from(this.spread.keys(), (index) => index + 1))).fill(
+      undefined,
+    );
   }
 
   /** A row that has nothing of its own stays empty: it is the lower half of a tall row, not a second one. */
@@ -70,13 +84,18 @@ export class MergeFiller {
     while (this.last < number)
       for (const range of this.merges.startingIn(++this.last)) {
         const value = this.last === number ? cells[range.left] : undefined;
-        // Text that is alone in its row and runs across it is a heading, not the value of each column.
-        this.cover({ ...range, value, right: isAlone && value !== undefined ? range.left : range.right });
+        // Text that is alone in its row and runs across it is a heading, not the value of each column. And a hidden
+        // value must not get into a column that is not hidden.
+        const staysPut = (isAlone && value !== undefined) || this.header.columns[range.left]?.member.secret;
+        this.cover({ ...range, value, right: staysPut ? range.left : range.right });
       }
     const isCovered = (cover: Cover | undefined, index: number): cover is Cover =>
       cover !== undefined && number <= cover.bottom && (number > cover.top || index > cover.left);
     // LibreOffice can keep what the covered cells held, which nobody sees.
     for (const [index, cover] of this.covers.entries()) if (isCovered(cover, index)) cells[index] &&= undefined;
+    for (const [index, title] of this.spread)
+      if (!isBlankCell(cells[index]))
+        throw new Refusal('column.spread', { field: this.header.titles[title], cell: lettersOf(index) + number });
     if (this.isEmpty(row)) return;
     for (const [index, cover] of this.covers.entries()) if (isCovered(cover, index)) cells[index] = cover.value;
   }

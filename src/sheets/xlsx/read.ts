@@ -2,9 +2,9 @@ import { BATCH_COST, BYTES_PER_VALUE } from '../../base/import-job';
 import { quote, shorten } from '../../base/text';
 import { Refusal } from '../../messages/refusal';
 import type { SheetRow } from '../cells';
-import { emptinessUnder } from '../data-rows';
 import { type Header, type HeadRow, headRowOf } from '../header';
 import { checkSize, HEAD_ROWS, isZip, refuseCompound } from '../options';
+import { emptinessUnder } from '../row-faults';
 import type { Sheet } from '../sheet';
 import type { SheetSettings } from '../sheet-rows';
 import { Archive, damaged } from './archive';
@@ -102,16 +102,10 @@ class SheetReader {
 
   /** The limits count the rectangle up to the last cell that holds something. */
   async *rowsBelow(header: Header, path: string, merges = new Merges()): AsyncGenerator<SheetRow[]> {
-    const { limits, finder } = this.settings;
-    const filler = new MergeFiller(
-      merges,
-      header.number,
-      header.titles.length,
-      emptinessUnder(header),
-      limits.maxCells,
-    );
+    const { limits } = this.settings;
+    const filler = new MergeFiller(merges, header, limits.maxCells);
     // The column that we add to rejected rows does not count, lest it take them past the limit.
-    const added = Number(finder.reasonsIn(header) !== -1);
+    const added = Number(header.reasonsAt !== undefined);
     let width = 0;
     for await (const found of this.rowsOf(path)) {
       const rows = found.filter(({ number }) => number > header.number);

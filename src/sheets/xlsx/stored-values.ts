@@ -1,6 +1,7 @@
 import Big from 'big.js';
-import { DAY, MINUTE } from '../../time/wall';
-import { DAY_ZERO, DateCell, KEPT_DIGITS, NumberCell } from '../cells';
+import { readIso } from '../../time/formats';
+import { DAY, faultOf, localMillis, MINUTE } from '../../time/wall';
+import { DAY_ZERO, DateCell, FIRST_DAY, KEPT_DIGITS, LAST_SERIAL, NumberCell } from '../cells';
 import type { NumberFormat } from './number-formats';
 
 /** How a workbook stores its numbers. */
@@ -9,6 +10,8 @@ export interface Storage {
   readonly is1904: boolean;
   /** We wrote it and no spreadsheet has saved it since, so every digit is meant. */
   readonly isExact: boolean;
+  /** It asks that its formulas be calculated when it is opened. */
+  readonly isUncalculated: boolean;
 }
 
 const SHORT = /^-?\d{1,13}$|^(?=.{3,13}$)-?\d+\.\d+$/;
@@ -27,8 +30,18 @@ export function cellOfStored(
 ): NumberCell | DateCell | string {
   const isShort = SHORT.test(stored);
   if (!isShort && (stored.length > 1000 || !NUMERAL.test(stored))) return stored;
-  if (format?.parts && Math.abs(Number(stored)) < 1e9) return dateOf(Number(stored), format, storage);
+  if (format?.parts && Math.abs(Number(stored)) < LAST_SERIAL + 1) return dateOf(Number(stored), format, storage);
   return new NumberCell(isShort ? stored : digitsOf(stored.trim(), format, isFormula, storage), format);
+}
+
+/** A date that is stored as ISO text. A spreadsheet shows its clock as it stands, whatever zone it names. */
+export function cellOfIso(stored: string, format: NumberFormat | undefined): DateCell | string {
+  const wall = readIso(stored.trim());
+  if (!wall || faultOf(wall)) return stored;
+  const local = localMillis(wall) + (wall.hasDate ? 0 : DAY_ZERO);
+  return local < FIRST_DAY && !(local >= DAY_ZERO && local < DAY_ZERO + DAY)
+    ? stored
+    : new DateCell(local, format?.parts, format?.parts && format);
 }
 
 function dateOf(serial: number, format: NumberFormat, { is1904, isExact }: Storage): DateCell {

@@ -33,7 +33,7 @@ export class Workbook {
   sheets: readonly SheetPart[] = [];
   /** The unpacked size of its shared strings. */
   stringBytes = 0;
-  private storage: Storage = { is1904: false, isExact: false };
+  private storage: Storage = { is1904: false, isExact: false, isUncalculated: false };
   private stringsPath: string | undefined;
   private stylesPath: string | undefined;
 
@@ -66,7 +66,7 @@ export class Workbook {
     const roots = archive.has('_rels/.rels') ? await this.relationsOf('') : [];
     const path = roots.find(({ type }) => type === 'officeDocument')?.path ?? 'xl/workbook.xml';
     const relations = await this.relationsOf(path);
-    const elements = await this.elementsOf(path, ['sheet', 'workbookPr', 'fileVersion', 'workbook']);
+    const elements = await this.elementsOf(path, ['sheet', 'workbookPr', 'fileVersion', 'calcPr', 'workbook']);
     const named = (name: string) => elements.filter(([each]) => each === name).map(([, attributes]) => attributes);
     // A Word document is such a package too.
     if (named('workbook').length === 0) throw damaged();
@@ -79,7 +79,8 @@ export class Workbook {
       return path === undefined ? [] : { name, path, isHidden: /hidden/i.test(attributes.state ?? '') };
     });
     this.storage = {
-      is1904: named('workbookPr').some(({ date1904 }) => date1904 === '1' || date1904 === 'true'),
+      is1904: named('workbookPr').some(({ date1904 }) => isTrue(date1904)),
+      isUncalculated: named('calcPr').some(({ fullCalcOnLoad }) => isTrue(fullCalcOnLoad)),
       isExact: named('fileVersion').some(({ appName }) => appName === OWN_APP),
     };
     const partOf = (type: string) =>
@@ -115,6 +116,8 @@ export class Workbook {
     return elements;
   }
 }
+
+const isTrue = (flag: string | undefined) => flag === '1' || flag === 'true';
 
 /** A target is a URI, in which a space is `%20`. */
 function decoded(path: string): string {

@@ -1,24 +1,13 @@
 import { Refusal } from '../../messages/refusal';
 import { columnOf, type FoundCell, isBlankCell, LAST_ROW, MOST_COLUMNS, type SheetRow } from '../cells';
 import { damaged } from './archive';
-import { cellOfStored } from './stored-values';
+import { cellOfIso, cellOfStored } from './stored-values';
+import { isSum } from './sums';
 import type { Book } from './workbook';
 import { type Attributes, LONGEST_TOKEN, RichText, unescaped, type XmlListener, XmlReader } from './xml';
 
 /** A few bytes of XML can refer to much shared text, of which no more than this is held at a time. */
 const MOST_HELD_TEXT = 24 * 1024 * 1024;
-
-const SUM = /^(?:ROUND\()?(?:SUM\(|SUBTOTAL\(\d+, ?)\$?([A-Z]{1,3})\$?(\d+):\$?([A-Z]{1,3})\$?(\d+)\)(?:, ?\d+\))?$/;
-/** The totals row of a table. */
-const TABLE_SUM = /^SUBTOTAL\(1\d\d, ?[^\s[(!]*\[[^@[\]]+\]\)$/;
-
-/** Whether a formula adds up cells above it in its own column. A running total is of another column. */
-function isSum(formula: string, column: number, row: number): boolean {
-  if (formula.length > 300 || !formula.includes('SU')) return false;
-  const [, from, first, to, last] = SUM.exec(formula) ?? [];
-  if (from === undefined) return TABLE_SUM.test(formula);
-  return from === to && columnOf(from) === column && Number(first) <= Number(last) && Number(last) < row;
-}
 
 /** A slice of a piece of XML would keep the whole piece alive for as long as the row is. */
 function detached(text: string): string {
@@ -35,7 +24,8 @@ class RowGatherer implements XmlListener {
   private isInData = false;
   private number = 0;
   private cells: (FoundCell | undefined)[] = [];
-  private sumAt: number | undefined;
+  private formulas: number[] | undefined;
+  private sums: number[] | undefined;
   private column = -1;
   private type: string | undefined;
   private style: string | undefined;
@@ -86,9 +76,10 @@ class RowGatherer implements XmlListener {
 
   private closeRow(): void {
     if (this.cells.length === 0) return;
-    this.rows.push({ number: this.number, cells: this.cells, sumAt: this.sumAt });
+    this.rows.push({ number: this.number, cells: this.cells, formulas: this.formulas, sums: this.sums });
     this.cells = [];
-    this.sumAt = undefined;
+    this.formulas = undefined;
+    this.sums = undefined;
   }
 
   private openCell({ r, t, s }: Attributes): void {
@@ -105,15 +96,24 @@ class RowGatherer implements XmlListener {
     const cell = this.cellOf(this.stored || this.inline.take());
     if (isBlankCell(cell)) return;
     this.cells[this.column] = cell;
-    if (this.formula && isSum(this.formula, this.column, this.number)) this.sumAt ??= this.column;
+    if (this.formula !== undefined) this.noteFormula(this.formula);
     if (typeof cell === 'string') this.textLength += cell.length;
     if (this.textLength - this.takenLength > MOST_HELD_TEXT) throw new Refusal('file.wide', { row: this.number }, 413);
+  }
+
+  private noteFormula(formula: string): void {
+    this.formulas ??= [];
+    this.formulas.push(this.column);
+    if (isSum(formula, this.column)) this.sums = [...(this.sums ?? []), this.column].slice(0, 100);
   }
 
   private cellOf(stored: string): FoundCell {
     const { book, type, style } = this;
     const isFormula = this.formula !== undefined;
     if (stored === '') return isFormula && type !== 'str' ? new Refusal('cell.formula') : null;
+    // XlsxWriter stores 0 for every formula, and leaves the calculation to whoever opens the file.
+    if (isFormula && stored === '0' && book.isUncalculated) return new Refusal('cell.formula');
+    if (type === 'd') return cellOfIso(detached(stored), book.styles.formatOf(Number(style ?? 0)));
     if (type === 's') return book.strings.at(Number(stored));
     if (type === 'b') return /^(?:1|true)$/i.test(stored) || (/^(?:0|false)$/i.test(stored) ? false : stored);
     if (type === 'e') return new Refusal('cell.error', { sent: stored.slice(0, 20) });

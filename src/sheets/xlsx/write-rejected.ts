@@ -31,7 +31,10 @@ export async function writeRejectedWorkbook(zip: ZipFile, name: string, rejected
 
   function cellXml(place: string, cell: FoundCell, isTyped: boolean, isMarked: boolean): string {
     // What is typed over text in a column of numbers or dates must become one.
-    const own = cell instanceof NumberCell || cell instanceof DateCell ? (cell.format?.code ?? 'General') : undefined;
+    const own =
+      cell instanceof NumberCell || cell instanceof DateCell
+        ? (cell.format?.code ?? (cell instanceof DateCell ? 'yyyy-mm-dd hh:mm:ss' : 'General'))
+        : undefined;
     const style = styleOf(own ?? (isTyped || typeof cell === 'boolean' ? 'General' : '@'), isMarked);
     const valued = (type: string, value: string | number) => `<c r="${place}" s="${style}"${type}><v>${value}</v></c>`;
     if (cell === null) return isMarked ? `<c r="${place}" s="${style}"/>` : '';

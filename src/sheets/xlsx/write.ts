@@ -1,9 +1,8 @@
 import { Readable } from 'node:stream';
 import type { ZipFile } from 'yazl';
 import type { Fields } from '../../base/values';
-import { isoText } from '../../time/formats';
 import { DAY } from '../../time/wall';
-import { type Cell, DateCell, LAST_ROW, lettersOf, NumberCell } from '../cells';
+import { type Cell, DateCell, LAST_ROW, lettersOf, NumberCell, textOfCell } from '../cells';
 import type { ExportColumn } from '../export';
 import { serialOf, textCell, widthOfText } from './cell-xml';
 import {
@@ -46,8 +45,7 @@ function cellXml(place: string, cell: Cell, column: ExportColumn): string {
 }
 
 function widthOf(cell: Cell): number {
-  if (cell instanceof DateCell) return widthOfText(isoText(cell.local, cell.parts).slice(0, 19));
-  return widthOfText(cell instanceof NumberCell ? cell.digits : String(cell ?? ''));
+  return widthOfText(textOfCell(cell).slice(0, cell instanceof DateCell ? 19 : undefined));
 }
 
 /** A column's own style is for what is typed into it, which keeps an id from being rounded. */
