@@ -20,6 +20,7 @@ export function quote(value: unknown): string {
  * read "2²" as 22.
  */
 export function tidy(text: string): string {
+  if (!/[^\0-\x7f]/.test(text)) return text.trim();
   return text
     .replace(/[\uff01-\uff5e]/g, (wide) => String.fromCharCode(wide.charCodeAt(0) - 0xfee0))
     .replace(/[\u00a0\u2009\u202f\u3000]/g, ' ')

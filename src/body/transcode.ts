@@ -23,5 +23,11 @@ export async function transcode(bytes: Buffer, charset: Charset, pause: () => Pr
     pieces.push(Buffer.from(charset.decode(bytes.subarray(start, end))));
     start = end;
   }
-  return Buffer.concat(pieces);
+  const whole = Buffer.allocUnsafe(pieces.reduce((sum, { length }) => sum + length, 0));
+  let length = 0;
+  for (const piece of pieces) {
+    await pause();
+    length += piece.copy(whole, length);
+  }
+  return whole;
 }

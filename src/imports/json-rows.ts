@@ -52,9 +52,9 @@ export class JsonRows extends RowFile {
   }
 
   async fileOf(rejected: AsyncIterable<readonly RejectedRow[]>): Promise<File> {
-    const parts: Buffer[] = [];
+    const parts: Blob[] = [];
     for await (const rows of rejected)
-      parts.push(Buffer.from(`${parts.length === 0 ? '[' : ','}\n${rows.map(withReasons).join(',\n')}`));
+      parts.push(new Blob([`${parts.length === 0 ? '[' : ','}\n${rows.map(withReasons).join(',\n')}`]));
     return new File([...parts, '\n]\n'], 'rejected.json', { type: 'application/json' });
   }
 }

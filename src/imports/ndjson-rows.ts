@@ -43,8 +43,8 @@ export class NdjsonRows extends RowFile {
   }
 
   async fileOf(rejected: AsyncIterable<readonly RejectedRow[]>): Promise<File> {
-    const parts: Buffer[] = [];
-    for await (const rows of rejected) parts.push(Buffer.from(rows.map((row) => `${withReasons(row)}\n`).join('')));
+    const parts: Blob[] = [];
+    for await (const rows of rejected) parts.push(new Blob([rows.map((row) => `${withReasons(row)}\n`).join('')]));
     return new File(parts, 'rejected.ndjson', { type: 'application/x-ndjson' });
   }
 

@@ -44,6 +44,6 @@ export abstract class RowFile {
     return number === undefined ? {} : { row: number };
   }
 
-  /** A file like this one, of only these rows. */
+  /** A file like this one, of only these rows. It is made of Blobs, since copying all its bytes at once would hold the thread. */
   abstract fileOf(rejected: AsyncIterable<readonly RejectedRow[]>): Promise<File>;
 }

@@ -9,9 +9,10 @@ import type { Binder } from '../mapper/read/bind';
 import { Refusal } from '../messages/refusal';
 import { fill } from '../messages/translator';
 import type { Import, ImportSummary, RejectOptions } from './import-of';
+import { type Origin, Traced } from './origins';
 import { Rejections } from './rejections';
 import type { RowBatch, RowFile } from './row-file';
-import { type Origin, type Reason, Sifter } from './sift';
+import { type Reason, Sifter } from './sift';
 
 type Hook = (rows: unknown[]) => Promise<unknown>;
 
@@ -33,8 +34,6 @@ export class RunningImport implements Import<object> {
   readonly #parts: ImportParts;
   readonly #sifter: Sifter;
   readonly #rejections = new Rejections();
-  /** A row's cells are kept for as long as the app keeps the row. */
-  readonly #origins = new WeakMap<object, Origin & { isRejected?: true }>();
   readonly #issues: { index: number; issue: Issue }[] = [];
   #isStarted = false;
   #read = 0;
@@ -64,9 +63,9 @@ export class RunningImport implements Import<object> {
 
   reject(row: object, message: string, options: RejectOptions = {}): void {
     const { caller, file, names } = this.#parts;
-    const origin = this.#origins.get(row);
+    const origin = Traced.originOf(row);
     const name = within('reject()', () => {
-      if (!origin) throw new DefinitionError('give it the very object that the loop gave, not a copy');
+      if (origin?.owner !== this) throw new DefinitionError('give it the very object that the loop gave, not a copy');
       check('the message', message, is.name);
       checkOptions(options, { field: is.name, params: is.object });
       if (options.field === undefined || names.has(options.field)) return names.get(options.field ?? '');
@@ -110,7 +109,7 @@ export class RunningImport implements Import<object> {
     const { file, afterBodyRead, afterBind } = this.#parts;
     let origins: Origin[] = [];
     batch.sent.forEach((sent, at) => {
-      const [row, origin] = [batch.rows[at], { index: this.#read++, sent }];
+      const [row, origin] = [batch.rows[at], { index: this.#read++, sent, owner: this, isRejected: false }];
       if (row instanceof Refusal) this.#refuse(origin, [this.#sifter.reasonOf(row, origin)]);
       else origins.push(origin);
     });
@@ -130,7 +129,7 @@ export class RunningImport implements Import<object> {
     rows = verdicts.filter(({ reasons }) => !reasons).map(({ value }) => value);
     if (afterBind && rows.length > 0) [rows, origins] = await throughHook('afterBind', afterBind, rows, origins);
 
-    for (const [at, row] of rows.entries()) if (isObject(row)) this.#origins.set(row, origins[at] as Origin);
+    for (const [at, row] of rows.entries()) if (isObject(row)) Traced.set(row, origins[at] as Origin);
     this.#accepted += rows.length;
     return rows as object[];
   }

@@ -5,13 +5,8 @@ import type { Binder } from '../mapper/read/bind';
 import { bindRows } from '../mapper/read/rows';
 import { type Locator, pathOf, ReadRun, toIssue } from '../mapper/read/run';
 import { Refusal, unwrapFatal } from '../messages/refusal';
-import type { RowBatch, RowFile, SentRow } from './row-file';
-
-/** A row of the upload, and its place among the rows. */
-export interface Origin {
-  readonly index: number;
-  readonly sent: SentRow;
-}
+import type { Origin } from './origins';
+import type { RowBatch, RowFile } from './row-file';
 
 export interface Reason {
   readonly issue: Issue;

@@ -18,6 +18,7 @@ import type { Region } from './regional/region';
 import { spellingOf } from './regional/spelling';
 import { RejectedLayout } from './rejected';
 import { RowJudge } from './row-faults';
+import { RowTemplates } from './row-templates';
 import type { Sheet } from './sheet';
 import { type ValueReader, valueReader } from './values';
 
@@ -48,6 +49,7 @@ export class SheetRows extends RowFile {
   private readonly judge: RowJudge;
   private readonly layout: RejectedLayout;
   private readonly advised = new AdvisedRows();
+  private readonly templates: RowTemplates;
   private readers: readonly Reader[] = [];
   private survey: Survey | undefined;
 
@@ -59,6 +61,7 @@ export class SheetRows extends RowFile {
     const { header } = sheet;
     this.sheetName = sheet.name;
     this.ignoredColumns = settings.finder.ignoredIn(header).map((index) => shorten(header.titles[index] as string));
+    this.templates = new RowTemplates(header.columns.flatMap((column) => column?.member.name ?? []));
     this.judge = new RowJudge(sheet);
     this.layout = new RejectedLayout(sheet);
   }
@@ -161,21 +164,19 @@ export class SheetRows extends RowFile {
   }
 
   private objectOf({ cells }: SheetRow, isAdvised: boolean): Fields {
-    const object: Fields = {};
-    for (const reader of this.readers) {
-      const cell = cells[reader.index];
-      if (isBlankCell(cell)) continue;
-      try {
-        object[reader.name] =
-          typeof cell === 'string'
-            ? ofText(reader, cell, cells, isAdvised ? this.advised : undefined)
-            : reader.read(cell);
-      } catch (refusal) {
-        if (!(refusal instanceof Refusal)) throw refusal;
-        object[reader.name] = refusal;
-      }
-    }
-    return object;
+    const advised = isAdvised ? this.advised : undefined;
+    return this.templates.objectOf(this.readers.map((reader) => valueIn(cells, reader, advised)));
+  }
+}
+
+function valueIn(cells: SheetRow['cells'], reader: Reader, advised: AdvisedRows | undefined): unknown {
+  const cell = cells[reader.index];
+  if (isBlankCell(cell)) return undefined;
+  try {
+    return typeof cell === 'string' ? ofText(reader, cell, cells, advised) : reader.read(cell);
+  } catch (refusal) {
+    if (!(refusal instanceof Refusal)) throw refusal;
+    return refusal;
   }
 }
 

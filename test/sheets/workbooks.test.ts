@@ -15,6 +15,7 @@ import { Column } from 'express-advice/sheets';
 import { SaxesParser } from 'saxes';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { classOf, column, importer, partsOf, stored, zipOf } from '../support/imports';
+import { randomFrom } from '../support/random';
 import { bookOf, convert, soffice, workbookOf } from '../support/sheets';
 
 const matching = (...patterns) => patterns.map((pattern) => expect.stringMatching(pattern));
@@ -400,6 +401,36 @@ describe('the package', () => {
     ])
       expect(await all(await file)).toEqual([{ name: 'Desk', qty: 1 }]);
     expect(await all(await changed((xml) => xml.replace('Desk', 'a\vb')))).toEqual([{ name: 'a\vb', qty: 1 }]);
+  });
+
+  test('plain cells, which pass by the parser, are read as it reads them', async () => {
+    const random = randomFrom('plain cells');
+    const cells = [
+      null,
+      7,
+      'a b',
+      '订单',
+      '_x0041_',
+      'a&amp;b',
+      'a\r\nb',
+      { v: '1.5E-3' },
+      { v: 1, t: 'b' },
+      { v: '' },
+      { v: 7, z: '000' },
+      { v: 2, f: 'A1' },
+      { v: 'x', t: 'str' },
+    ];
+    const data = Array.from({ length: 3000 }, (_, n) => [n, random.pick(cells), random.pick(cells)]);
+    const parts = partsOf({ A: [['n', 'a', 'b'], ...data] });
+    const xml = parts[SHEET]
+      .replaceAll(' xml:space="preserve"', '')
+      .replace('</row>', '<!-- ><c r="A1"><v>1</v></c> -->$&');
+    const { all } = await importer(
+      classOf({ n: [AsInt()], a: [IsString(), IsOptional()], b: [IsString(), IsOptional()] }),
+    );
+    const read = async (text) => all(await zipOf({ ...parts, [SHEET]: text }));
+    const parsed = await read(xml.replaceAll('<c r=', '<c  r='));
+    expect([parsed.length, await read(xml)]).toEqual([3000, parsed]);
   });
 
   test('characters that a piece of it cuts in two stay whole', async () => {

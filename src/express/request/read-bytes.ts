@@ -1,3 +1,4 @@
+import { finished } from 'node:stream';
 import bodyParser from 'body-parser';
 import type { Request, Response } from 'express';
 import { quote } from '../../base/text';
@@ -45,6 +46,26 @@ export function readBytes(req: Request, res: Response, limit: number, inflate = 
       else if (Buffer.isBuffer(bytes)) resolve(bytes);
       else reject(new Refusal('incomplete'));
     });
+  });
+}
+
+/** Reads a large body of a stated size. body-parser joins the chunks at the end, which holds the thread for a large file. */
+export function readInto(req: Request, size: number): Promise<Buffer> {
+  Object.assign(req, { _body: true });
+  const bytes = Buffer.allocUnsafe(size);
+  let length = 0;
+  return new Promise((resolve, reject) => {
+    const onData = (chunk: Buffer) => {
+      if (length < size) chunk.copy(bytes, length);
+      length += chunk.length;
+    };
+    const stopWatching = finished(req, (error) => {
+      stopWatching();
+      req.off('data', onData);
+      if (error || length !== size) reject(new Refusal('incomplete'));
+      else resolve(bytes);
+    });
+    req.on('data', onData).resume();
   });
 }
 

@@ -16,7 +16,7 @@ import type { Exchange } from '../exchange';
 import type { Step } from '../step';
 import { bodyError } from './body-errors';
 import { toBuffer } from './parse-body';
-import { hasBody, isUnread, readBytes, statedSize } from './read-bytes';
+import { hasBody, isUnread, readBytes, readInto, statedSize } from './read-bytes';
 import { RequestJob } from './request-job';
 
 /** Types that say nothing sure about the content. Windows calls a CSV file an Excel one. */
@@ -55,9 +55,7 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
     body.job ??= new RequestJob(exchange.res);
     const { job } = body;
     job.holdsAll = !endpoint.isImport;
-    const size = statedSize(req) ?? 0;
-    if (isUnread(req) && size > LARGE_BYTES && size <= limit) job.joinQueue();
-    const sent = body.file ?? (upload ? await bytesOf(upload, limit) : await rawBody(step, limit));
+    const sent = body.file ?? (upload ? await bytesOf(upload, limit) : await rawBody(step, limit, job));
     body.file = sent;
     body.verify(sent, step);
     const hooks = linksOf(config.advices, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
@@ -131,7 +129,12 @@ async function bytesOf({ buffer, path }: Upload, limit: number): Promise<Buffer>
 }
 
 /** `express.raw()`, `express.text()` or a serverless adapter may have the bytes already. */
-async function rawBody({ req, res, config }: Step, limit: number): Promise<Buffer> {
+async function rawBody({ req, res, config }: Step, limit: number, job: RequestJob): Promise<Buffer> {
+  const size = statedSize(req) ?? 0;
+  if (isUnread(req) && size > LARGE_BYTES && size <= limit && !req.readableEncoding) {
+    job.joinQueue();
+    return readInto(req, size);
+  }
   if (isUnread(req)) return readBytes(req, res, limit, config.mount.parser.inflate);
   if (Buffer.isBuffer(req.body)) return req.body;
   // The mark outweighs the charset that the request names, in which this text no longer is.

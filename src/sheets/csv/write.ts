@@ -47,7 +47,7 @@ export async function writeRejectedCsv(
   // A comma in a file of semicolons or tabs must not start a cell that is a formula where it is opened by commas.
   const quoted = (rows: string[][]) =>
     stringify(rows, { delimiter, record_delimiter: '\r\n', quoted_match: /[\r\n;\t]|,\s*[=+\-@＝＋－＠"]/ });
-  const parts = [Buffer.from(MARK + instruction + quoted([titles.map((title) => textOf(title, false))]))];
-  for await (const rows of pages) parts.push(Buffer.from(quoted(rows.map(({ cells }) => cells.map(retyped)))));
+  const parts = [new Blob([MARK + instruction + quoted([titles.map((title) => textOf(title, false))])])];
+  for await (const rows of pages) parts.push(new Blob([quoted(rows.map(({ cells }) => cells.map(retyped)))]));
   return new File(parts, 'rejected.csv', { type: 'text/csv; charset=utf-8' });
 }

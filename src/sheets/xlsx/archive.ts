@@ -1,10 +1,13 @@
-import type { Readable } from 'node:stream';
+import { pipeline, type Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import * as zlib from 'node:zlib';
 import type { Entry, Options, ZipFile } from 'yauzl';
 import { Refusal } from '../../messages/refusal';
 
 export const MOST_PARTS = 10_000;
+
+const DEFLATED = 8;
+const CHUNK_BYTES = 1024 * 1024;
 
 /** Node has it from 20.15 on. */
 const { crc32 } = zlib as { crc32?: (bytes: Buffer, earlier: number) => number };
@@ -39,7 +42,7 @@ export class Archive {
     return this.entries.has(path.toLowerCase());
   }
 
-  /** Counts a part against the limit before it is unpacked, and gives its size. yauzl fails one that is larger than stated. */
+  /** Counts a part against the limit before it is unpacked, and gives its size. One that turns out larger is damaged. */
   reserve(path: string, most = this.maxUnpackedBytes): number {
     const { uncompressedSize: size } = this.entryOf(path);
     this.reservedBytes += size;
@@ -52,17 +55,28 @@ export class Archive {
   async *chunksOf(path: string, isChecked: boolean): AsyncGenerator<Buffer> {
     const entry = this.entryOf(path);
     if (entry.isEncrypted()) throw new Refusal('file.locked', {}, 415);
-    let sum = 0;
+    let [sum, size] = [0, 0];
     try {
-      const stream = await promisify<Entry, Readable>(this.zip.openReadStream.bind(this.zip))(entry);
-      for await (const chunk of stream as AsyncIterable<Buffer>) {
+      for await (const chunk of await this.unpacked(entry)) {
+        size += chunk.length;
+        if (size > entry.uncompressedSize) break;
         if (isChecked && crc32) sum = crc32(chunk, sum);
         yield chunk;
       }
     } catch {
       throw damaged();
     }
-    if (isChecked && crc32 && sum !== entry.crc32) throw damaged();
+    if (size !== entry.uncompressedSize || (isChecked && crc32 && sum !== entry.crc32)) throw damaged();
+  }
+
+  /** yauzl would inflate 16 KiB at a time, and the reader would wait for each. */
+  private async unpacked(entry: Entry): Promise<AsyncIterable<Buffer>> {
+    const isDeflated = entry.compressionMethod === DEFLATED;
+    const open = promisify<Entry, object, Readable>(this.zip.openReadStream.bind(this.zip));
+    const packed = await open(entry, isDeflated ? { decompress: false } : {});
+    if (!isDeflated) return packed;
+    const chunkSize = Math.min(Math.max(entry.uncompressedSize, 1024), CHUNK_BYTES);
+    return pipeline(packed, zlib.createInflateRaw({ chunkSize }), () => {});
   }
 
   private entryOf(path: string): Entry {

@@ -9,6 +9,11 @@ import { type Attributes, LONGEST_TOKEN, RichText, unescaped, type XmlListener, 
 /** A few bytes of XML can refer to much shared text, of which no more than this is held at a time. */
 const MOST_HELD_TEXT = 24 * 1024 * 1024;
 
+/** A cell as spreadsheets write nearly all: an address, a style, a type, and a value that has nothing to decode. */
+const PLAIN_CELL =
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: those are for the parser
+  /<c r="([A-Z]{1,3})\d+"(?: s="(\d+)")?(?: t="(\w+)")?(?:\/>|><v>([\w.+-]*)<\/v><\/c>|><is><t>([^<>&\0-\x1f\ufffe\uffff]*)<\/t><\/is><\/c>)/y;
+
 /** A slice of a piece of XML would keep the whole piece alive for as long as the row is. */
 function detached(text: string): string {
   return text.length < 13 ? text : ` ${text}`.slice(1);
@@ -22,6 +27,7 @@ class RowGatherer implements XmlListener {
   private rows: SheetRow[] = [];
   private takenLength = 0;
   private isInData = false;
+  private isInCell = false;
   private number = 0;
   private cells: (FoundCell | undefined)[] = [];
   private formulas: number[] | undefined;
@@ -42,9 +48,22 @@ class RowGatherer implements XmlListener {
     return rows;
   }
 
+  /** Takes the plain cells that stand at a place in the text, if a cell may begin now. Gives the place after them. */
+  takePlainCells(text: string, start: number): number {
+    if (!this.isInData || this.isInCell || this.inside) return start;
+    for (let at = start; ; at = PLAIN_CELL.lastIndex) {
+      PLAIN_CELL.lastIndex = at;
+      const match = PLAIN_CELL.exec(text);
+      if (!match) return at;
+      this.openCell(match[1], match[2], match[3]);
+      this.stored = match[4] ?? match[5] ?? '';
+      this.closeCell();
+    }
+  }
+
   open(name: string, attributes: Attributes): void {
     if (!this.isInData) this.isInData = name === 'sheetData' && !this.isDone;
-    else if (name === 'c') this.openCell(attributes);
+    else if (name === 'c') this.openCell(attributes.r, attributes.s, attributes.t);
     else if (this.inside === 'is') this.inline.open(name);
     else if (name === 'v' || name === 'is') this.inside = name;
     else if (name === 'f') [this.inside, this.formula] = [name, ''];
@@ -82,7 +101,8 @@ class RowGatherer implements XmlListener {
     this.sums = undefined;
   }
 
-  private openCell({ r, t, s }: Attributes): void {
+  private openCell(r: string | undefined, s: string | undefined, t: string | undefined): void {
+    this.isInCell = true;
     const stated = r === undefined ? -1 : columnOf(r);
     this.column = stated === -1 ? this.column + 1 : stated;
     if (this.column >= MOST_COLUMNS) throw damaged();
@@ -93,6 +113,7 @@ class RowGatherer implements XmlListener {
   }
 
   private closeCell(): void {
+    this.isInCell = false;
     const cell = this.cellOf(this.stored || this.inline.take());
     if (isBlankCell(cell)) return;
     this.cells[this.column] = cell;
@@ -127,7 +148,11 @@ export async function* rowsIn(texts: AsyncIterable<string>, book: Book, mostText
   const gatherer = new RowGatherer(book);
   const reader = new XmlReader(gatherer);
   for await (const text of texts) {
-    reader.write(text);
+    // The parser makes several objects for each tag, which for plain cells took half of an import's time.
+    for (let at = 0; at < text.length; ) {
+      const next = text.indexOf('><c r="', at) + 1 || text.length;
+      at = reader.writeToTag(text.slice(at, next)) ? gatherer.takePlainCells(text, next) : next;
+    }
     if (gatherer.textLength > mostText) throw new Refusal('limit.maxUnpackedBytes', { limit: mostText }, 413);
     const rows = gatherer.take();
     if (rows.length > 0) yield rows;

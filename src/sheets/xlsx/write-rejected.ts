@@ -74,5 +74,7 @@ export async function writeRejectedWorkbook(zip: ZipFile, name: string, rejected
   const stream = Readable.from(sheetXml(), { objectMode: false }).on('error', (error) => output.destroy(error));
   zip.on('error', (error) => output.destroy(error));
   zip.addReadStream(stream, `xl/${sheetPath(0)}`, ZIP_OPTIONS);
-  return new File(await output.toArray(), 'rejected.xlsx', { type: XLSX_TYPE });
+  const parts: Blob[] = [];
+  for await (const chunk of output) parts.push(new Blob([chunk]));
+  return new File(parts, 'rejected.xlsx', { type: XLSX_TYPE });
 }

@@ -54,6 +54,7 @@ export class XmlReader {
   private readonly parser: SaxesParser;
   private depth = 0;
   private pendingLength = 0;
+  private tags = 0;
 
   constructor(listener: XmlListener) {
     const localName = (name: string) => (name.length < 3 ? name : name.slice(name.indexOf(':') + 1));
@@ -65,10 +66,12 @@ export class XmlReader {
     this.parser.on('opentag', ({ name, attributes }) => {
       if (++this.depth > DEEPEST) throw damaged();
       this.pendingLength = 0;
+      this.tags++;
       listener.open(localName(name), attributes as Attributes);
     });
     this.parser.on('closetag', ({ name }) => {
       this.depth--;
+      this.tags++;
       listener.close?.(localName(name));
     });
     this.parser.on('text', onText);
@@ -79,6 +82,14 @@ export class XmlReader {
     if (this.pendingLength > LONGEST_TOKEN) throw damaged();
     this.pendingLength += text.length;
     this.parser.write(text.replace(FORBIDDEN, escapeOf));
+  }
+
+  /** Writes text, and says whether its last character has ended a tag, rather than stood in a comment or a value. */
+  writeToTag(text: string): boolean {
+    this.write(text.slice(0, -1));
+    const { tags } = this;
+    this.write(text.slice(-1));
+    return this.tags > tags;
   }
 
   end(): void {
