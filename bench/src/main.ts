@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { runGrowth } from './growth';
 import { measureInProcess } from './headline';
+import { runImports } from './imports';
 import { runInProcess } from './in-process';
 import { type Figures, median, printTable } from './measure';
 import { runOrms } from './orm';
@@ -13,6 +14,7 @@ const REPORTS: Record<string, () => Promise<void>> = {
   sizes: runInProcess,
   growth: runGrowth,
   streams: runStreams,
+  imports: runImports,
   orms: runOrms,
 };
 

@@ -2,10 +2,8 @@ import type { AddressInfo } from 'node:net';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { parse } from 'csv-parse/sync';
 import ExcelJS from 'exceljs';
 import express from 'express';
-import { readSheet } from 'read-excel-file/node';
 import {
   AsBoolean,
   AsDate,
@@ -73,17 +71,12 @@ async function* jsonByHand(count: number): AsyncGenerator<string> {
 const delay = monitorEventLoopDelay({ resolution: 1 });
 const formats = [ndjson(), csv(), xlsx()];
 const query = { count: Number };
-const raw = express.raw({ type: () => true, limit: '100mb' });
 const app = express().use(advice({ dictionary, timeZone: MAIN.zone }));
 delay.enable();
 
 app.get(
   '/ours',
   route({ query, returns: [Line], formats }, (req) => cursor(lines, req.query.count)),
-);
-app.post(
-  '/ours',
-  route({ body: [Line], formats }, (req) => req.body.length),
 );
 app.get('/by-hand', (req, res) => pipeline(Readable.from(jsonByHand(Number(req.query.count))), res));
 app.get('/exceljs', async (req, res) => {
@@ -106,8 +99,6 @@ app.get('/exceljs', async (req, res) => {
   for await (const row of cursor(cells, Number(req.query.count))) sheet.addRow(row).commit();
   await book.commit();
 });
-app.post('/parser/csv', raw, (req, res) => res.json(parse(req.body, { bom: true }).length - 1));
-app.post('/parser/xlsx', raw, async (req, res) => res.json((await readSheet(req.body)).length - 1));
 app.get('/held', (_req, res) => {
   res.json(delay.max / 1e6);
   delay.reset();

@@ -1,21 +1,11 @@
 import assert from 'node:assert/strict';
-import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { get } from 'node:http';
-import { join } from 'node:path';
 import { inProportion, printTable } from './measure';
+import { withServer } from './server-process';
 
 const HEAP_MB = 96;
 const ROUNDS = 3;
-
-async function withServer(execArgv: string[], work: (url: string) => Promise<void>): Promise<void> {
-  const child = fork(join(__dirname, 'stream-server.js'), { execArgv });
-  try {
-    await work(`http://127.0.0.1:${(await once(child, 'message'))[0]}`);
-  } finally {
-    child.kill();
-  }
-}
 
 /** Gives the size. It rejects if the response is cut. */
 async function drain(url: string): Promise<number> {
@@ -26,9 +16,8 @@ async function drain(url: string): Promise<number> {
   return size;
 }
 
-async function dataOf(url: string, body?: Buffer): Promise<number> {
-  const init = body && { method: 'POST', body, headers: { 'content-type': 'application/octet-stream' } };
-  return ((await (await fetch(url, init)).json()) as { data: number }).data;
+async function dataOf(url: string): Promise<number> {
+  return ((await (await fetch(url)).json()) as { data: number }).data;
 }
 
 /** The jobs' times in seconds. They take turns, after a round to warm up. */
@@ -45,7 +34,7 @@ async function timesOf(...jobs: (() => Promise<unknown>)[]): Promise<number[]> {
 }
 
 export async function runStreams(): Promise<void> {
-  await withServer([`--max-old-space-size=${HEAP_MB}`], async (url) => {
+  await withServer('stream-server', [`--max-old-space-size=${HEAP_MB}`], async (url) => {
     const rows: string[][] = [];
     for (const format of ['json', 'ndjson', 'csv', 'xlsx']) {
       await drain(`${url}/ours?format=${format}&count=1`);
@@ -66,10 +55,10 @@ export async function runStreams(): Promise<void> {
     );
   });
 
-  await withServer([], async (url) => {
+  await withServer('stream-server', [], async (url) => {
     const rows: string[][] = [];
-    const add = (name: string, [ours, other]: number[], scale = 1) =>
-      rows.push([name, ((ours as number) / (other as number) / scale).toFixed(2)]);
+    const add = (name: string, [ours, other]: number[]) =>
+      rows.push([name, ((ours as number) / (other as number)).toFixed(2)]);
     const exporting = (path: string) => () => drain(url + path);
     add(
       'Stream 500,000 rows as JSON ÷ finished rows by hand',
@@ -79,19 +68,6 @@ export async function runStreams(): Promise<void> {
       "Export 100,000 rows as xlsx ÷ exceljs's streaming writer",
       await timesOf(exporting('/ours?count=100000&format=xlsx'), exporting('/exceljs?count=100000')),
     );
-    for (const format of ['csv', 'xlsx']) {
-      const importing = async (path: string, count: number) => {
-        const file = Buffer.from(await (await fetch(`${url}/ours?format=${format}&count=${count}`)).arrayBuffer());
-        return async () => assert.equal(await dataOf(url + path, file), count);
-      };
-      const [ours, parser, small] = (await timesOf(
-        await importing('/ours', 100_000),
-        await importing(`/parser/${format}`, 100_000),
-        await importing('/ours', 10_000),
-      )) as [number, number, number];
-      add(`Import 100,000 rows of ${format} ÷ its parser alone`, [ours, parser]);
-      add(`Import 100,000 rows of ${format} ÷ 10,000, per row`, [ours, small], 10);
-    }
     printTable("Our time ÷ the other's", ['Job', 'Ratio'], rows);
   });
 }
