@@ -48,12 +48,13 @@ const CSV = { type: CSV_TYPE, rowsIn: rowsInCsv };
 const NDJSON = { type: { 'content-type': 'application/x-ndjson' }, rowsIn: rowsInNdjson };
 
 let starting;
-let [readFiles, rejectedFiles] = [0, 0];
+let [readFiles, validFiles, rejectedFiles] = [0, 0, 0];
 
 /** How far the runs since the last call got. If every file were refused at once, they would show little. */
 export function takeReach() {
-  const reach = readFiles > 0 ? ` (${readFiles} files read, ${rejectedFiles} with rejected rows)` : '';
-  [readFiles, rejectedFiles] = [0, 0];
+  const reach =
+    readFiles > 0 ? ` (${readFiles} files read, ${validFiles} valid, ${rejectedFiles} with rejected rows)` : '';
+  [readFiles, validFiles, rejectedFiles] = [0, 0, 0];
   return reach;
 }
 
@@ -75,6 +76,7 @@ async function checkImport({ type, rowsIn }, bytes, region) {
   assert.equal(total, accepted + rejected);
   assert.equal(accepted, kept.length);
   if (all.status === 200) {
+    validFiles++;
     assert.equal(total, all.data.length);
     assert.deepEqual(
       kept,
@@ -96,10 +98,10 @@ const regions = fc.constantFrom(undefined, 'de-DE', 'en-US', 'ja-JP');
 
 export const IMPORT_TARGETS = {
   'import of zip bytes': fc.asyncProperty(byteEdits, async (edits) =>
-    checkImport(XLSX, withByteEdits(await workbookWith([], true), edits), undefined),
+    checkImport(XLSX, withByteEdits(await workbookWith([], { compress: true }), edits), undefined),
   ),
-  'import of workbook XML': fc.asyncProperty(xmlEdits, regions, async (edits, region) =>
-    checkImport(XLSX, await workbookWith(edits), region),
+  'import of workbook XML': fc.asyncProperty(xmlEdits, fc.boolean(), regions, async (edits, isValid, region) =>
+    checkImport(XLSX, await workbookWith(edits, { isValid }), region),
   ),
   'import of CSV': fc.asyncProperty(csvFiles, regions, (bytes, region) => checkImport(CSV, bytes, region)),
   'import of NDJSON': fc.asyncProperty(ndjsonFiles, (bytes) => checkImport(NDJSON, bytes, undefined)),

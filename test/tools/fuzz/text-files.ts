@@ -11,6 +11,9 @@ export const TEXT_ROWS = [
   '4|d@example.com||||||||||||',
 ].map((line) => line.split('|'));
 
+/** Only a file with no bad row shows whether `[Row]` and `importOf` read the same values. */
+export const mended = (text) => text.replaceAll('nobody', 'b@example.com');
+
 /** Cells that a reader could misread, or a spreadsheet could run. */
 export const ODD_TEXTS = [
   ...['', ' ', '\t=1', '\r=1', '\n', "'", "'=1", '=A1', '+1', '-', '-1+1', '@SUM(1)', '＝1', ' =1', 'a,=1', 'a;=1'],
@@ -41,9 +44,10 @@ const tables = fc
       maxLength: 4,
     }),
     fc.constantFrom(TITLES.length + 1, 5, 3, 2),
+    fc.boolean(),
   )
-  .map(([edits, width]) => {
-    const table = [TITLES, ...TEXT_ROWS].map((row) => [...row]);
+  .map(([edits, width, isValid]) => {
+    const table = [TITLES, ...TEXT_ROWS].map((row) => row.map((cell) => (isValid ? mended(cell) : cell)));
     for (const [row, column, text] of edits) table[row][column] = text;
     return table.map((row) => Array.from(row.slice(0, width), (cell) => cell ?? ''));
   });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { ZipFile } from 'yazl';
-import { ODD_TEXTS, TEXT_ROWS, TITLES } from './text-files';
+import { mended, ODD_TEXTS, TEXT_ROWS, TITLES } from './text-files';
 
 const SCHEMAS = 'http://schemas.openxmlformats.org';
 const MAIN = `xmlns="${SCHEMAS}/spreadsheetml/2006/main"`;
@@ -188,7 +188,7 @@ export const xmlEdits = fc.array(
 );
 
 /** The workbook with these edits, zipped anew so that its checksums hold and the reader gets as far as the XML. */
-export async function workbookWith(edits, compress = false) {
+export async function workbookWith(edits, { isValid = false, compress = false }) {
   const parts = { ...PARTS };
   for (const [path, pattern, which, text] of edits) {
     const expression = new RegExp(pattern, 'g');
@@ -201,7 +201,8 @@ export async function workbookWith(edits, compress = false) {
   const zip = new ZipFile();
   // With a fixed time, a seed gives the same bytes again.
   const options = { compress, mtime: new Date(2024, 0) };
-  for (const [path, xml] of Object.entries(parts)) zip.addBuffer(Buffer.from(xml), path, options);
+  for (const [path, xml] of Object.entries(parts))
+    zip.addBuffer(Buffer.from(isValid ? mended(xml) : xml), path, options);
   zip.end();
   return Buffer.concat(await zip.outputStream.toArray());
 }
