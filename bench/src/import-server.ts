@@ -16,6 +16,7 @@ import {
   adviceErrors,
   createDictionary,
   Dict,
+  type Format,
   ndjson,
   route,
 } from '../../dist';
@@ -61,16 +62,19 @@ const formats = [xlsx(), csv(), ndjson({ maxBytes: 128 * 1024 * 1024 })];
 const app = express().use(advice({ dictionary: createDictionary({ source: () => COUNTRIES }) }));
 let rejectedFile: File | undefined;
 
-app.post(
-  '/import',
-  route({ body: importOf(NewLine), formats }, async ({ body }) => {
+function importing(formats: Format[]) {
+  return route({ body: importOf(NewLine), formats }, async ({ body }) => {
     let checksum = 0;
     for await (const rows of body) checksum += sumOf(rows);
     rejectedFile = await body.rejectedFile();
     const { accepted, rejected } = body.summary();
     return { accepted, rejected, checksum };
-  }),
-);
+  });
+}
+
+app.post('/import', importing(formats));
+// With its reasons and its inline strings, a workbook of this many rejected rows is past the default limit.
+app.post('/again', importing([xlsx({ maxUnpackedBytes: 512 * 1024 * 1024 }), csv()]));
 app.post(
   '/all',
   route({ body: [NewLine], formats }, async (req) => {

@@ -102,11 +102,7 @@ function importing(whole: Sample, tenth: Sample) {
 function rejecting(sample: Sample): Promise<Cost> {
   return underHeap(SMALL_HEAP_MB, async (url) => {
     const cost = await strainOf(url, () => send(`${url}/import`, sample));
-    await send(`${url}/import`, { ...sample, bytes: await ask(`${url}/rejected`) }).catch((error) => {
-      // The run fails, but the other jobs' figures are still wanted.
-      console.error(`The rejected file does not import again: ${error.message}`);
-      process.exitCode = 1;
-    });
+    await send(`${url}/again`, { ...sample, bytes: await ask(`${url}/rejected`) });
     return cost;
   });
 }
