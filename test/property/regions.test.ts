@@ -22,6 +22,15 @@ class Row {
 const TAGS = Object.keys(REGIONS);
 const mend = (text) => text.replaceAll('bad_host', 'example.com');
 
+/**
+ * The one presumption that the manual states: with commas between the cells and nothing to speak against it, a number that
+ * the field itself would write is read as the field means it.
+ */
+function isPresumed(column, typed, value) {
+  const own = { weight: /^-?\d{1,3}\.\d{3}$/, amount: /^-?\d{1,3}[.,]\d{3}$/ }[column];
+  return own?.test(typed) && value === Number(typed.replace(',', ''));
+}
+
 async function start() {
   const region = ({ req }) => req.get('x-region');
   const formats = [csv({ region }), xlsx({ region })];
@@ -52,7 +61,7 @@ async function start() {
   const tally = { sent: 0, read: 0, wrong: [], lost: [] };
 
   /** Imports a file, then its rejected rows with their addresses mended, and holds both against the rows that were meant. */
-  async function roundTrip(label, rows, { bytes, type, table = undefined }, tag) {
+  async function roundTrip(label, rows, { bytes, type, table = undefined, delimiter = undefined }, tag) {
     const first = await upload(bytes, type, tag);
     const rejected = first.file && Buffer.from(first.file, 'base64');
     const mended =
@@ -66,9 +75,10 @@ async function start() {
       for (const row of imported.rows) {
         const meant = { ...rows[row.id - 1], email: mend(rows[row.id - 1].email) };
         for (const [index, [column, value]] of Object.entries(meant).entries()) {
-          const typed = JSON.stringify(table?.[row.id][index] ?? value);
+          const typed = table?.[row.id][index] ?? String(value);
+          if (!tag && delimiter === ',' && isPresumed(column, typed, row[column])) continue;
           if (row[column] !== value)
-            tally.wrong.push(`${label}, ${leg} leg: ${column} ${typed} is ${row[column]}, not ${value}`);
+            tally.wrong.push(`${label}, ${leg} leg: ${column} "${typed}" is ${row[column]}, not ${value}`);
         }
       }
     for (const { id } of rows) {

@@ -119,5 +119,5 @@ export function fileOf(random, tag, rows, isRegionKnown) {
   const delimiter = random.pick([',', ';', '\t']);
   const charset = random.pick(['utf8', 'marked', REGIONS[tag][1]]);
   const bytes = encoded(stringify(table, { delimiter, record_delimiter: '\r\n' }), charset);
-  return { table, form: `CSV by ${JSON.stringify(delimiter)}, ${charset}`, type: CSV_TYPE, bytes };
+  return { table, delimiter, form: `CSV by ${JSON.stringify(delimiter)}, ${charset}`, type: CSV_TYPE, bytes };
 }
