@@ -45,7 +45,9 @@ export class NdjsonRows extends RowFile {
   async fileOf(rejected: AsyncIterable<readonly RejectedRow[]>): Promise<File> {
     const parts: Blob[] = [];
     for await (const rows of rejected) parts.push(new Blob([rows.map((row) => `${withReasons(row)}\n`).join('')]));
-    return new File(parts, 'rejected.ndjson', { type: 'application/x-ndjson' });
+    // A first line that is no JSON could make the file pass for UTF-16.
+    const isPlain = (await parts[0]?.slice(0, 2).text())?.includes('\0') !== true;
+    return new File(isPlain ? parts : ['\ufeff', ...parts], 'rejected.ndjson', { type: 'application/x-ndjson' });
   }
 
   private batchOf(lines: readonly Line[]): RowBatch {

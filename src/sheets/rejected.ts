@@ -2,7 +2,16 @@ import { shorten } from '../base/text';
 import type { RejectedRow } from '../imports/row-file';
 import type { MessageKey } from '../messages/en';
 import { Refusal } from '../messages/refusal';
-import { type CellFormat, DateCell, type FoundCell, isBlankCell, NumberCell, type SheetRow, textOfCell } from './cells';
+import {
+  type CellFormat,
+  DateCell,
+  type FoundCell,
+  isBlankCell,
+  MOST_COLUMNS,
+  NumberCell,
+  type SheetRow,
+  textOfCell,
+} from './cells';
 import { isNumeric, type SheetColumn } from './columns';
 import type { RejectedCells, RejectedSheet, Sheet } from './sheet';
 
@@ -80,7 +89,7 @@ export class RejectedLayout {
       });
       const text = shorten([...new Set(sentences)].join(' | '), LONGEST_REASONS);
       return {
-        cells: [...padded((packed as PackedCell[]).map(unpacked), null), text],
+        cells: [...padded((packed as PackedCell[]).map(unpacked), null), text].slice(0, MOST_COLUMNS),
         marked: indexes.filter((index) => index !== -1),
       };
     }
@@ -88,7 +97,7 @@ export class RejectedLayout {
       for await (const rows of rejected) yield rows.map(cellsOf);
     }
     return {
-      titles: [...padded(titles, ''), reasonsTitle],
+      titles: [...padded(titles, ''), reasonsTitle].slice(0, MOST_COLUMNS),
       areTyped: columns.map(
         (column) => column !== undefined && column.holds === 'one' && !column.label && isTyped(column),
       ),

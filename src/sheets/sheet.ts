@@ -11,7 +11,7 @@ export interface Dialect {
 
 /** The rejected rows of a sheet, ready to be written. */
 export interface RejectedSheet {
-  /** The last is that of the reasons. */
+  /** The last is that of the reasons, unless the sheet has no column left for them. */
   readonly titles: readonly string[];
   /** Whether each column is one of numbers or dates. */
   readonly areTyped: readonly boolean[];

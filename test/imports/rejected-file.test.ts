@@ -57,6 +57,12 @@ test('its reasons do not take it past maxCells', async () => {
     expect((await each((await each(upload)).file)).summary.rejected).toBe(4);
 });
 
+test('a sheet that has no column left for the reasons comes back without them', async () => {
+  const { each } = await importer(Customer);
+  const { file } = await each(`E-mail${','.repeat(16_383)}Last\nnobody`);
+  expect((await each(file)).summary.rejected).toBe(1);
+});
+
 test('no cell of it is a formula, and each reads as it did', async () => {
   const { each } = await importer(Customer);
   const notes = {
