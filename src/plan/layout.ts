@@ -49,7 +49,8 @@ export function unwrappedPlan({ shape }: FieldPlan): ClassPlan | undefined {
   return shape.is === 'either' && !shape.many && shape.item.is === 'class' ? shape.item.plan : undefined;
 }
 
-export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = ''): Layout {
+/** `prefix` and `isSecret` are those of the field that an unwrapped child stands in. */
+export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '', isSecret = false): Layout {
   const rename = renaming(plan.naming ?? perspective.naming);
   const closed = isClosed(plan, perspective);
   const members = plan.fields.map((field): Member => {
@@ -66,6 +67,7 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '')
       (!closed || exposed[direction]) &&
       !((plan.type || plan.isPaths) && hasExcludedPrefix(key, perspective));
     const [passesIn, passesOut] = [passes('input', expose?.name ?? property), passes('output', property)];
+    const secret = isSecret || Boolean(field.mask || field.injected || !passesIn || !passesOut);
     return {
       field,
       name: prefix + (expose?.name ?? spell(property)),
@@ -79,8 +81,9 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '')
         output: passesOut && access !== 'setter',
       },
       transforms: { input: field.transforms.input.filter(inView), output: field.transforms.output.filter(inView) },
-      secret: Boolean(field.mask || field.injected || !passesIn || !passesOut),
-      unwrapped: unwrapped && layoutOf(unwrappedPlan(field) as ClassPlan, perspective, prefix + unwrapped.prefix),
+      secret,
+      unwrapped:
+        unwrapped && layoutOf(unwrappedPlan(field) as ClassPlan, perspective, prefix + unwrapped.prefix, secret),
     };
   });
   const byProperty = new Map(members.map((member) => [member.field.property, member]));

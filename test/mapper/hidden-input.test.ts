@@ -1,6 +1,6 @@
 import { Exclude, Transform, Type } from 'class-transformer';
 import { ArrayMaxSize, IsInt, IsString, MaxLength, Min, ValidateBy, ValidateNested } from 'class-validator';
-import { AsDate, AsInt, AsMap, AsSet, AsString, annotate, createMapper, Mask } from 'express-advice';
+import { AsDate, AsInt, AsMap, AsSet, AsString, annotate, createMapper, Mask, Unwrapped } from 'express-advice';
 import { expect, test } from 'vitest';
 import { field, issuesOf } from '../support/mapping';
 
@@ -58,4 +58,10 @@ test("a masked list's rules keep their own messages", async () => {
     'pins must contain no more than 0 elements',
     'too long: ***',
   ]);
+});
+
+test('a value of an unwrapped child is not echoed if the field that holds the child is hidden', async () => {
+  const Secret = annotate(class {}, { pin: [AsInt()] });
+  const type = annotate(class {}, { secret: [Unwrapped(), Exclude({ toPlainOnly: true }), Type(() => Secret)] });
+  await expect(createMapper().read({ pin: '12x4' }, type)).rejects.toThrow('pin must be a whole number, not ***');
 });
