@@ -56,6 +56,8 @@ export class RunningImport implements Import<object> {
         await job.giveWay();
         if (rows.length > 0) yield rows;
       }
+      // A transaction around the loop must not commit for a client that left during the last batch.
+      await job.giveWay();
     } catch (error) {
       throw error instanceof Refusal ? errorFor(error) : error;
     }

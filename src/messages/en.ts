@@ -113,9 +113,10 @@ export const en = {
   'column.missing': 'The column {field} is missing',
   'column.twice': 'The column {field} is there more than once',
   'column.unknown': 'The column {field} is not known; remove it, or give it one of the titles {choices}',
-  'column.again': 'Row {row} has the titles again, in another order; put all the rows under one header',
+  'column.again': 'Row {row} is the header of another table; put all the rows under one header',
   'column.spread':
     'The title {field} is merged across several columns, so {cell} cannot be placed; give each column a title of its own',
+  'column.shared': 'Several columns are titled {field}; keep them all, in the order of the template',
   'column.reasons': 'Why the row was rejected',
   'cell.rounded': '{field} was rounded by the spreadsheet to {sent}; format the column as text, and enter it again',
   'cell.point':

@@ -107,8 +107,9 @@ const own: Record<MessageKey, string> = {
   'column.missing': '缺少“{field}”列',
   'column.twice': '“{field}”列重复',
   'column.unknown': '“{field}”列无法识别；请删除，或改用以下标题之一：{choices}',
-  'column.again': '第 {row} 行又出现了顺序不同的表头；请把所有行放在同一个表头下',
+  'column.again': '第 {row} 行是另一个表格的表头；请把所有行放在同一个表头下',
   'column.spread': '标题“{field}”合并了多列，无法确定 {cell} 的归属；请为每一列单独设置标题',
+  'column.shared': '有多列的标题都是“{field}”；请按模板中的顺序保留所有这些列',
   'column.reasons': '未导入的原因',
   'cell.rounded': '{field} 已被表格软件舍入为 {sent}；请将该列设为文本格式后重新输入',
   'cell.point':

@@ -1,59 +1,23 @@
 import { BindingError, type Issue } from '../base/errors';
-import { foldKey, quote, shorten, tidy } from '../base/text';
+import { quote, shorten } from '../base/text';
 import type { FormatDetails } from '../formats/format';
 import type { CallerContext } from '../mapper/caller';
 import { readVariantOf } from '../mapper/read/bind';
 import type { MessageKey } from '../messages/en';
 import { Refusal } from '../messages/refusal';
 import type { Member } from '../plan/layout';
-import { type FoundCell, lettersOf, MOST_COLUMNS, type SheetRow, textOfCell } from './cells';
+import { lettersOf } from './cells';
 import { columnsOf, exportedMembersOf, type SheetColumn, titleOf } from './columns';
+import { findHeader, type Header, type HeadRow } from './find-header';
 import { everyLanguage } from './labels';
+import { foldTitle, Titles } from './titles';
 
-export interface Header {
-  /** The number of its row, or of the last of its rows. */
-  readonly number: number;
-  /** The column that each of its cells names, if any. */
-  readonly columns: readonly (SheetColumn | undefined)[];
-  readonly titles: readonly string[];
-  readonly matches: number;
-  /** Where a file of rejected rows has its reasons. Only a verified header says so. */
-  readonly reasonsAt?: number | undefined;
-}
-
-/** A row near the top, as the titles that it would give. */
-export interface HeadRow {
-  readonly number: number;
-  readonly titles: readonly string[];
-}
-
-const LONGEST_TITLE = 500;
-const MOST_HEADER_ROWS = 3;
-
-function titleIn(cell: FoundCell | undefined): string {
-  // The copy lets go of a long cell, of which a slice would keep the whole.
-  return cell === undefined ? '' : ` ${textOfCell(cell).trim().slice(0, LONGEST_TITLE)}`.slice(1);
-}
-
-export function headRowOf({ number, cells }: SheetRow): HeadRow {
-  return { number, titles: Array.from(cells.slice(0, MOST_COLUMNS), titleIn) };
-}
-
-/** Forms mark a required column with an asterisk, and a long title may have been wrapped. */
-function folded(title: string): string {
-  return foldKey(
-    tidy(title.slice(0, LONGEST_TITLE).normalize())
-      .replace(/[\s\u200b\ufeff]+/g, ' ')
-      .replace(/^ ?\* ?| ?[*:] ?$/g, ''),
-  );
-}
-
-/** Finds the rows that name the columns: by their titles in any served language, else by their wire names. */
+/** Finds a sheet's header, and holds it against the columns that a route takes. */
 export class HeaderFinder {
-  readonly columns: readonly SheetColumn[];
+  private readonly columns: readonly SheetColumn[];
   private readonly caller: CallerContext;
   private readonly languages: readonly CallerContext[];
-  private readonly byTitle = new Map<string, SheetColumn>();
+  private readonly titles: Titles;
 
   constructor(
     private readonly details: FormatDetails,
@@ -62,35 +26,11 @@ export class HeaderFinder {
     this.columns = columnsOf(details, 'input');
     this.caller = details.caller;
     this.languages = everyLanguage(details.caller);
-    const namings = [
-      ...this.languages.map((language) => ({ member }: SheetColumn) => [titleOf(member, language)]),
-      ({ member: { name, field } }: SheetColumn) => [name, ...(field.aliases ?? [])],
-    ];
-    for (const namesOf of namings.toReversed())
-      for (const column of this.columns) for (const name of namesOf(column)) this.byTitle.set(folded(name), column);
+    this.titles = new Titles(this.columns, this.languages);
   }
 
-  /** The header that names the most columns. Of several, the first of those with the fewest rows. */
-  async find(rows: readonly HeadRow[]): Promise<Header | undefined> {
-    const singles: Header[] = [];
-    for (const { number, titles } of rows) {
-      await this.pause();
-      singles.push(this.headerOf(number, titles));
-    }
-    let best: Header | undefined;
-    let candidates: (Header | undefined)[] = singles;
-    for (let height = 1; height <= MOST_HEADER_ROWS; height++) {
-      for (const header of candidates)
-        if (header && header.matches > 0 && (!best || this.beats(header, best, singles))) best = header;
-      const taller: (Header | undefined)[] = [];
-      for (const [index, upper] of candidates.entries()) {
-        await this.pause();
-        taller.push(upper && this.stacked(upper, singles[index + height]));
-      }
-      candidates = taller;
-    }
-    const next = best && singles.find(({ number }) => number === best.number + 1);
-    return best && next && isTranslation(best, next) ? { ...best, number: next.number } : best;
+  find(rows: readonly HeadRow[]): Promise<Header | undefined> {
+    return findHeader(rows, this.titles, this.pause);
   }
 
   /** Throws unless there is a header that has each required column, none twice, and none that the route forbids. */
@@ -114,6 +54,7 @@ export class HeaderFinder {
       ...columns.flatMap((column, index) =>
         column && columns.indexOf(column) < index ? issue('repeated', 'column.twice', column.title, index) : [],
       ),
+      ...this.unclearIn(header).map((index) => issue('column', 'column.shared', titles[index] as string, index)),
       ...this.forbiddenIn(header).map((index) =>
         issue('unknownField', 'column.unknown', shorten(titles[index] as string), index),
       ),
@@ -132,8 +73,8 @@ export class HeaderFinder {
   }
 
   private reasonsIn({ titles, columns }: Header): number {
-    const known = this.languages.map((language) => folded(language.say('column.reasons', {})));
-    return titles.findIndex((title, index) => title !== '' && !columns[index] && known.includes(folded(title)));
+    const known = this.languages.map((language) => foldTitle(language.say('column.reasons', {})));
+    return titles.findIndex((title, index) => title !== '' && !columns[index] && known.includes(foldTitle(title)));
   }
 
   /** The indexes of the titles that name no column. */
@@ -147,63 +88,15 @@ export class HeaderFinder {
     const { unknownFields, validator } = readVariantOf(this.caller.settings, 'body', this.details.options);
     if (unknownFields !== 'reject' && !(validator.whitelist && validator.forbidNonWhitelisted)) return [];
     const namesOf = (member: Member) => [member.name, ...this.languages.map((language) => titleOf(member, language))];
-    const exported = new Set(exportedMembersOf(this.details).flatMap(namesOf).map(folded));
-    return this.ignoredIn(header).filter((index) => !exported.has(folded(header.titles[index] as string)));
+    const exported = new Set(exportedMembersOf(this.details).flatMap(namesOf).map(foldTitle));
+    return this.ignoredIn(header).filter((index) => !exported.has(foldTitle(header.titles[index] as string)));
   }
 
-  /** Above a table there may be a line such as `Name: Q1 orders`, whose label is a column's title by chance. */
-  private beats(header: Header, earlier: Header, rows: readonly Header[]): boolean {
-    const isWhole = ({ columns }: Header) =>
-      this.columns.every((column) => !column.isRequired || columns.includes(column));
-    const isBeforeGap = ({ number }: Header) =>
-      !rows.some((row) => row.number === number + 1 && row.titles.some(Boolean));
-    const lead =
-      Number(isFormLine(earlier)) - Number(isFormLine(header)) ||
-      header.matches - earlier.matches ||
-      Number(isWhole(header)) - Number(isWhole(earlier));
-    const width = ({ titles }: Header) => titles.filter(Boolean).length;
-    return lead === 0 ? isBeforeGap(earlier) && !isBeforeGap(header) && width(header) > 1 : lead > 0;
+  /** The indexes of titles that several columns share, where the header has too few of them to tell which is meant. */
+  private unclearIn({ titles, columns }: Header): number[] {
+    const present = new Set(columns);
+    return titles.flatMap((title, index) =>
+      this.titles.named(title).every((column) => present.has(column)) ? [] : index,
+    );
   }
-
-  private named(title: string): SheetColumn | undefined {
-    return title === '' ? undefined : this.byTitle.get(folded(title));
-  }
-
-  private headerOf(number: number, titles: readonly string[]): Header {
-    const columns = titles.map((title) => this.named(title));
-    return { number, columns, titles, matches: new Set(columns.filter(Boolean)).size };
-  }
-
-  /**
-   * Two rows as one header. A title is the lower cell after the group's name above it, else the lower cell, else the upper.
-   * A row that has a value where the upper one names a column is data.
-   */
-  private stacked(upper: Header, lower: Header | undefined): Header | undefined {
-    if (lower?.number !== upper.number + 1) return undefined;
-    const titles: string[] = [];
-    let group = '';
-    for (let index = 0; index < Math.max(upper.titles.length, lower.titles.length); index++) {
-      const [above = '', below = ''] = [upper.titles[index], lower.titles[index]];
-      group = above || group;
-      const joined = group && below ? `${group} ${below}` : '';
-      const title = this.named(joined) ? joined : below || above;
-      if (upper.columns[index] && !this.named(title)) return undefined;
-      titles.push(title);
-    }
-    return this.headerOf(lower.number, titles);
-  }
-}
-
-/** Whether each title that it has is a label with a colon, followed by its value. */
-function isFormLine({ titles, columns }: Header): boolean {
-  const isLabel = (index: number) => /[:：]$/.test(titles[index] ?? '');
-  return columns.every(
-    (column, index) => !column || (isLabel(index) && Boolean(titles[index + 1]) && !isLabel(index + 1)),
-  );
-}
-
-/** Whether a row names the same columns again in other words, as in a second language. */
-function isTranslation(header: Header, next: Header): boolean {
-  const isAlike = header.columns.every((column, index) => !column || next.columns[index] === column);
-  return isAlike && header.matches > 1 && header.titles.some((title, index) => title !== next.titles[index]);
 }

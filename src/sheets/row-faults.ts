@@ -1,6 +1,6 @@
 import { Refusal } from '../messages/refusal';
 import { isBlankCell, type SheetRow } from './cells';
-import type { Header } from './header';
+import type { Header } from './find-header';
 import type { Sheet } from './sheet';
 
 /** Makes the test for a row that has nothing in the columns that are read. */
@@ -13,9 +13,9 @@ export function emptinessUnder({ columns }: Header): (row: SheetRow) => boolean 
 export class RowJudge {
   private readonly isEmpty: (row: SheetRow) => boolean;
   private readonly isText: boolean;
-  /** The columns that are read, and their titles. */
-  private readonly indexes: readonly number[];
-  private readonly known: ReadonlySet<string | undefined>;
+  /** The texts in the header, and those of them that stand over a column that is read. */
+  private readonly inHeader: ReadonlySet<string>;
+  private readonly known: ReadonlySet<string>;
   /** The index from which on a row must have no text. */
   private readonly end: number;
 
@@ -23,8 +23,8 @@ export class RowJudge {
     const { header, dialect } = sheet;
     const { titles, reasonsAt } = header;
     this.isEmpty = emptinessUnder(header);
-    this.indexes = header.columns.flatMap((column, index) => (column ? index : []));
-    this.known = new Set(this.indexes.map((index) => titles[index]));
+    this.inHeader = new Set(header.lines.flat().filter(Boolean));
+    this.known = new Set(header.lines.flatMap((line) => line.filter((text, index) => text && header.columns[index])));
     this.isText = dialect.delimiter !== undefined;
     // A row that was too long has pushed its reasons to the right, and a spreadsheet that saves it pads the header.
     const endsInReasons = reasonsAt !== undefined && titles.slice(reasonsAt + 1).every((title) => title === '');
@@ -59,13 +59,27 @@ export class RowJudge {
     return this.isUnsplit(row) ? new Refusal('file.unsplit', { row: number }) : undefined;
   }
 
-  /** A printed report has the header on each page. Under one in another order, every row would be misread. */
+  /**
+   * A printed report has the header on each page. Under another header, every row would be misread. A row counts as one if two
+   * or more of the titles that are read are in it before its other cells outnumber them.
+   */
   private repeatsHeader({ cells, number }: SheetRow): boolean {
-    const { titles, columns } = this.sheet.header;
+    const { lines, columns } = this.sheet.header;
     const textAt = (index: number) => (typeof cells[index] === 'string' ? cells[index].trim() : '');
-    if (this.known.size < 2 || !this.indexes.every((index) => this.known.has(textAt(index)))) return false;
-    if (new Set(this.indexes.map(textAt)).size < this.known.size) return false;
-    if (columns.every((column, index) => !column || textAt(index) === titles[index])) return true;
+    let [titles, others, first] = [0, 0, ''];
+    for (let index = 0; index < cells.length && titles < 2 && others <= titles + 1; index++) {
+      const text = textAt(index);
+      if (this.known.has(text) && text !== first) [titles, first] = [titles + 1, text];
+      else if (!isBlankCell(cells[index]) && !this.inHeader.has(text)) others++;
+    }
+    if (titles < 2) return false;
+    // A merged title is in each cell that it covers, where the header's own row has it in one.
+    const fits = (line: readonly string[], index: number) =>
+      line[index]
+        ? textAt(index) === line[index]
+        : isBlankCell(cells[index]) || (lines.length > 1 && this.inHeader.has(textAt(index)));
+    const indexes = Array.from({ length: Math.max(cells.length, columns.length) }, (_, index) => index);
+    if (lines.some((line) => indexes.every((index) => fits(line, index)))) return true;
     throw new Refusal('column.again', { row: number });
   }
 

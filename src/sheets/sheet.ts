@@ -1,5 +1,5 @@
 import type { FoundCell, SheetRow } from './cells';
-import type { Header } from './header';
+import type { Header } from './find-header';
 
 /** How the text of a file is to be taken. */
 export interface Dialect {

@@ -22,18 +22,20 @@ test('without a rejected row there is no file', async () => {
 
 test('a CSV file has the header, the rows as typed and the reasons, and imports when mended', async () => {
   const { each } = await importer(Customer, { sheets: { region: 'de-DE' } });
-  const { file } = await each(`Customers\nTotal;Colour;E-mail;Day\n1;;${email}\n-1.250;red;nobody;03.04.24\n2;;nobody`);
+  const { file } = await each(
+    `Customers\nTotal;Colour;E-mail;Day\n1;;${email}\n-1.250,5;red;nobody;03.04.24\n2;;nobody`,
+  );
   expect([file.name, file.type, String(await bytesOf(file))]).toEqual([
     'rejected.csv',
     'text/csv; charset=utf-8',
     '\ufeffTotal;Colour;E-mail;Day;Why the row was rejected\r\n' +
-      '-1.250;red;nobody;03.04.24;E-mail: email must be an email\r\n' +
+      '-1.250,5;red;nobody;03.04.24;E-mail: email must be an email\r\n' +
       '2;;nobody;;E-mail: email must be an email\r\n',
   ]);
   const { rows, summary } = await each(await mended(file));
   expect([rows, summary.ignoredColumns]).toEqual([
     [
-      { email, total: '-1250', day: '2024-04-03' },
+      { email, total: '-1250.5', day: '2024-04-03' },
       { email, total: '2' },
     ],
     ['Colour'],
@@ -121,6 +123,12 @@ test('a row that is not mended is rejected again', async () => {
       count,
     ]);
   }
+});
+
+test('a number with two readings is respelt for a spreadsheet of any region, and keeps its currency', async () => {
+  const { each } = await importer(Customer, { sheets: { region: 'de-DE' } });
+  const { file } = await each('E-mail;Total\nnobody;1.250 €\nnobody;(1,250)');
+  expect(await file.text()).toMatch(/;1250 €;.*;\(1,2500\);/s);
 });
 
 test('a cell that other rows have put in doubt stays in doubt without them', async () => {

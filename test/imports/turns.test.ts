@@ -66,15 +66,22 @@ test('a turn ends with a refusal, a client that leaves gives up its place, and a
   expect((await last).data).toBe(4000);
 }, 120_000);
 
-test('a client that leaves stops the loop, and nothing is reported', async () => {
-  const { get, until, leaving } = await started();
-  const leave = leaving('/each');
-  await until({ batches: 1 });
-  leave();
-  await until({ closed: 1 });
-  await get('/release');
-  await until({ batches: 1, stopped: ['AbortError'] });
-}, 60_000);
+test.for([
+  ['first', LARGE],
+  ['last', 'id\n1'],
+])(
+  'a client that leaves in the %s batch stops the loop, and nothing is reported',
+  { timeout: 60_000 },
+  async ([, file]) => {
+    const { get, until, leaving } = await started();
+    const leave = leaving('/each', file);
+    await until({ batches: 1 });
+    leave();
+    await until({ closed: 1 });
+    await get('/release');
+    await until({ batches: 1, stopped: ['AbortError'] });
+  },
+);
 
 test('a handler that has answered 202 reads on', async () => {
   const { post, get, until } = await started();

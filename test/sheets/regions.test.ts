@@ -249,6 +249,14 @@ describe('dates', () => {
       '1985-03-25',
       expect.stringMatching(/century/),
     ]);
+    for (const [text, region] of [
+      ['05/03/24', 'en-CA'],
+      ['25.03.24', 'sv-SE'],
+      ['24-03-05', 'de-DE'],
+    ])
+      expect(await days([text], region)).toEqual([AMBIGUOUS]);
+    expect(await days(['05/03/24', '25/03/2024'], 'en-CA')).toEqual(['2024-03-05', '2024-03-25']);
+    expect(await days(['05/03/24'], 'de-DE')).toEqual(['2024-03-05']);
     expect(await days(['24/03/25'], 'ja-JP')).toEqual(['2024-03-25']);
   });
 

@@ -1,3 +1,4 @@
+import { Type } from 'class-transformer';
 import { IsNumberString, IsOptional, IsString } from 'class-validator';
 import {
   AsDate,
@@ -10,6 +11,7 @@ import {
   AsString,
   Dict,
   Mask,
+  Unwrapped,
 } from 'express-advice';
 import { Column } from 'express-advice/sheets';
 import { SaxesParser } from 'saxes';
@@ -252,6 +254,10 @@ describe('layout', () => {
       'ROUND(SUM(B2:B3),2)',
       '+SUM(B2:B3)',
       'SUM(B2,B3)',
+      'B2+B3',
+      'SUM(B2+B3)',
+      'AGGREGATE(9,6,B2:B3)',
+      'AVERAGE(B2:B3)',
       'SUM(B2:INDEX(B:B,ROW()-1))',
     ])
       expect(await read({ A: [...rows, ['Total', { v: 3, f }]] })).toEqual(expected);
@@ -293,7 +299,71 @@ describe('layout', () => {
       ['Desk', 1],
     ];
     expect(await read({ A: [...rows, ...rows] })).toHaveLength(2);
-    expect(await read({ A: [...rows, ['Qty', 'Name'], [2, 'Lamp']] })).toEqual(matching(/Row 3 has the titles again/));
+    expect(await read({ A: [...rows, ['Qty', 'Name'], [2, 'Lamp']] })).toEqual(
+      matching(/Row 3 is the header of another table/),
+    );
+  });
+
+  test('a second table loses no row of the first, and is not read under its header', async () => {
+    const first = [['Name', 'Qty'], ['Desk', 1], []];
+    expect(await read({ A: [...first, ['Name', 'Qty', 'City'], ['Lamp', 2]] })).toEqual(
+      matching(/Row 4 is the header of another/),
+    );
+    expect(await read({ A: [...first, ['No', 'Name', 'Qty', 'City']] })).toEqual(
+      matching(/Row 4 is the header of another/),
+    );
+    const rows = [
+      ['Name', 'Qty', 'City'],
+      ['Desk', 1, 'Ulm'],
+      ['Name', 'Qty', 'Billing city'],
+      ['Lamp', 2, 'Bonn'],
+    ];
+    expect(await read({ A: rows })).toEqual(matching(/Row 3 is the header of another table/));
+  });
+
+  test('a header of two rows is passed over when it is repeated', async () => {
+    const head = [
+      ['Name', 'Qty', 'Billing'],
+      [null, null, 'City', 'Zip'],
+    ];
+    const merges = [1, 4].flatMap((row) => [`A${row}:A${row + 1}`, `B${row}:B${row + 1}`, `C${row}:D${row}`]);
+    expect(await read({ A: { rows: [...head, ['Desk', 1, 'Ulm'], ...head, ['Lamp', 2]], merges } })).toEqual([
+      { name: 'Desk', qty: 1, billing: 'Ulm' },
+      { name: 'Lamp', qty: 2 },
+    ]);
+  });
+
+  test('a title in a group is not the one that stands for itself', async () => {
+    const rows = [
+      ['Name', 'Supplier', null, 'Qty'],
+      [null, 'Name', 'City'],
+      ['Desk', 'Acme', 'Ulm', 1],
+    ];
+    expect(await read({ A: rows })).toEqual([{ name: 'Desk', qty: 1, city: 'Ulm' }]);
+  });
+
+  test('what works on a total is no data either', async () => {
+    const rows = [
+      ['Name', 'Qty'],
+      ['Desk', 10],
+      ['Lamp', 20],
+      ['Net', { v: 30, f: 'SUM(B2:B3)' }],
+      ['VAT', { v: 6, f: 'B4*0.2' }],
+      ['All', { v: 36, f: 'B4+B5' }],
+    ];
+    expect(await read({ A: rows })).toHaveLength(2);
+    expect(await read({ A: [rows[0], rows[1], ['Lamp', { v: 11, f: 'B2+1' }]] })).toHaveLength(2);
+  });
+
+  test('columns that share a title are read in their order, and only if all are there', async () => {
+    const Address = classOf({ city: [Column('City'), AsString()] });
+    const child = (prefix) => [Unwrapped({ prefix }), Type(() => Address), IsOptional()];
+    const { all, exported } = await importer(classOf({ home: child('home_'), work: child('work_') }));
+    const rows = [{ home: { city: 'Ulm' }, work: { city: 'Bonn' } }];
+    expect([await all(await exported(rows, 'xlsx')), await all('City\nUlm')]).toEqual([
+      rows,
+      matching(/Several columns are titled City/),
+    ]);
   });
 
   test('a title that is merged across columns takes no value from one and drops another', async () => {

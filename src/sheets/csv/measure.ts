@@ -1,6 +1,6 @@
 import { Refusal } from '../../messages/refusal';
 import { MOST_COLUMNS } from '../cells';
-import type { Header } from '../header';
+import type { Header } from '../find-header';
 import { checkSize, HEAD_ROWS, type SheetLimits } from '../options';
 
 const SLICE_BYTES = 1024 * 1024;

@@ -6,7 +6,7 @@ import { isoText } from '../../time/formats';
 import { localMillis } from '../../time/wall';
 import { type CellContext, type Circumstances, type Spelling, settle } from './context';
 import { NO_CENTURY, readDate } from './dates';
-import { ANY_STYLE, MDY, onlyStyle, stylesOf } from './readings';
+import { ANY_STYLE, MDY, onlyStyle, stylesOf, YMD } from './readings';
 
 const ISO_DAY = /^\d{4}-/;
 /** Today's years in the Persian, the Islamic and the Buddhist calendar. */
@@ -33,7 +33,13 @@ export function dateSpelling(calendar: Calendar | undefined, { region, caller }:
     const { values, family, rest } = readings;
     const declared = declaredDayOf(text);
     const refusal = (key: MessageKey) => new Refusal(key, { typed: text, example: '2024-03-25' });
-    const regional = region && values[region.dateOrder] !== undefined ? region.dateOrder : undefined;
+    // Whether a year of two digits stands first goes with the sign: Sweden writes 24-03-25, but also 25.03.24.
+    const mayBeForeign = () =>
+      family !== region?.dateSign &&
+      onlyStyle(readings) === undefined &&
+      values[YMD] !== undefined &&
+      (region?.dateOrder === YMD || (family !== '/' && cell.evidence().habits.stylesOf(family) & (1 << YMD)));
+    const regional = region && values[region.dateOrder] !== undefined && !mayBeForeign() ? region.dateOrder : undefined;
     // The field's format settles the century in its own way.
     const own = declared ? values.findIndex((value) => value?.slice(2) === declared.slice(2)) : -1;
     if (declared === null ? regional === undefined : declared !== undefined && own === -1) return text;

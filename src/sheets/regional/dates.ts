@@ -15,7 +15,7 @@ export const NO_CENTURY = '??';
 
 const MAX_LENGTH = 80;
 /** Some languages end a date with a point, or with their word for a year. */
-const END = '(?:\\.| ?[гр]\\.)?((?:,? |T).*)?$';
+const END = '(?:\\.| ?[грr]\\.)?((?:,? |T).*)?$';
 const NUMERIC = new RegExp(`^(\\d\\d?)([-/.]) ?(\\d\\d?)\\2 ?(\\d{4}|\\d\\d?)${END}`);
 const YEAR_FIRST = new RegExp(`^(\\d{4})([./]) ?(\\d\\d?)\\2 ?(\\d\\d?)${END}`);
 const NAMED_AFTER_YEAR = new RegExp(`^(\\d{4})\\. ([\\p{L}.]{3,20}) (\\d\\d?)${END}`, 'u');
@@ -70,7 +70,7 @@ export function readDate(untidy: string, region: Region | undefined): DateReadin
       dayOf(third, Number(first), second, region),
       dayOf(first, Number(second), third, region),
     ];
-    return { family: sign + (third.length === 4 ? 'yyyy' : 'yy'), values, rest: timeOf(after) };
+    return { family: sign, values, rest: timeOf(after) };
   }
   const only = (year = '', month: number, day = '', rest = '') =>
     month > 0 ? { family: '', values: [dayOf(year, month, day, region)], rest: timeOf(rest) } : undefined;

@@ -42,9 +42,8 @@ export function numberSpelling(
     const style = settle(text, readings, cell, stated, isPresumed ? 1 << POINT : 0);
     if (style === undefined) throw refusal(sign === '.' ? 'cell.point' : 'cell.comma', text);
     const value = values[style] as string;
-    // Without its reasons, a file of rejected rows that has commas would pass for an export.
-    if (style !== stated || (style === COMMA && (hasCommas || dialect.delimiter === '')))
-      cell.keepAs(unmistakable(value, style === POINT ? '.' : ',', notation));
+    // Not even what the region has settled stays as it is: the spreadsheet that opens the file may be of another.
+    cell.keepAs(unmistakable(text, value, notation));
     return value;
   }
   return { read, readingsOf: (text) => (/^-?\d+$/.test(text) ? undefined : readingsOf(text)) };

@@ -29,6 +29,7 @@ const BY_FOUR = [syntaxOf('.', ',', `${LAKHS}|[1-9]\\d{0,3}(?:,\\d{4})+`), synta
 export function readNumber(untidy: string, { grouping, prefix }: Notation): Readings | undefined {
   if (untidy.length > MAX_LENGTH) return undefined;
   const text = tidy(untidy.replace(DIRECTION_MARKS, ''))
+    .replace(/^–/, '-')
     // A dash stands for no cents, and in Excel's accounting format for no amount.
     .replace(/(?<=\d[.,])[-–]{1,2}(?=[^\d-]*$)/, '00')
     .replace(/^(\p{Sc} *)-$|^-(?= *\p{Sc}$)/u, (_, sign = '') => `${sign}0`);
@@ -61,8 +62,8 @@ export function currencyOf(name: string | undefined): string | undefined {
   return name ? (SAME_CURRENCY[name] ?? name) : undefined;
 }
 
-/** A number that was settled, spelt so that it has one reading wherever it stands. */
-export function unmistakable(value: string, decimalSign: string, { grouping }: Notation): string {
-  const [whole, fraction] = value.split('.');
-  return fraction === undefined ? value : `${whole}${decimalSign}${fraction}${grouping === 4 ? '00' : '0'}`;
+/** A text with two readings, spelt so that it has only this value wherever it stands. */
+export function unmistakable(text: string, value: string, { grouping }: Notation): string {
+  const zeros = grouping === 4 ? '00' : '0';
+  return tidy(text).replace(/(\d+)[.,](\d+)/, value.includes('.') ? `$&${zeros}` : '$1$2');
 }

@@ -8,6 +8,8 @@ export interface Region {
   /** What it puts between thousands, in numbers and in amounts. */
   readonly groupSigns: readonly string[];
   readonly dateOrder: number;
+  /** What it puts between the parts of a date. */
+  readonly dateSign: string;
   /** Its months' numbers, by their names as `foldMonth` gives them. */
   readonly months: ReadonlyMap<string, number>;
   readonly calendar: string;
@@ -67,6 +69,7 @@ function regionOf(tag: string): Region {
     decimalSign: signOf('decimal'),
     groupSigns: [signOf('group'), signOf('group', { style: 'currency', currency: 'EUR' })],
     dateOrder: first === 'day' ? DMY : first === 'month' ? MDY : YMD,
+    dateSign: /[-/.]/.exec(dates.format(0))?.[0] ?? '',
     months: monthsOf(tag),
     calendar: dates.resolvedOptions().calendar,
     codePage: (script === 'Latn' && latinPage) || PAGES_BY_SCRIPT[script],

@@ -5,6 +5,7 @@ import { Refusal } from '../../messages/refusal';
 import { subjectOf } from '../../plan/built-ins';
 import { leafOf } from '../../plan/model';
 import { isNumeric, type SheetColumn, wantsDateText } from '../columns';
+import { isLookup } from '../labels';
 import { readBoolean } from './booleans';
 import type { Circumstances, Spelling } from './context';
 import { dateSpelling } from './date-spelling';
@@ -30,7 +31,8 @@ export function spellingOf(column: SheetColumn, circumstances: Circumstances): S
   // A transform or a codec was written for the text as it is typed, and would misread it in any other spelling.
   const isAppsOwn = member.transforms.input.length > 0 || (leaf.is === 'kind' && codecFor(caller.settings, leaf.type));
   if (isAppsOwn || label || kind?.choices || holds !== 'one') {
-    if (!isNumeric(column)) return undefined;
+    // A lookup's cell is bound only if it is a known code or name.
+    if (!isNumeric(column) || (label && isLookup(label.dict, caller))) return undefined;
     const mayHaveCommas = dialect.delimiter === ';' || region?.decimalSign === ',';
     if (holds === 'list' && mayHaveCommas && !isAppsOwn && !label && !kind?.choices && !kind?.notation?.isWhole)
       return checking((text) => !text.trimStart().startsWith('[') && /\d,\d/.test(text), 'cell.list');

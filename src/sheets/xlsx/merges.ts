@@ -1,6 +1,6 @@
 import { Refusal } from '../../messages/refusal';
 import { type FoundCell, isBlankCell, LAST_ROW, lettersOf, type SheetRow } from '../cells';
-import type { Header } from '../header';
+import type { Header } from '../find-header';
 import { emptinessUnder } from '../row-faults';
 
 /** Rows count from 1, and columns from 0. */

@@ -2,7 +2,7 @@ import { BATCH_COST, BYTES_PER_VALUE } from '../../base/import-job';
 import { quote, shorten } from '../../base/text';
 import { Refusal } from '../../messages/refusal';
 import type { SheetRow } from '../cells';
-import { type Header, type HeadRow, headRowOf } from '../header';
+import { type Header, type HeadRow, headRowOf } from '../find-header';
 import { checkSize, HEAD_ROWS, isZip, refuseCompound } from '../options';
 import { emptinessUnder } from '../row-faults';
 import type { Sheet } from '../sheet';

@@ -2,7 +2,7 @@ import { Refusal } from '../../messages/refusal';
 import { columnOf, type FoundCell, isBlankCell, LAST_ROW, MOST_COLUMNS, type SheetRow } from '../cells';
 import { damaged } from './archive';
 import { cellOfIso, cellOfStored } from './stored-values';
-import { isSum } from './sums';
+import { Sums } from './sums';
 import type { Book } from './workbook';
 import { type Attributes, LONGEST_TOKEN, RichText, unescaped, type XmlListener, XmlReader } from './xml';
 
@@ -38,6 +38,7 @@ class RowGatherer implements XmlListener {
   private inside: 'v' | 'f' | 'is' | undefined;
   private stored = '';
   private formula: string | undefined;
+  private readonly sumFormulas = new Sums();
   private readonly inline = new RichText();
 
   constructor(private readonly book: Book) {}
@@ -125,7 +126,8 @@ class RowGatherer implements XmlListener {
   private noteFormula(formula: string): void {
     this.formulas ??= [];
     this.formulas.push(this.column);
-    if (isSum(formula, this.column)) this.sums = [...(this.sums ?? []), this.column].slice(0, 100);
+    if (this.sumFormulas.has(formula, this.column, this.number))
+      this.sums = [...(this.sums ?? []), this.column].slice(0, 100);
   }
 
   private cellOf(stored: string): FoundCell {
