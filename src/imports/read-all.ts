@@ -24,7 +24,8 @@ export async function readAll(file: RowFile, isAdvised: boolean): Promise<Readin
   for await (const batch of file.batches(isAdvised)) {
     if (batch.digits) digits = batch.digits.joining(digits);
     batch.rows.forEach((row, index) => {
-      if (row instanceof Refusal) throw row;
+      // Binding reports a sheet's bad rows with its bad cells, but hooks must be given rows.
+      if (row instanceof Refusal && (isAdvised || !file.isSheet)) throw row;
       if (typeof row === 'number' && batch.digits) tokens[rows.length] = batch.digits.of(row, batch.rows, index);
       rows.push(row);
       numbers.push(batch.sent[index]?.number);

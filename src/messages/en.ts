@@ -130,6 +130,7 @@ export const en = {
   'cell.date':
     '{field} was turned into the date {sent} by the spreadsheet; format the column as text, and enter it again',
   'cell.early': '{field} is a time alone, or a date before March 1900; enter it as text, such as 1899-03-25',
+  'cell.time': '{field} is formatted as a time; format the cell as a number or as text, and enter it again',
   'cell.error': '{field} holds the error {sent}; mend its formula',
   'cell.formula': '{field} is a formula with no stored result; open the file in a spreadsheet and save it',
   'cell.total': 'Row {row} adds up other rows; delete it, or if it is data, type the value in the place of the sum',

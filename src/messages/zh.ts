@@ -121,6 +121,7 @@ const own: Record<MessageKey, string> = {
   'cell.serial': '{field} 是数字 {sent} 而不是日期；请将单元格设为日期格式',
   'cell.date': '{field} 被表格软件转换成了日期 {sent}；请将该列设为文本格式后重新输入',
   'cell.early': '{field} 只有时间，或早于 1900 年 3 月；请以文本输入，例如 1899-03-25',
+  'cell.time': '{field} 被设成了时间格式；请将单元格设为数值或文本格式后重新输入',
   'cell.error': '{field} 是错误值 {sent}；请修正公式',
   'cell.formula': '{field} 是没有保存结果的公式；请用表格软件打开并保存',
   'cell.total': '第 {row} 行是其他行的合计；请删除该行，如果它是数据，请用数值替换求和公式',

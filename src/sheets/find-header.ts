@@ -46,15 +46,19 @@ export async function findHeader(
   const filled = rows.filter(({ titles }) => titles.some(Boolean)).map(({ number }) => number);
   let best: Header | undefined;
   let candidates: (Header | undefined)[] = singles;
+  let shorter: readonly (Header | undefined)[] = [];
   for (let height = 1; height <= MOST_HEADER_ROWS; height++) {
-    for (const header of candidates)
-      if (header?.matches && (!best || beats(header, best, filled, known))) best = header;
+    for (const [index, header] of candidates.entries()) {
+      // A top row that changes nothing is no part of the header, and may be the last row of a table above.
+      const isNeeded = header?.columns.some((column, at) => column !== shorter[index + 1]?.columns[at]);
+      if (header?.matches && isNeeded && (!best || beats(header, best, filled, known))) best = header;
+    }
     const taller: (Header | undefined)[] = [];
     for (const [index, upper] of candidates.entries()) {
       await pause();
       taller.push(upper && stacked(upper, singles[index + height], known));
     }
-    candidates = taller;
+    [shorter, candidates] = [candidates, taller];
   }
   const next = best && singles.find(({ number }) => number === best.number + 1);
   return best && next && isTranslation(best, next)
@@ -71,12 +75,13 @@ const widthOf = ({ titles }: Header) => titles.filter(Boolean).length;
 
 /** `filled` has the numbers of the rows that are not blank. */
 function beats(header: Header, rival: Header, filled: readonly number[], known: Titles): boolean {
-  // The rows of a table must not be taken for lines above the header of a later one.
-  const isTableAbove = (upper: Header, lower: Header) =>
-    upper.matches > Math.max(1, widthOf(upper) / 2) &&
-    filled.some((number) => number > upper.number && number <= lower.number - lower.lines.length);
   const isWhole = ({ columns }: Header) =>
     known.columns.every((column) => !column.isRequired || columns.includes(column));
+  // The rows of a table must not be taken for lines above the header of a later one. A form has some labels over one row.
+  const isTableAbove = (upper: Header, lower: Header) =>
+    upper.matches > Math.max(1, widthOf(upper) / 2) &&
+    filled.filter((number) => number > upper.number && number <= lower.number - lower.lines.length).length >
+      (isWhole(upper) ? 0 : 1);
   const isBeforeGap = ({ number }: Header) => !filled.includes(number + 1);
   const lead =
     Number(isFormLine(rival)) - Number(isFormLine(header)) ||

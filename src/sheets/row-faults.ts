@@ -1,5 +1,5 @@
 import { Refusal } from '../messages/refusal';
-import { isBlankCell, type SheetRow } from './cells';
+import { type FoundCell, isBlankCell, type SheetRow } from './cells';
 import type { Header } from './find-header';
 import type { Sheet } from './sheet';
 
@@ -8,6 +8,8 @@ export function emptinessUnder({ columns }: Header): (row: SheetRow) => boolean 
   const indexes = columns.flatMap((column, index) => (column ? index : []));
   return ({ cells }) => indexes.every((index) => isBlankCell(cells[index]));
 }
+
+const textIn = (cell: FoundCell | undefined) => (typeof cell === 'string' ? cell.trim() : '');
 
 /** Judges a sheet's rows as wholes. */
 export class RowJudge {
@@ -31,9 +33,11 @@ export class RowJudge {
     this.end = endsInReasons ? reasonsAt + 1 : this.isText ? titles.length : Number.POSITIVE_INFINITY;
   }
 
-  /** Whether a row holds no data. */
-  isBlank(row: SheetRow): boolean {
-    return this.isEmpty(row) ? !this.overflows(row) && !this.isUnsplit(row) : this.repeatsHeader(row);
+  /** A printed report has the header on each page, and that counts as blank. */
+  sortOf(row: SheetRow): 'blank' | 'data' | 'other header' {
+    if (this.isEmpty(row)) return this.overflows(row) || this.isUnsplit(row) ? 'data' : 'blank';
+    if (!this.hasTitles(row)) return 'data';
+    return this.repeatsHeader(row) ? 'blank' : 'other header';
   }
 
   /** Whether a row holds nothing but sums of columns that have a title, other formulas and one label. */
@@ -59,28 +63,27 @@ export class RowJudge {
     return this.isUnsplit(row) ? new Refusal('file.unsplit', { row: number }) : undefined;
   }
 
-  /**
-   * A printed report has the header on each page. Under another header, every row would be misread. A row counts as one if two
-   * or more of the titles that are read are in it before its other cells outnumber them.
-   */
-  private repeatsHeader({ cells, number }: SheetRow): boolean {
-    const { lines, columns } = this.sheet.header;
-    const textAt = (index: number) => (typeof cells[index] === 'string' ? cells[index].trim() : '');
+  /** Whether two of the titles that are read stand in a row before its other cells outnumber them. */
+  private hasTitles({ cells }: SheetRow): boolean {
     let [titles, others, first] = [0, 0, ''];
     for (let index = 0; index < cells.length && titles < 2 && others <= titles + 1; index++) {
-      const text = textAt(index);
+      const text = textIn(cells[index]);
       if (this.known.has(text) && text !== first) [titles, first] = [titles + 1, text];
       else if (!isBlankCell(cells[index]) && !this.inHeader.has(text)) others++;
     }
-    if (titles < 2) return false;
+    return titles >= 2;
+  }
+
+  private repeatsHeader({ cells }: SheetRow): boolean {
+    const { lines, columns } = this.sheet.header;
+    const textAt = (index: number) => textIn(cells[index]);
     // A merged title is in each cell that it covers, where the header's own row has it in one.
     const fits = (line: readonly string[], index: number) =>
       line[index]
         ? textAt(index) === line[index]
         : isBlankCell(cells[index]) || (lines.length > 1 && this.inHeader.has(textAt(index)));
     const indexes = Array.from({ length: Math.max(cells.length, columns.length) }, (_, index) => index);
-    if (lines.some((line) => indexes.every((index) => fits(line, index)))) return true;
-    throw new Refusal('column.again', { row: number });
+    return lines.some((line) => indexes.every((index) => fits(line, index)));
   }
 
   private overflows({ cells }: SheetRow): boolean {

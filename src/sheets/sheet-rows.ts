@@ -1,6 +1,6 @@
 import { BATCH_CHARACTERS, BATCH_ROWS, type ImportJob } from '../base/import-job';
 import { shorten } from '../base/text';
-import { type Fields } from '../base/values';
+import type { Fields } from '../base/values';
 import { type Place, type RejectedRow, type RowBatch, RowFile, type SentRow } from '../imports/row-file';
 import type { CallerContext } from '../mapper/caller';
 import type { MessageKey } from '../messages/en';

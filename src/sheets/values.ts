@@ -44,6 +44,7 @@ export async function valueReader(column: SheetColumn, dialect: Dialect, caller:
   const refusal = (key: MessageKey, sent: string) => new Refusal(key, { sent: member.secret ? HIDDEN : quote(sent) });
 
   function ofNumber({ digits, format }: NumberCell): string | number {
+    if (kind?.calendar?.isTime) throw new Refusal('date.time', { typed: digits, example: '18:30' });
     if (kind?.calendar && Number(digits) <= LAST_SERIAL) throw refusal('cell.serial', digits);
     if (digits.length > KEPT_DIGITS || digits.includes('e') || digits.includes('E'))
       if (!(Math.abs(Number(digits)) < 10 ** KEPT_DIGITS)) throw refusal('cell.rounded', digits);
@@ -63,7 +64,7 @@ export async function valueReader(column: SheetColumn, dialect: Dialect, caller:
       if (local - time !== DAY_ZERO && (parts !== 'time' || local < DAY_ZERO)) throw refusal('cell.date', iso());
       return kind.calendar.take(time, context);
     }
-    if (local < FIRST_DAY) throw new Refusal('cell.early');
+    if (local < FIRST_DAY) throw new Refusal(kind?.calendar || takesDateText ? 'cell.early' : 'cell.time');
     if (kind?.calendar)
       return kind.calendar.take(kind.holds === 'day' && parts === 'date' ? local - time : local, context);
     if (takesDateText) return iso();

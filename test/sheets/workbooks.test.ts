@@ -165,6 +165,11 @@ describe('dates', () => {
     );
   });
 
+  test('a time in a number field, and a number in a time field, are told their remedies', async () => {
+    expect(await valuesOf([AsDecimal()], { v: 0.25, z: '[h]:mm' })).toEqual(matching(/formatted as a time/));
+    expect(await valuesOf([AsLocalTime()], 9)).toEqual(matching(/a time such as 18:30, not "9"/));
+  });
+
   test('in the 1904 system, a time alone is no day', async () => {
     const { all } = await importer(classOf({ a: [AsDate()] }));
     const file = (v) => stored({ A: [['a'], [{ v, z: 22 }]] }, { properties: 'date1904="true"' });
@@ -256,6 +261,7 @@ describe('layout', () => {
       'SUM(B2,B3)',
       'B2+B3',
       'SUM(B2+B3)',
+      'SUMIF(B2:B3,">0")',
       'AGGREGATE(9,6,B2:B3)',
       'AVERAGE(B2:B3)',
       'SUM(B2:INDEX(B:B,ROW()-1))',
@@ -309,7 +315,7 @@ describe('layout', () => {
     expect(await read({ A: [...first, ['Name', 'Qty', 'City'], ['Lamp', 2]] })).toEqual(
       matching(/Row 4 is the header of another/),
     );
-    expect(await read({ A: [...first, ['No', 'Name', 'Qty', 'City']] })).toEqual(
+    expect(await read({ A: [...first, ['No', 'Name', 'Qty', 'City'], [1, 'Lamp', 2]] })).toEqual(
       matching(/Row 4 is the header of another/),
     );
     const rows = [
@@ -319,6 +325,34 @@ describe('layout', () => {
       ['Lamp', 2, 'Bonn'],
     ];
     expect(await read({ A: rows })).toEqual(matching(/Row 3 is the header of another table/));
+  });
+
+  test('the last row of a table is not taken for a part of the next header', async () => {
+    for (const gap of ['', '\n'])
+      expect(await (await importer(Item)).all(`Name,Qty\nDesk,1\n${gap}Name,Qty,City\nLamp,2,Ulm`)).toEqual(
+        matching(/header of another table/),
+      );
+  });
+
+  test('a form above the table and a line for signatures below it are no tables', async () => {
+    const rows = [
+      ['Name', 'City'],
+      ['Ann', 'Ulm'],
+      [],
+      ['Name', 'Qty', 'City'],
+      ['Desk', 1],
+      [],
+      ['City', null, 'Name'],
+    ];
+    for (const file of [await stored({ A: rows }), rows.join('\n')])
+      expect(await (await importer(Item)).all(file)).toEqual([{ name: 'Desk', qty: 1 }]);
+    expect(await read({ A: rows.with(2, ['Bob', 'Bonn']) })).toEqual(matching(/Qty is missing/));
+  });
+
+  test('bad rows come back together with bad cells', async () => {
+    expect(await (await importer(Item)).all('Name,Qty\nDesk,x\nLamp,1,250\nPen,y')).toEqual(
+      matching(/^B2 /, /Row 3 has more cells/, /^B4 /),
+    );
   });
 
   test('a header of two rows is passed over when it is repeated', async () => {
@@ -352,7 +386,8 @@ describe('layout', () => {
       ['All', { v: 36, f: 'B4+B5' }],
     ];
     expect(await read({ A: rows })).toHaveLength(2);
-    expect(await read({ A: [rows[0], rows[1], ['Lamp', { v: 11, f: 'B2+1' }]] })).toHaveLength(2);
+    for (const f of ['B2+1', 'B2+B2'])
+      expect(await read({ A: [rows[0], rows[1], ['Lamp', { v: 11, f }]] })).toHaveLength(2);
   });
 
   test('columns that share a title are read in their order, and only if all are there', async () => {

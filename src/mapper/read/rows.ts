@@ -24,9 +24,14 @@ export async function bindRows(
   run.digits = (parsed as Parsed).digits;
   run.isSheet = fromText && locate !== undefined;
 
+  const read: Reader = (row) => {
+    if (row instanceof Refusal) throw row;
+    return binder.readRow?.(row, run);
+  };
+
   let first = run.notes.length;
   for (let index = start; index < end && !run.isFull; index++)
-    values.push(readItem(binder.readRow as Reader, false, run, rows, index, index, rows[index]));
+    values.push(readItem(read, false, run, rows, index, index, rows[index]));
   run.place(first, binder.part, position);
   await run.settle();
 

@@ -2,7 +2,8 @@ import { columnOf } from '../cells';
 
 const CALL =
   /^\+?(?:ROUND\()?(?:(?:SUM|AVERAGE)\(|SUBTOTAL\((?:10)?[19], ?|AGGREGATE\([19], ?\d, ?)(.*?)\)(?:, ?\d+\))?$/;
-const CHAIN = /^\+?([A-Z]{1,3}\d+(?:\+[A-Z]{1,3}\d+)+)$/;
+const CONDITIONAL = /^\+?SUMIF\(([^,]+), ?"[^"]*"\)$/;
+const CHAIN = /^\+?(([A-Z]{1,3}\d+)(?:\+(?!\2\b)[A-Z]{1,3}\d+)+)$/;
 const ADDRESS = /^\$?([A-Z]{1,3})\$?\d+$/;
 /** The totals row of a table. */
 const TABLE_SUM = /^SUBTOTAL\(1\d\d, ?[^\s[(!]*\[[^@[\]]+\]\)$/;
@@ -31,7 +32,7 @@ export class Sums {
 
 function addsUp(formula: string, column: number): boolean {
   if (TABLE_SUM.test(formula)) return true;
-  const operands = (CALL.exec(formula) ?? CHAIN.exec(formula))?.[1];
+  const operands = (CALL.exec(formula) ?? CONDITIONAL.exec(formula) ?? CHAIN.exec(formula))?.[1];
   if (operands === undefined || !/[:,+]/.test(operands)) return false;
   // INDEX and OFFSET make a range that grows with the table.
   const addresses = operands.replace(/:(?:INDEX|OFFSET)\(.*/, '').split(/[:,+] ?/);
