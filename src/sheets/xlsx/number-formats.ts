@@ -32,7 +32,7 @@ export class NumberFormat implements CellFormat {
       this.places = maxDecimals + (isPercent ? 2 : 0);
       // Which sign groups thousands depends on who looks at the sheet.
       this.isPlain = !grouped && !isPercent && type !== 'currency';
-    }
+    } else this.isPlain = type === 'general';
   }
 
   spell(digits: string): string | undefined {
