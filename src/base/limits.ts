@@ -1,3 +1,5 @@
+import { checkOptions, DefinitionError, type Expectation, given, is } from './options';
+
 /** How much a client may send, and a response may wait for. */
 export interface Limits {
   /** Bytes in a body, after decompression. Default: 1 MiB. */
@@ -18,6 +20,9 @@ export interface Limits {
   awaits?: number;
 }
 
+/** The `limits` option. */
+export type LimitsOption = Partial<Limits>;
+
 /** Deeper data would overflow the stack of whatever handles it next. */
 export const MAX_DEPTH = 500;
 
@@ -34,3 +39,10 @@ export const DEFAULT_LIMITS: Required<Limits> = {
 
 /** The app's own data is not held to what a client may send. */
 export const OUTPUT_LIMITS: Limits = { ...DEFAULT_LIMITS, depth: MAX_DEPTH, numberDigits: 1e6, numberExponent: 1e5 };
+
+export function resolveLimits(limits: LimitsOption): Required<Limits> {
+  const expected = Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, is.positive]));
+  checkOptions(limits, expected as Record<keyof Limits, Expectation>);
+  if ((limits.depth ?? 0) > MAX_DEPTH) throw new DefinitionError(`depth must be at most ${MAX_DEPTH}`);
+  return { ...DEFAULT_LIMITS, ...given(limits) };
+}

@@ -1,17 +1,6 @@
 import type { Request } from 'express';
-import { DEFAULT_LIMITS, type Limits, MAX_DEPTH } from '../base/limits';
-import {
-  check,
-  checkOptions,
-  DefinitionError,
-  type Expectation,
-  either,
-  expecting,
-  given,
-  is,
-  oneOf,
-  within,
-} from '../base/options';
+import { type Limits, type LimitsOption, resolveLimits } from '../base/limits';
+import { check, type Expectation, either, expecting, is, oneOf, within } from '../base/options';
 import { type Class, canonical, isMap } from '../base/values';
 import { type Warn, warningOnce } from '../base/warnings';
 import { INCLUSION, type Inclusion, NAMING, type NamingStrategy } from '../decorators/naming';
@@ -53,7 +42,7 @@ export interface MapperOptions extends LibraryOptions {
   /** Texts by language and key, for `@I18n`, `ApiError` and issues. */
   messages?: Messages;
   /** How much a client may send. */
-  limits?: Partial<Limits>;
+  limits?: LimitsOption;
   /** Hears once of each problem that did not fail a request, such as a field that a row lacks. Default: standard error. */
   onWarning?: (warning: Error) => unknown;
 }
@@ -142,11 +131,4 @@ export function resolveSettings(options: EngineOptions): Settings {
 function resolveCodec(type: { name: string }, codec: Codec): Kind {
   check('each key of types', type, is.function);
   return within(`types[${type.name}]`, () => codecKind(codec));
-}
-
-function resolveLimits(limits: Partial<Limits>): Required<Limits> {
-  const expected = Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, is.positive]));
-  checkOptions(limits, expected as Record<keyof Limits, Expectation>);
-  if ((limits.depth ?? 0) > MAX_DEPTH) throw new DefinitionError(`depth must be at most ${MAX_DEPTH}`);
-  return { ...DEFAULT_LIMITS, ...given(limits) };
 }
