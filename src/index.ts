@@ -33,6 +33,7 @@ export {
   type MapOptions,
 } from './decorators/conversions';
 export type { FieldDecorator } from './decorators/facts';
+export { AsFile, type FileOptions } from './decorators/file';
 export { Dict, type DictOptions, I18n } from './decorators/labels';
 export type { Inclusion, NamingStrategy } from './decorators/naming';
 export { Alias, Include, Injected, JsonValue, Mask, Naming, Unwrapped } from './decorators/shapes';
