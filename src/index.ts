@@ -52,9 +52,10 @@ export type { DictionaryFault, DictionaryOptions, SourceContext } from './dictio
 export { advice } from './express/advice';
 export { type AdviceErrorsOptions, adviceErrors } from './express/advice-errors';
 export { type DictionaryRouterOptions, dictionaryRouter } from './express/dictionary-router';
+export type { BoundRequest, RouteHandler } from './express/handler-types';
 export type { AdviceOptions } from './express/mount';
 export { signalOf } from './express/response/lifetime';
-export { type BoundRequest, type RouteHandler, route } from './express/route';
+export { route } from './express/route';
 export type { Format } from './formats/format';
 export { type NdjsonOptions, ndjson } from './formats/ndjson';
 export { type SseOptions, sse } from './formats/sse';

@@ -7,23 +7,42 @@ import type { Format } from '../formats/format';
 import type { FieldContext, JsonSchema } from '../kinds/kind';
 import type { BindOptions } from '../mapper/read/bind';
 
+export type ResponseTypes = { readonly [status: number]: WireType | null };
+
 /** What a route takes and gives. */
-export interface Contract<Params = WireType, Query = WireType, Headers = WireType, Body = WireType, Returns = WireType>
-  extends BindOptions {
+export interface Contract<
+  Params = WireType,
+  Query = WireType,
+  Headers = WireType,
+  Body = WireType,
+  Returns = WireType,
+  Cookies = WireType,
+  Responses = ResponseTypes,
+  Status = number,
+> extends BindOptions {
   /** The type of `req.params`. */
   params?: Params;
   /** The type of `req.query`. */
   query?: Query;
   /** The type of `req.boundHeaders`. `req.headers` stays as it is. */
   headers?: Headers;
+  /** The type of `req.boundCookies`. Other cookies are left alone. */
+  cookies?: Cookies;
   /** The type of `req.body`. */
   body?: Body;
-  /** What a response with a status under 400 is written as. Plain rows will do, and only declared fields leave. */
+  /**
+   * What a response with a status under 400 is written as. Plain rows will do, and only declared fields leave. `Blob`
+   * declares a download.
+   */
   returns?: Returns;
   /** How the keys of those rows are spelt, in place of the app's. */
   rowNaming?: NamingStrategy;
   /** The status of a success. Default: 200. */
-  status?: number;
+  status?: Status;
+  /** The type of the data of each further status, or `null` for none: `{ 200: User, 404: null, 409: Clash }`. */
+  responses?: Responses;
+  /** The status of input that was read but is not valid, such as 422, in place of the app's. */
+  invalidStatus?: number;
   /** In place of the app's. */
   envelope?: Envelope | false;
   /** More ways for a list in `returns` or `body` to travel, such as `csv()`. */
@@ -41,7 +60,10 @@ export interface RouteContract<
   Headers = WireType,
   Body = WireType,
   Returns = WireType,
-> extends Omit<Contract<Params, Query, Headers, Body, Returns>, 'view'> {
+  Cookies = WireType,
+  Responses = ResponseTypes,
+  Status = number,
+> extends Omit<Contract<Params, Query, Headers, Body, Returns, Cookies, Responses, Status>, 'view'> {
   /** class-transformer's groups, or a function that gives this caller's. Without a view, no grouped field travels. */
   view?: Contract['view'] | ((req: Request) => Contract['view'] | null);
 }
@@ -110,5 +132,11 @@ export interface Outcome {
 export interface Envelope {
   (outcome: Outcome, context: AdviceContext): unknown;
   /** Describes the document for OpenAPI. Without it, the envelope is called with sample outcomes to see what it makes. */
-  schema?: (parts: { success: boolean; data: JsonSchema; errors: JsonSchema; isPage?: boolean }) => JsonSchema;
+  schema?: (parts: {
+    success: boolean;
+    status?: number;
+    data: JsonSchema;
+    errors: JsonSchema;
+    isPage?: boolean;
+  }) => JsonSchema;
 }

@@ -1,5 +1,5 @@
 /** The part of a request that a value came from. */
-export type RequestPart = 'body' | 'query' | 'params' | 'headers';
+export type RequestPart = 'body' | 'query' | 'params' | 'headers' | 'cookies';
 
 /** One problem with a request. */
 export interface Issue {
@@ -61,13 +61,15 @@ export class ApiError extends Error {
 
 /** What a {@link BindingError} carries besides its issues. */
 export interface BindingErrorOptions {
-  /** Default: 400. */
+  /** Default: 400, or in a response the `invalidStatus` of the route or the app. */
   status?: number;
   /** Default: the first issue's message. */
   message?: string;
   /** See {@link BindingError.faults}. */
   faults?: readonly unknown[];
 }
+
+const withoutStatus = new WeakSet<object>();
 
 /** Input was refused. Throw one yourself to put a business rule's complaint beside a field. */
 export class BindingError extends ApiError {
@@ -77,11 +79,17 @@ export class BindingError extends ApiError {
   /** What constraints, transforms and codecs threw on the client's values. `adviceErrors` passes each to `onError`. */
   readonly faults: readonly unknown[];
 
-  constructor(issues: Issue[], { status = 400, message, faults = [] }: BindingErrorOptions = {}) {
-    super(status, message ?? issues[0]?.message ?? 'Bad Request', faults.length > 0 ? { cause: faults[0] } : {});
+  constructor(issues: Issue[], { status, message, faults = [] }: BindingErrorOptions = {}) {
+    super(status ?? 400, message ?? issues[0]?.message ?? 'Bad Request', faults.length > 0 ? { cause: faults[0] } : {});
     this.issues = issues;
     this.faults = faults;
+    if (status === undefined) withoutStatus.add(this);
   }
+}
+
+/** Whether an error is about invalid input and has no status of its own, so that `invalidStatus` applies. */
+export function takesInvalidStatus(error: unknown): error is BindingError {
+  return withoutStatus.has(error as object);
 }
 
 const syntaxErrors = new WeakSet<object>();

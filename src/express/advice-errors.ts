@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
 import { linksOf, runChain } from '../advice/chain';
-import { ApiError, BindingError } from '../base/errors';
+import { ApiError, BindingError, takesInvalidStatus } from '../base/errors';
 import { checkOptions, is, within } from '../base/options';
 import { isObject } from '../base/values';
 import { diagnose } from '../json/diagnose';
@@ -94,8 +94,9 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
         ? error.issues.map((issue) => ({ ...issue, message: caller.custom(issue.message) ?? issue.message }))
         : undefined;
     const message = fill(caller.sentence(error.message), error.params);
-    res.status(error.status);
-    const failure = { code: error.code ?? error.status, message, errors };
+    const status = takesInvalidStatus(error) ? step.config.invalidStatus : error.status;
+    res.status(status);
+    const failure = { code: error.code ?? status, message, errors };
     exchange.responder.sendFailure(step.failing(), failure, error.data, (cause) => handle(cause, exchange));
   }
 

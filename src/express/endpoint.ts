@@ -1,46 +1,25 @@
 import type { Request } from 'express';
 import { LRUCache } from 'lru-cache';
-import type { Contract, RouteContract } from '../advice/advice';
-import { checkAdvices } from '../advice/chain';
+import type { Contract, ResponseTypes, RouteContract } from '../advice/advice';
 import type { RequestPart } from '../base/errors';
-import { check, checkOptions, DefinitionError, either, expecting, is, within } from '../base/options';
+import { check, DefinitionError, within } from '../base/options';
+import type { WireType } from '../base/type';
 import { isThenable, memo } from '../base/values';
 import { warningOnce } from '../base/warnings';
-import { NAMING } from '../decorators/naming';
-import { FORMATS, type Format } from '../formats/format';
+import type { Format } from '../formats/format';
 import { overlay } from '../mapper/library-options';
-import { BIND_OPTIONS, type Binder, binderOf } from '../mapper/read/bind';
+import { type Binder, binderOf } from '../mapper/read/bind';
 import type { Settings } from '../mapper/settings';
 import { KEPT_VIEWS, listOf, NAMES } from '../mapper/variant';
 import type { Writer } from '../mapper/write/run';
 import { writerOf } from '../mapper/write/write';
 import { importedTypes } from '../plan/imported-types';
-import type { Shape } from '../plan/model';
+import { ANY, type Shape } from '../plan/model';
 import { shapeOf } from '../plan/plan';
 import { verifyRules } from '../plan/verify';
-import { ENVELOPE } from './mount';
 import { importBinder } from './request/start-import';
 
-const PARTS: readonly RequestPart[] = ['params', 'query', 'headers', 'body'];
-
-const OPTIONS = {
-  params: is.anything,
-  query: is.anything,
-  headers: is.anything,
-  body: is.anything,
-  returns: is.anything,
-  status: expecting(
-    'an HTTP status from 200 to 399',
-    (value) => Number.isInteger(value) && (value as number) >= 200 && (value as number) < 400,
-  ),
-  ...BIND_OPTIONS,
-  view: either(NAMES, is.function),
-  rowNaming: NAMING,
-  envelope: ENVELOPE,
-  formats: FORMATS,
-  use: is.list,
-  openApi: expecting('an object or false', (value) => value === false || is.object.test(value)),
-};
+const PARTS: readonly RequestPart[] = ['params', 'query', 'headers', 'cookies', 'body'];
 
 /** A route is made before it meets any `advice()`, so this goes to standard error. */
 const warnAtStart = warningOnce();
@@ -53,7 +32,7 @@ interface Compiled {
   readonly row: Writer | undefined;
 }
 
-/** A contract, checked and with its classes planned. */
+/** A checked contract, with its classes planned. */
 export class Endpoint {
   readonly shapes: Partial<Record<RequestPart | 'returns', Shape>> = {};
   /** The formats of its response, and those of its body. */
@@ -61,6 +40,10 @@ export class Endpoint {
   readonly bodyFormats: readonly Format[];
   /** Its body is an `importOf`, whose shape is that of a list. */
   readonly isImport: boolean;
+  /** It `returns` bytes. */
+  readonly isDownload: boolean;
+  /** How each further status is written: by a contract that `returns` its type, or with no data. */
+  readonly responses: ReadonlyMap<number, Endpoint | null> | undefined;
   private readonly compiled = new WeakMap<Settings, Compiled>();
   private readonly inside = new WeakMap<Endpoint, Endpoint>();
 
@@ -72,16 +55,17 @@ export class Endpoint {
     readonly contract: RouteContract,
     view: readonly string[] = [],
   ) {
-    checkOptions(contract, OPTIONS);
     this.options = typeof contract.view === 'function' ? { ...contract, view } : (contract as Contract);
-    checkAdvices(contract.use);
     const imported = importedTypes.get(contract.body as object);
     this.isImport = imported !== undefined;
+    this.isDownload = contract.returns === Blob || contract.returns === File;
     for (const key of [...PARTS, 'returns'] as const) {
       // A key whose type is undefined, as in an import cycle, must not pass for one that was left out.
       if (!(key in contract)) continue;
       const type = key === 'body' && imported ? [imported] : contract[key];
-      const shape = within(key, () => (key === 'returns' ? shapeOf(type) : verifyRules(shapeOf(type), warnAtStart)));
+      const shape = within(key, () =>
+        key !== 'returns' ? verifyRules(shapeOf(type), warnAtStart) : this.isDownload ? ANY : shapeOf(type),
+      );
       if (key !== 'body' && key !== 'returns' && shape.is !== 'class')
         throw new DefinitionError('give a class or { key: type }', key);
       this.shapes[key] = shape;
@@ -91,6 +75,22 @@ export class Endpoint {
     this.bodyFormats = this.shapes.body?.is === 'list' ? formats.filter((format) => format.read) : [];
     const idle = formats.find((format) => !this.responseFormats.includes(format) && !this.bodyFormats.includes(format));
     if (idle) throw new DefinitionError(`${idle.name} needs a list, such as [Order], as returns or as body`, 'formats');
+    this.responses = contract.responses && this.planResponses(contract.responses);
+  }
+
+  private planResponses(types: ResponseTypes): Map<number, Endpoint | null> {
+    const { view, version, rowNaming, transformOptions } = this.contract;
+    const plan = (status: number, returns: WireType) => {
+      const response = new Endpoint({ view, version, rowNaming, transformOptions, returns }, listOf(this.options.view));
+      if (response.isDownload && status >= 400) throw new DefinitionError('an error is JSON, and cannot be a Blob');
+      return response;
+    };
+    return new Map(
+      Object.entries(types).map(([key, type]) => [
+        Number(key),
+        type === null ? null : within(`responses.${key}`, () => plan(Number(key), type)),
+      ]),
+    );
   }
 
   /** This contract in the view that its function gives for a request. */
@@ -112,6 +112,10 @@ export class Endpoint {
 
   /** Whether the contract says how a response is written. */
   get shapesOutput(): boolean {
+    return this.shapesSuccess || this.responses !== undefined;
+  }
+
+  private get shapesSuccess(): boolean {
     const { returns, view, version, transformOptions } = this.contract;
     return (returns ?? view ?? version ?? transformOptions) !== undefined;
   }
@@ -119,12 +123,16 @@ export class Endpoint {
   /** How this contract writes after an outer one. It cannot lift the outer one's `returns` or options by silence. */
   within(outer: Endpoint): Endpoint {
     return memo(this.inside, outer, () => {
-      const { view, version } = this.contract;
-      const { returns, rowNaming } = this.shapes.returns ? this.contract : outer.contract;
+      const viewer = this.shapesSuccess ? this : outer;
+      const { view, version } = viewer.contract;
+      const { returns } = this.shapes.returns ? this.contract : outer.contract;
+      const { rowNaming } = this.shapes.returns || !returns ? this.contract : outer.contract;
+      const responses = { ...outer.contract.responses, ...this.contract.responses };
+      if (this.shapes.returns) delete responses[this.contract.status ?? 200];
       const { transformOptions } = overlay(outer.contract, this.contract);
       return new Endpoint(
-        { view, version, rowNaming, transformOptions, ...(returns && { returns }) },
-        listOf(this.options.view),
+        { view, version, rowNaming, transformOptions, responses, ...(returns && { returns }) },
+        listOf(viewer.options.view),
       );
     });
   }

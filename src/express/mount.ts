@@ -3,6 +3,7 @@ import type { Advice, Envelope } from '../advice/advice';
 import { checkAdvices } from '../advice/chain';
 import { envelopes } from '../advice/envelopes';
 import { checkOptions, either, expecting, given, is, oneOf, within } from '../base/options';
+import { statusFrom } from '../base/statuses';
 import { memo } from '../base/values';
 import { overlay } from '../mapper/library-options';
 import { MAPPER_OPTIONS, type MapperOptions, resolveSettings, type Settings } from '../mapper/settings';
@@ -25,11 +26,15 @@ export interface AdviceOptions extends Omit<MapperOptions, 'timeZone'> {
   scope?: (req: Request) => string | undefined;
   /** The request headers that `timeZone`, `scope` and `view` functions read. A response that used one names them in `Vary`. */
   vary?: string | readonly string[];
+  /** The status of input that was read but is not valid, such as 422. Default: 400. */
+  invalidStatus?: number;
   /** What you gave `express.json()` and `express.urlencoded()`. */
   parser?: ParserOptions;
 }
 
 export const ENVELOPE = either(expecting('a function, such as envelopes.status,', is.function.test), oneOf(false));
+
+export const INVALID_STATUS = statusFrom(400, 499);
 
 const isHeaderName = (name: unknown) => typeof name === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(name);
 
@@ -41,6 +46,7 @@ const OPTIONS = {
   timeZone: either(is.name, is.function),
   scope: is.function,
   vary: expecting('a header name or a list of them', (value) => [value].flat().every(isHeaderName)),
+  invalidStatus: INVALID_STATUS,
   parser: PARSER,
 };
 

@@ -94,6 +94,11 @@ export class RequestConfig {
     return own?.endpoint.contract.envelope ?? this.foreseen ?? (!this.isSkipped && this.mount.envelope);
   }
 
+  get invalidStatus(): number {
+    const own = this.arrivals.findLast(({ endpoint }) => endpoint.contract.invalidStatus !== undefined);
+    return own?.endpoint.contract.invalidStatus ?? this.mount.options.invalidStatus ?? 400;
+  }
+
   /** The formats of the last contract that has a `returns`. */
   get formats(): readonly Format[] {
     return this.arrivals.findLast(({ endpoint }) => endpoint.shapes.returns)?.endpoint.responseFormats ?? [];

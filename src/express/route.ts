@@ -1,15 +1,16 @@
 import { isGeneratorObject } from 'node:util/types';
-import type { NextFunction, Request, RequestHandler, Response } from 'express';
-import type { RouteContract } from '../advice/advice';
-import type { Reply } from '../advice/reply';
+import type { NextFunction, RequestHandler } from 'express';
+import type { ResponseTypes, RouteContract } from '../advice/advice';
 import { check, is, within } from '../base/options';
 import { isStream } from '../base/streams';
-import type { Infer, Loaded, WireType } from '../base/type';
+import type { WireType } from '../base/type';
 import { type Awaitable, andThen } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import { attempt } from './attempt';
+import { checkContract } from './contract';
 import { Endpoint } from './endpoint';
 import { Exchange } from './exchange';
+import type { RouteHandler } from './handler-types';
 import { withRole } from './layers';
 import { receiveBody } from './request/receive-body';
 import { isFileFor, receiveFile } from './request/receive-file';
@@ -18,39 +19,6 @@ import { reportIfUnsent } from './response/claimed-stream';
 import { responseFormatOf } from './response/negotiation';
 import { own, ownUnsent } from './response/owner';
 import { describeOnFlush } from './response/send';
-
-type Bound<T, Otherwise> = [T] extends [undefined] ? Otherwise : Infer<T>;
-
-/** A request whose parts are bound to a contract's types. */
-export type BoundRequest<Params = undefined, Query = undefined, Headers = undefined, Body = undefined> = Request<
-  Bound<Params, Request['params']>,
-  unknown,
-  Bound<Body, Request['body']>,
-  Bound<Query, Request['query']>
-> & {
-  /** The contract's `headers`, bound. */
-  boundHeaders: Bound<Headers, undefined>;
-};
-
-type Result<Returns> = [Returns] extends [undefined] ? unknown : Loaded<Infer<Returns>> | Streamed<Returns> | null;
-
-type Streamed<Returns> = Returns extends readonly [infer Row]
-  ? AsyncIterable<Loaded<Infer<Row>>> | Generator<Loaded<Infer<Row>>>
-  : never;
-
-/** A route's handler. It calls `res.json`, or returns the value to send. */
-export type RouteHandler<
-  Params = undefined,
-  Query = undefined,
-  Headers = undefined,
-  Body = undefined,
-  Returns = undefined,
-> = (
-  req: BoundRequest<Params, Query, Headers, Body>,
-  res: Response,
-  next: NextFunction,
-  // biome-ignore lint/suspicious/noConfusingVoidType: a handler that calls res.json returns nothing
-) => Awaitable<Result<Returns> | Reply<Result<Returns>> | Response | undefined | void>;
 
 /**
  * A plain Express handler that binds and validates a request by a contract, then calls `handler`. Without a handler it
@@ -62,13 +30,16 @@ export function route<
   const Headers extends WireType | undefined = undefined,
   const Body extends WireType | undefined = undefined,
   const Returns extends WireType | undefined = undefined,
+  const Cookies extends WireType | undefined = undefined,
+  const Responses extends ResponseTypes | undefined = undefined,
+  const Status extends number = number,
 >(
-  contract: RouteContract<Params, Query, Headers, Body, Returns>,
-  handler?: NoInfer<RouteHandler<Params, Query, Headers, Body, Returns>>,
+  contract: RouteContract<Params, Query, Headers, Body, Returns, Cookies, Responses, Status>,
+  handler?: NoInfer<RouteHandler<Params, Query, Headers, Body, Returns, Cookies, Responses, Status>>,
 ): RequestHandler {
   const endpoint = within('route()', () => {
     if (handler !== undefined) check('the handler', handler, is.function);
-    return new Endpoint(contract as RouteContract);
+    return new Endpoint(checkContract(contract as RouteContract));
   });
   const { status } = contract;
 

@@ -5,12 +5,13 @@ import { stringifyExactly } from '../json/json-number';
 import type { Services } from '../kinds/kind';
 import type { CallerContext } from '../mapper/caller';
 import { Refusal } from '../messages/refusal';
+import type { Endpoint } from './endpoint';
 import type { RequestConfig } from './request-config';
 import { responseFormatOf } from './response/negotiation';
 
 /** What holds for one step of a request: reading the body, binding a contract, or responding. It never changes. */
 export class Step {
-  private readonly isFailure: boolean;
+  private readonly status: number;
 
   constructor(
     readonly req: Request,
@@ -18,12 +19,25 @@ export class Step {
     readonly config: RequestConfig,
     readonly caller: CallerContext,
   ) {
-    this.isFailure = res.statusCode >= 400;
+    this.status = res.statusCode;
   }
 
-  /** The format that the request asks of its route. None means JSON, which errors always are. */
+  /** The contract by which a response of this step's status is written, if any says how. */
+  get output(): Endpoint | undefined {
+    const { output } = this.config;
+    return output?.responses?.get(this.status) ?? output;
+  }
+
+  /** What `responses` says of a status: how it is written, or null if it has no data. */
+  declared(status = this.status): Endpoint | null | undefined {
+    return this.config.output?.responses?.get(status);
+  }
+
+  /** The format that the request asks of its route. None means JSON, which errors and further statuses always are. */
   get format(): Format | undefined {
-    const format = this.isFailure ? undefined : responseFormatOf(this.req, this.config.formats);
+    const { formats } = this.config;
+    if (formats.length === 0 || this.status >= 400 || this.declared() !== undefined) return undefined;
+    const format = responseFormatOf(this.req, formats);
     return format instanceof Refusal ? undefined : format;
   }
 

@@ -59,7 +59,7 @@ export class HeaderFinder {
         issue('unknownField', 'column.unknown', shorten(titles[index] as string), index),
       ),
     ];
-    if (issues.length > 0) throw new BindingError(issues.slice(0, this.caller.settings.limits.issues));
+    if (issues.length > 0) throw new BindingError(issues.slice(0, this.caller.settings.limits.issues), { status: 400 });
     const reasonsAt = this.reasonsIn(header);
     return reasonsAt === -1 ? header : { ...header, reasonsAt };
   }

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
+import { parseCookie } from 'cookie';
 import type { Request } from 'express';
 import { type Link, linksOf, runChain } from '../../advice/chain';
-import type { RequestPart } from '../../base/errors';
+import { BindingError, type RequestPart, takesInvalidStatus } from '../../base/errors';
 import type { Limits } from '../../base/limits';
-import { type Awaitable, andThen, isObject } from '../../base/values';
+import { type Awaitable, andThen, isObject, rethrowing } from '../../base/values';
 import { UTF_8 } from '../../body/charset';
 import { asBytes, nestKeys, parseForm } from '../../body/form';
 import { type Binder, bind, type Input } from '../../mapper/read/bind';
@@ -19,6 +20,9 @@ interface Replacement {
   readonly bound: unknown;
   readonly sent: unknown;
 }
+
+/** Express has its own use for `req.headers`, and cookie-parser for `req.cookies`. */
+const BOUND_AS: Partial<Record<RequestPart, string>> = { headers: 'boundHeaders', cookies: 'boundCookies' };
 
 /** Binds a request's parts, and remembers how they came, so that whoever needs that does not see what we made of them. */
 export class Parts {
@@ -47,7 +51,7 @@ export class Parts {
           );
         },
     );
-    return runChain([() => bind(inputs, step.caller), ...deliveries], undefined, step.context());
+    return runChain([() => bindAll(inputs, step), ...deliveries], undefined, step.context());
   }
 
   /** Calls the app's `scope` or `timeZone`, to which the keys that binding has stripped are still there. */
@@ -73,7 +77,7 @@ export class Parts {
   /** A second `route()` on the way starts from the request again. */
   private earlier(part: RequestPart): Replacement | undefined {
     const earlier = this.replaced[part];
-    return part !== 'headers' && earlier?.bound === this.req[part] ? earlier : undefined;
+    return !BOUND_AS[part] && earlier?.bound === this.req[part] ? earlier : undefined;
   }
 
   private inputOf(binder: Binder, { config, caller }: Step): Input {
@@ -83,6 +87,8 @@ export class Parts {
     if (earlier) return { ...earlier.input, binder };
     try {
       if (part === 'body') return { binder, ...this.body.forBinding(mount) };
+      if (part === 'cookies')
+        return { binder, parsed: { value: parseCookie(this.req.headers.cookie ?? '') }, fromText: true };
       let value = part === 'query' ? queryOf(this.req, mount.settings.limits) : this.req[part];
       // It has chosen the format, and is neither an unknown key nor a field's.
       if (part === 'query' && config.formats.length > 0 && isObject(value)) value = { ...value, format: undefined };
@@ -97,13 +103,27 @@ export class Parts {
   private deliver(input: Input, bound: unknown): void {
     const { part } = input.binder;
     this.replaced[part] = { input, bound, sent: (input.parsed as { value?: unknown }).value };
-    this.put(part === 'headers' ? 'boundHeaders' : part, bound);
+    this.put(BOUND_AS[part] ?? part, bound);
   }
 
   /** In Express 5 `req.query` is a getter, which cannot be assigned to. */
   private put(property: string, value: unknown): void {
     Object.defineProperty(this.req, property, { value, writable: true, enumerable: true, configurable: true });
   }
+}
+
+/** A request of which one part could not even be parsed is a 400, whatever is wrong with the others. */
+function bindAll(inputs: readonly Input[], { config, caller }: Step): Awaitable<unknown[]> {
+  const { invalidStatus } = config;
+  if (invalidStatus === 400) return bind(inputs, caller);
+  return rethrowing(
+    () => bind(inputs, caller),
+    (error) => {
+      if (!takesInvalidStatus(error)) throw error;
+      const status = inputs.some(({ parsed }) => parsed instanceof Refusal) ? 400 : invalidStatus;
+      throw new BindingError(error.issues, { status, message: error.message, faults: error.faults });
+    },
+  );
 }
 
 /**

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { isArrayBuffer } from 'node:util/types';
 import type { NextFunction, Request, Response } from 'express';
+import { dataOf, Reply, statusOf } from '../../advice/reply';
 import { givesBytes, isNodeStream, isStream, isWebStream, type Stream } from '../../base/streams';
 import { isBytes, isObject } from '../../base/values';
 import { isDecorated } from '../../plan/model';
@@ -9,6 +10,7 @@ import { asError } from '../attempt';
 import type { Exchange } from '../exchange';
 import type { Step } from '../step';
 import { withdrawCaching } from './caching';
+import { describeDownload } from './download';
 import { endedEarly, isBareEnd, isEventStream } from './early-end';
 import { Lifetime } from './lifetime';
 import { isUnclaimed, own } from './owner';
@@ -26,20 +28,23 @@ export function isAnswer(result: unknown, req: Request): boolean {
 }
 
 /** Sends what a handler has returned: bytes as they are, and anything else through `res.json`. */
-export function sendAnswer(given: unknown, exchange: Exchange, next: NextFunction): void {
+export function sendAnswer(answer: unknown, exchange: Exchange, next: NextFunction): void {
   const { res, responder } = exchange;
+  const given = answer instanceof Reply ? downloadIn(answer, exchange) : answer;
   const result = given instanceof Blob ? given.stream() : isArrayBuffer(given) ? Buffer.from(given) : given;
 
   if (!mayBeBytes(result)) return void res.json(result);
 
   const step = exchange.now();
-  const { output, advices } = step.config;
+  const { output } = step;
+  if (step.declared() === null) return void res.json(result);
   const isData = isBytes(result)
     ? output?.shapes.returns
     : output?.rowShape && !(given instanceof Blob) && !givesBytes(result);
-  if (isData) return void res.json(result);
+  if (isData && !output?.isDownload) return void res.json(result);
 
-  if (advices.some((advice) => advice.beforeSend))
+  if (output?.isDownload && !res.headersSent) describeDownload(res, given);
+  if (step.config.advices.some((advice) => advice.beforeSend))
     step.caller.warn('A handler returned bytes or a stream, which are sent as they are, without beforeSend');
   if (isBytes(result)) {
     addVary(step);
@@ -53,6 +58,15 @@ export function sendAnswer(given: unknown, exchange: Exchange, next: NextFunctio
     };
     sendStream(result, given instanceof Blob ? given.type : '', step, exchange, next).catch(fail);
   }
+}
+
+/** The bytes in a reply whose status is that of a download. Any other reply stays as it is. */
+function downloadIn(answer: Reply, exchange: Exchange): unknown {
+  const { res } = exchange;
+  const data = dataOf(answer);
+  if (!(data instanceof Blob || isArrayBuffer(data) || mayBeBytes(data)) || res.headersSent) return answer;
+  res.status(statusOf(answer) ?? res.statusCode);
+  return data instanceof Blob || exchange.now().output?.isDownload ? data : answer;
 }
 
 /** A generator or a cursor always gives rows. */

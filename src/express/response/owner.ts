@@ -74,5 +74,5 @@ export function ownUnsent(data: unknown, step: Step): void {
     }
   }
 
-  visit(data, step.config.output?.shapes.returns ?? ANY, SEARCH_DEPTH);
+  visit(data, step.output?.shapes.returns ?? ANY, SEARCH_DEPTH);
 }

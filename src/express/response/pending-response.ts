@@ -2,7 +2,7 @@ import { type OutgoingHttpHeaders, STATUS_CODES } from 'node:http';
 import type { Advice, AdviceContext, Envelope, Outcome } from '../../advice/advice';
 import { type Link, linksOf, runChain } from '../../advice/chain';
 import { envelopes, errorsOnly } from '../../advice/envelopes';
-import { Reply, type ReplyOptions } from '../../advice/reply';
+import { Reply, type ReplyOptions, statusOf } from '../../advice/reply';
 import type { Issue } from '../../base/errors';
 import { isStream } from '../../base/streams';
 import { type Awaitable, andThen, isBytes } from '../../base/values';
@@ -13,7 +13,7 @@ import type { Endpoint } from '../endpoint';
 import type { Step } from '../step';
 import { EarlyEnd, type HandlerState } from './early-end';
 import { ResponseLock } from './lock';
-import { isUnclaimed, own } from './owner';
+import { isUnclaimed, own, ownUnsent } from './owner';
 import type { RowsBody } from './send';
 
 /** What an error response says. */
@@ -46,7 +46,17 @@ export type ResponseBody =
 /** Whether what `res.json` is given is a stream of the rows that the route declares. */
 export function givesRows(value: unknown, step: Step): boolean {
   if (value instanceof Reply) return givesRows(value.data, step);
-  return isStream(value, true) && step.config.output?.rowShape !== undefined;
+  return isStream(value, true) && step.output?.rowShape !== undefined;
+}
+
+/** Lets go of data for a status that `responses` declares to have none. */
+export function dropData(data: unknown, step: Step): void {
+  if (data === null || data === undefined) return;
+  ownUnsent(data, step);
+  const { statusCode: status } = step.res;
+  step.caller.warn(
+    `The data of a ${status} response was not sent, because responses has ${status}: null; give a type there`,
+  );
 }
 
 /** One attempt to send a value. It runs the app's hooks and envelope, and keeps what they have said and done. */
@@ -73,7 +83,7 @@ export class PendingResponse {
     const { step, advices, envelope } = decision;
     this.step = step;
     this.lock = new ResponseLock(step);
-    this.output = step.config.output;
+    this.output = step.output;
     this.format = step.format;
     this.given = this.open(value);
     // The default envelope never looks at its context.
@@ -100,9 +110,19 @@ export class PendingResponse {
     return this.step.res.statusCode < 400 || (this.decision.status < 400 && data === this.given);
   }
 
+  /** What `responses` says of data. Where a hook has set a status of no declared type, that of the handler's still holds. */
+  declaredFor(data: unknown): Endpoint | null | undefined {
+    const { step, decision } = this;
+    const declared = step.declared(step.res.statusCode);
+    return declared === undefined && data === this.given ? step.declared(decision.status) : declared;
+  }
+
   writerFor(data: unknown): Writer {
-    const writers = this.output?.under(this.step.caller.settings);
-    return writers?.[this.isSuccess(data) ? 'success' : 'failure'] ?? this.step.config.mount.writer;
+    const { config, caller } = this.step;
+    const declared = this.declaredFor(data);
+    if (declared) return declared.under(caller.settings).success;
+    const writers = config.output?.under(caller.settings);
+    return writers?.[this.isSuccess(data) ? 'success' : 'failure'] ?? config.mount.writer;
   }
 
   /** Unlike a whole document, rows may follow headers that have left, and give way to an error until the first has come. */
@@ -141,15 +161,20 @@ export class PendingResponse {
   adviseData(): Awaitable<{ value: unknown }> {
     const { advices, failure } = this.decision;
     if (failure || advices.length === 0) return { value: this.given };
-    const hooks = this.hooks('beforeBodyWrite', (result) => this.open(result));
+    const hooks = this.hooks('beforeBodyWrite', (result) => {
+      const status = statusOf(result);
+      if (status) this.context.res.status(status);
+      return this.open(result);
+    });
     return runChain(hooks, this.given, this.context);
   }
 
   /** Wraps written data in the envelope, and passes that through `beforeSend`. */
   finish(data: unknown, streamedAs?: Format): Awaitable<ResponseBody> {
-    const { advices, envelope: chosen, failure } = this.decision;
+    const { advices, envelope: chosen, failure, status } = this.decision;
+    const isOnlyError = failure !== undefined || (status >= 400 && this.step.declared() === null);
     // A format has no envelope, but its rows are shown to `beforeSend` in the usual one.
-    const usual = streamedAs && chosen ? envelopes.status : chosen || (failure && errorsOnly);
+    const usual = streamedAs && chosen ? envelopes.status : chosen || (isOnlyError && errorsOnly);
     const envelope = this.instructions.bare ? undefined : usual;
     const links = envelope ? [this.at('envelope', () => envelope(this.outcomeOf(data), this.context) ?? null)] : [];
     let isRaw = false;

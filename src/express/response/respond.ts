@@ -3,8 +3,9 @@ import { type Awaitable, andThen, isPromise } from '../../base/values';
 import { isListLike } from '../../mapper/write/holders';
 import { writeTree } from '../../mapper/write/write';
 import { withdrawCaching } from './caching';
+import { NO_DOWNLOAD } from './download';
 import { ownUnsent } from './owner';
-import { givesRows, type PendingResponse, type ResponseBody, type Stage } from './pending-response';
+import { dropData, givesRows, type PendingResponse, type ResponseBody, type Stage } from './pending-response';
 import { streamedBodyOf } from './streamed-body';
 
 /** Where a response ends, unless another takes its place. */
@@ -49,11 +50,17 @@ export function respond(response: PendingResponse, ending: Ending): void {
 function bodyOf(data: unknown, response: PendingResponse): Awaitable<ResponseBody | undefined> {
   if (response.isReplaced) return undefined;
   response.stage = 'write';
+  const { output, format, step } = response;
+  const declared = response.declaredFor(data);
+  if (declared === null) {
+    dropData(data, step);
+    return response.finish(null);
+  }
+  if ((declared ?? output)?.isDownload && step.res.statusCode < 400) throw new TypeError(NO_DOWNLOAD);
   // No writer is needed for this, and the error at hand may be that the contract's cannot be built.
   if (data === null || data === undefined) return response.finish(null);
 
-  const { output, format, step } = response;
-  if (output?.rowShape && response.isSuccess(data)) {
+  if (output?.rowShape && (declared ?? output) === output && response.isSuccess(data)) {
     const isOk = step.res.statusCode < 400;
     if (isOk && isPromise(data)) return data.then((rows) => bodyOf(rows, response));
     if (isStream(data, true) || (isOk && format && isListLike(data))) return streamedBodyOf(data, response);

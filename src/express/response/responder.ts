@@ -1,16 +1,18 @@
 import { STATUS_CODES } from 'node:http';
 import type { Response } from 'express';
 import { envelopes } from '../../advice/envelopes';
+import { dataOf, statusOf } from '../../advice/reply';
+import { isBodiless } from '../../base/statuses';
 import { ABANDONED } from '../../mapper/write/failure';
 import { asError } from '../attempt';
 import { isExpress4 } from '../layers';
 import type { Step } from '../step';
 import { EarlyEnd, type HandlerState } from './early-end';
 import { ownUnsent } from './owner';
-import { type Failure, givesRows, PendingResponse, type Stage } from './pending-response';
+import { dropData, type Failure, givesRows, PendingResponse, type Stage } from './pending-response';
 import type { Chunks } from './pump';
 import { respond } from './respond';
-import { addVary, isBodiless, isOpenForRows, sendDocument, sendRaw, sendRows } from './send';
+import { addVary, isOpenForRows, sendDocument, sendRaw, sendRows } from './send';
 
 type Send = Response['json'];
 type ErrorHandler = (error: unknown) => void;
@@ -62,6 +64,11 @@ export class Responder {
     return this.hasSent || this.res.writableEnded;
   }
 
+  /** Whether a response has been decided, though it may still wait for a hook or for labels. */
+  get isBusy(): boolean {
+    return this.pending !== undefined || this.isAnswered;
+  }
+
   /** Gives up a response that still waits for its first rows, which may never come, so that an error can take its place. */
   cancelRows(): void {
     this.pending?.cancelIfStreamed();
@@ -87,6 +94,8 @@ export class Responder {
 
   private onJson(send: Send, args: unknown[]): Response {
     const { res } = this;
+    const asked = statusOf(args[0]);
+    if (asked && !res.headersSent) res.status(asked);
     const step = this.isSending ? undefined : this.now();
     if (!step || step.config.isPlain) return send.apply(res, args as [unknown]);
 
@@ -105,6 +114,11 @@ export class Responder {
       ownUnsent(value, step);
       // Express sends no body, or throws as usual at a second response.
       return send.call(res, null);
+    }
+
+    if (res.statusCode < 400 && step.declared() === null) {
+      dropData(dataOf(value), step);
+      return res.send();
     }
 
     // Taken now: by the time a waiting response fails, Express may have moved on and cleared `req.next`.

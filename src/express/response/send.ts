@@ -1,4 +1,5 @@
 import type { Response } from 'express';
+import { isBodiless } from '../../base/statuses';
 import type { Format } from '../../formats/format';
 import { Marks, needsMarks } from '../../json/json-number';
 import { holdsJson } from '../../json/parse';
@@ -18,11 +19,6 @@ export function addVary({ res, config: { mount, formats }, caller: { usage } }: 
   if (formats.length > 0) res.vary('Accept');
   if (usage.locale && mount.settings.locales.length > 1) res.vary('Accept-Language');
   if (usage.zoneOrScope) for (const header of mount.vary) res.vary(header);
-}
-
-/** Express sends no body with these. */
-export function isBodiless(status: number): boolean {
-  return status === 204 || status === 304;
 }
 
 /** Whether a stream need not be read: the status has no body, or the client has what the ETag or Last-Modified stands for. */

@@ -49,7 +49,7 @@ const variants = new WeakMap<Settings, LRUCache<string, { readers: Readers; chec
 
 export function readVariantOf(settings: Settings, part: RequestPart, options: BindOptions): ReadVariant {
   const { groups, ...validator } = overlay(settings, options).validatorOptions;
-  // Every request has headers and path parameters that its DTO does not declare.
+  // Every request has headers, cookies and path parameters that its DTO does not declare.
   const isChosenByClient = part === 'body' || part === 'query';
   return {
     ...perspectiveOf(settings, options),
@@ -85,7 +85,8 @@ export function bind(inputs: readonly Input[], caller: CallerContext): Awaitable
       if (input === file) return undefined;
       const mark = run.notes.length;
       const result = step(input, index);
-      run.place(mark, input.binder.part, index);
+      // A cookie may be one that the page's scripts must not read, so no message repeats its value.
+      run.place(mark, input.binder.part, index, input.binder.part === 'cookies');
       return result;
     });
   }

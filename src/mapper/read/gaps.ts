@@ -21,9 +21,9 @@ export function gapFinder(layout: Layout, { part, validator, unknownFields }: Re
       takesNull: originalDefaultOf(layout.plan, member.field) === null,
     }))
     .filter(({ optional }) => !optional);
-  // A key that is kept is not lost, and a client does not choose the names of headers and path parameters freely.
+  // A key that is kept is not lost, and a client does not choose the names of headers, cookies and path parameters freely.
   const watched =
-    part === 'headers' || part === 'params'
+    part !== 'body' && part !== 'query'
       ? []
       : unknownFields === 'keep'
         ? demands.map(({ member }) => member)

@@ -22,8 +22,8 @@ export function isBound({ field, travels }: Member, validator: ValidatorOptions)
 export function spellingsOf(member: Member, part: RequestPart): string[] {
   const { property, expose, exposed } = member.field;
   const names = namesOf(member, 'input');
-  // Path parameters are named by the app's code, not by the client; and a name for output only renames nothing on input.
-  if (part === 'params' || (expose?.name && !exposed.input)) names.push(property);
+  // Path parameters and cookies are named by the app's code, not by the client; and a name for output only renames nothing on input.
+  if (part === 'params' || part === 'cookies' || (expose?.name && !exposed.input)) names.push(property);
   if (part !== 'headers') return [...new Set(names)];
   return [
     ...new Set([

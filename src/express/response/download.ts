@@ -1,0 +1,18 @@
+import type { Response } from 'express';
+
+export const NO_DOWNLOAD =
+  'This route declares a download (Blob), but was given data to send as JSON. Return a Blob, a File, a Buffer or a ' +
+  'stream of bytes, or call res.download(). For a file that is missing, throw an ApiError';
+
+/** Says what a declared download is, as far as the handler has not. */
+export function describeDownload(res: Response, given: unknown): void {
+  // What a user has uploaded as a picture must not be run as a page.
+  res.setHeader('X-Content-Type-Options', 'nosniff');
+  if (!(given instanceof Blob)) return;
+  res.setHeader('Content-Length', given.size);
+  if (!(given instanceof File) || res.hasHeader('Content-Disposition')) return;
+  const type = res.get('Content-Type') || given.type;
+  // This also sets the type that the name's ending suggests.
+  res.attachment(given.name);
+  if (type) res.setHeader('Content-Type', type);
+}
