@@ -19,6 +19,7 @@ import { reportIfUnsent } from './response/claimed-stream';
 import { responseFormatOf } from './response/negotiation';
 import { own, ownUnsent } from './response/owner';
 import { describeOnFlush } from './response/send';
+import { silenceWatcher } from './response/unanswered';
 
 /**
  * A plain Express handler that binds and validates a request by a contract, then calls `handler`. Without a handler it
@@ -42,6 +43,7 @@ export function route<
     return new Endpoint(checkContract(contract as RouteContract));
   });
   const { status } = contract;
+  const watchSilence = silenceWatcher();
 
   function handle(exchange: Exchange, next: NextFunction): void {
     const { req, res } = exchange;
@@ -72,6 +74,7 @@ export function route<
       if (isAnswer(result, req)) return sendAnswer(result, exchange, next);
       reportIfUnsent(result, () => exchange.now(), !isOwed);
       if (isOwed && !res.headersSent) res.json(null);
+      else if (result === undefined && !res.headersSent) watchSilence(exchange, () => hasPassedOn);
     };
     const call = (): unknown => {
       const result = handler(req as never, res, passOn);
