@@ -45,7 +45,7 @@ export function openApi(app: Application | Router, options: OpenApiOptions): Ope
       paths[found.template] = operations;
       // Of two routes for the same method and path, Express runs the first.
       operations[found.method] ??= within(`${found.method.toUpperCase()} ${found.path}`, () =>
-        describeOperation(found, components, options.security !== undefined),
+        describeOperation(found, components, options),
       );
     }
     const schemas = { ...components.schemas, ...options.components?.schemas };

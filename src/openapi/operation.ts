@@ -1,50 +1,27 @@
-import { STATUS_CODES } from 'node:http';
 import type { RouteContract } from '../advice/advice';
-import { errorsOnly } from '../advice/envelopes';
 import type { RequestPart } from '../base/errors';
 import { DefinitionError } from '../base/options';
 import type { Fields } from '../base/values';
-import { type Endpoint, outputOf } from '../express/endpoint';
+import type { Endpoint } from '../express/endpoint';
 import type { Mount } from '../express/mount';
-import { essenceOf, type Format } from '../formats/format';
+import type { Format } from '../formats/format';
 import type { JsonSchema } from '../kinds/kind';
 import { readVariantOf } from '../mapper/read/bind';
 import { spellingsOf } from '../mapper/read/keys';
+import type { OpenApiOptions } from '../openapi';
 import { layoutOf } from '../plan/layout';
-import { type ClassPlan, type Direction, isPage } from '../plan/model';
+import type { ClassPlan, Direction, Shape } from '../plan/model';
 import type { Components } from './components';
-import { describeEnvelope, type Wrapping } from './envelope';
+import { mergeOperation } from './merge';
 import { parametersIn } from './paths';
-import type { Found } from './routes';
+import { contentOf, Responses } from './responses';
+import { type Found, lastWith } from './routes';
 import { Schemas, type SchemaVariant } from './schemas';
 
 /** OpenAPI ignores parameters of these names, since it has other places for them. */
 const RESERVED = /^(?:accept|content-type|authorization)$/i;
 const TEXT = { type: 'string' };
-const ISSUE = {
-  type: 'object',
-  properties: {
-    in: { ...TEXT, enum: ['body', 'query', 'params', 'headers'] },
-    path: TEXT,
-    code: TEXT,
-    message: TEXT,
-    context: {},
-    row: { type: 'integer' },
-    column: TEXT,
-    cell: TEXT,
-  },
-  required: ['in', 'path', 'code', 'message'],
-};
-const ENTRY = {
-  type: 'object',
-  properties: {
-    code: { type: ['string', 'number', 'boolean'] },
-    label: TEXT,
-    disabled: { type: 'boolean' },
-    extra: { type: 'object' },
-  },
-  required: ['code', 'label'],
-};
+const PLACES = { query: 'query', headers: 'header', cookies: 'cookie' };
 
 /** Describes one method of one path. */
 class Operation {
@@ -54,36 +31,47 @@ class Operation {
     private readonly components: Components,
   ) {}
 
-  describe(hasSecurity: boolean): Fields {
+  describe({ security: givenSecurity, components }: OpenApiOptions): Fields {
+    const responses = new Responses(this.found, this.mount, this.components, ({ contract, shapes }) =>
+      this.schemas(contract, 'output', false).of(shapes.returns as Shape),
+    );
     const headers = this.parameters('headers');
     const parameters = [
       ...this.pathParameters(),
       ...this.parameters('query'),
       ...this.formatParameter(),
       ...headers.filter(({ name }) => !RESERVED.test(String(name))),
+      ...this.parameters('cookies'),
     ];
-    const authorization = hasSecurity ? undefined : headers.find(({ name }) => /^authorization$/i.test(String(name)));
+    const authorization = givenSecurity ? undefined : headers.find(({ name }) => /^authorization$/i.test(String(name)));
     const security = authorization && [
       { [this.components.authorization()]: [] },
       ...(authorization.required ? [] : [{}]),
     ];
     const body = this.endpointWith('body');
     const schema = body?.shapes.body && this.schemas(body.contract, 'input', false).of(body.shapes.body);
-    return Object.assign(
-      {
-        ...(parameters.length > 0 && { parameters }),
-        ...(schema && {
-          requestBody: { required: true, content: { 'application/json': { schema }, ...contentOf(body.bodyFormats) } },
-        }),
-        ...(security && { security }),
-        responses: this.responses(parameters.length + headers.length > 0 || schema !== undefined),
-      },
-      ...this.found.endpoints.map(({ contract }) => contract.openApi),
+    const ours: Fields = {
+      ...(parameters.length > 0 && { parameters }),
+      ...(schema && {
+        requestBody: { required: true, content: { 'application/json': { schema }, ...contentOf(body.bodyFormats) } },
+      }),
+      ...(security && { security }),
+      responses: responses.all(parameters.length + headers.length > 0 || schema !== undefined),
+    };
+    const [own, listed] = [parametersIn(this.found.path), parametersIn(this.found.template)];
+    const surroundings = {
+      responseFor: (status: string) => responses.of(status),
+      pathNameOf: (name: string) => listed[own.lastIndexOf(name)] ?? listed.find((each) => each === name),
+      sharedParameters: components?.parameters ?? {},
+    };
+    return this.found.endpoints.reduce(
+      (operation, { contract }) => mergeOperation(operation, contract.openApi || {}, surroundings),
+      ours,
     );
   }
 
   private endpointWith(key: keyof RouteContract): Endpoint | undefined {
-    return this.found.endpoints.findLast(({ contract }) => contract[key] !== undefined);
+    return lastWith(this.found, key);
   }
 
   private variant(contract: RouteContract, direction: Direction, fromText: boolean): SchemaVariant {
@@ -128,16 +116,17 @@ class Operation {
         name: listed[index],
         in: 'path',
         required: true,
+        ...notesOf(field?.schema),
         schema: field?.schema ?? (types && index === names.length - 1 ? { ...TEXT, enum: types } : TEXT),
       };
     });
   }
 
-  private parameters(part: 'query' | 'headers'): Fields[] {
+  private parameters(part: keyof typeof PLACES): Fields[] {
     const parameters = this.fieldsOf(part).map(({ member, name: wireName, schema, required }): [string, Fields] => {
       const name =
         part === 'headers' && !member.field.expose?.name ? (spellingsOf(member, part).at(-1) as string) : wireName;
-      const head = { name, in: part === 'query' ? 'query' : 'header', required };
+      const head = { name, in: PLACES[part], required, ...notesOf(schema) };
       if (schema.contentMediaType === 'application/json')
         return [name, { ...head, content: { 'application/json': { schema: schema.contentSchema } } }];
       const isNested = part === 'query' && this.components.resolve(schema).type === 'object';
@@ -154,89 +143,14 @@ class Operation {
     const schema = { ...TEXT, enum: ['json', ...this.formats.map(({ name }) => name)] };
     return this.formats.length > 0 ? [{ name: 'format', in: 'query', required: false, schema }] : [];
   }
-
-  private responses(takesInput: boolean): Fields {
-    const status = this.endpointWith('status')?.contract.status ?? 200;
-    const responses: Record<string, { description: string; content?: Record<string, { schema: JsonSchema }> }> = {};
-    const add = (key: string | number, description: string, { mediaType, schema }: Wrapping) => {
-      const content = responses[key]?.content ?? {};
-      const earlier = content[mediaType]?.schema;
-      content[mediaType] = { schema: earlier ? successOrFailure(earlier, schema) : schema };
-      responses[key] ??= { description, content };
-    };
-
-    if (status === 204 || status === 304) responses[status] = { description: STATUS_CODES[status] as string };
-    else {
-      const success = this.success(status);
-      add(success.status, STATUS_CODES[success.status] ?? 'Success', success);
-      if (this.formats.length > 0) {
-        responses[status] ??= { description: STATUS_CODES[status] ?? 'Success', content: {} };
-        Object.assign(responses[status].content ?? {}, contentOf(this.formats));
-      }
-    }
-    const failure = this.failure();
-    // Some envelopes answer failures with HTTP 200.
-    if (failure.status < 400) add(failure.status, 'An error', failure);
-    else {
-      if (takesInput) add(400, 'The input was refused', failure);
-      add('default', 'An error', failure);
-    }
-    if (this.found.listing) responses[304] = { description: 'Not Modified' };
-    return responses;
-  }
-
-  private get envelope() {
-    return this.endpointWith('envelope')?.contract.envelope ?? this.mount.envelope;
-  }
-
-  private get errors(): JsonSchema {
-    return { type: 'array', items: this.components.refer(ISSUE, '', ['Issue'], () => ISSUE) };
-  }
-
-  private success(status: number): Wrapping {
-    const endpoint = outputOf(this.found.endpoints);
-    let data = endpoint?.shapes.returns
-      ? this.schemas(endpoint.contract, 'output', false).of(endpoint.shapes.returns)
-      : {};
-    const { listing } = this.found;
-    if (listing)
-      data = {
-        type: 'array',
-        items: listing.isMapped ? {} : this.components.refer(ENTRY, '', ['DictionaryEntry'], () => ENTRY),
-      };
-    if (!this.envelope) return { status, mediaType: 'application/json', schema: data };
-    const { type, oneOf } = this.components.resolve(data);
-    const isObject = oneOf ? true : type === undefined ? undefined : type === 'object';
-    return describeEnvelope(
-      this.envelope,
-      { status, data, isObject, isPage: isPage(endpoint?.shapes.returns), errors: this.errors },
-      this.mount.settings,
-    );
-  }
-
-  private failure(): Wrapping {
-    const envelope = this.envelope || errorsOnly;
-    const wrapping = describeEnvelope(
-      envelope,
-      { status: 400, data: {}, isObject: undefined, errors: this.errors },
-      this.mount.settings,
-    );
-    return { ...wrapping, schema: this.components.refer(envelope, '', ['ErrorResponse'], () => wrapping.schema) };
-  }
 }
 
-function contentOf(formats: readonly Format[]): Fields {
-  const types = formats.map(({ mediaType }) => essenceOf(mediaType));
-  return Object.fromEntries(types.map((type) => [type, { schema: { ...TEXT, format: 'binary' } }]));
+/** Tools show these beside a parameter only if it has them itself. */
+function notesOf({ description, deprecated }: JsonSchema = {}): Fields {
+  return { description, deprecated };
 }
 
-/** Where both come with the same status, the code of a success must not pass for a failure's. */
-function successOrFailure(success: JsonSchema, failure: JsonSchema): JsonSchema {
-  const { code } = (success.properties ?? {}) as Record<string, JsonSchema>;
-  return { anyOf: [success, code && 'const' in code ? { ...failure, not: { properties: { code } } } : failure] };
-}
-
-export function describeOperation(found: Found, components: Components, hasSecurity: boolean): Fields {
+export function describeOperation(found: Found, components: Components, options: OpenApiOptions): Fields {
   if (!found.mount) throw new DefinitionError('no advice() is mounted before this route; pass the app that has it');
-  return new Operation(found, found.mount, components).describe(hasSecurity);
+  return new Operation(found, found.mount, components).describe(options);
 }

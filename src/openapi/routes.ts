@@ -1,3 +1,4 @@
+import type { RouteContract } from '../advice/advice';
 import { DefinitionError } from '../base/options';
 import { Listing } from '../express/dictionary-router';
 import { Endpoint } from '../express/endpoint';
@@ -18,6 +19,11 @@ export interface Found {
   readonly endpoints: readonly Endpoint[];
   /** Set for a `dictionaryRouter`. */
   readonly listing?: Listing | undefined;
+}
+
+/** The last contract on the way that has an option. */
+export function lastWith({ endpoints }: Found, option: keyof RouteContract): Endpoint | undefined {
+  return endpoints.findLast(({ contract }) => contract[option] !== undefined);
 }
 
 /** Paths are worked out only for routes that are described, so that an odd path elsewhere is no error. */

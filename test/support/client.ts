@@ -22,7 +22,7 @@ export function clientOf(port) {
       text && /[/+]json/.test(res.headers['content-type']) && !res.headers['content-encoding']
         ? JSON.parse(text)
         : undefined;
-    const issues = json?.errors?.map(({ path, code }) => `${path} ${code}`.trim());
+    const issues = json?.errors?.map?.(({ path, code }) => `${path} ${code}`.trim());
     return { status: res.statusCode, headers: res.headers, bytes, text, json, data: json?.data, issues };
   }
   return {

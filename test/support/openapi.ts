@@ -28,6 +28,7 @@ export function describedBy(document, client) {
     const { responses } = document.paths[template][method.toLowerCase()];
     const { content } = responses[answer.status] ?? (answer.status >= 400 && responses.default);
     if (!content) expect(answer.text).toBe('');
+    else if (content['*/*'] && answer.json === undefined) expect(content['*/*'].schema.format).toBe('binary');
     else
       expect(
         faultOf(content[answer.headers['content-type'].split(';')[0]].schema, answer.json),
