@@ -154,6 +154,8 @@ const sentences = {
 
 /** class-validator has English only. These stand in for its most used default messages. */
 const rules = {
+  /** Takes the place of the field's name in a rule with `each: true`. */
+  each: '{field} 中的每一项',
   isDefined: '{field} 为必填项',
   isNotEmpty: '{field} 不能为空',
   isString: '{field} 必须是字符串',
