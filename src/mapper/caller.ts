@@ -4,8 +4,8 @@ import { quote } from '../base/text';
 import type { FieldContext, Services } from '../kinds/kind';
 import { en, type MessageKey } from '../messages/en';
 import { type Params, Refusal } from '../messages/refusal';
+import { isShippedSentence } from '../messages/shipped';
 import { fill } from '../messages/translator';
-import { isShippedSentence } from '../messages/zh';
 import { findZone, UTC, type Zone } from '../time/zone';
 import type { Settings } from './settings';
 

@@ -2,14 +2,11 @@ import { check, expecting, is } from '../base/options';
 import { isObject } from '../base/values';
 import { en, type MessageKey } from './en';
 import type { Params } from './refusal';
-import { zh } from './zh';
+import { SHIPPED_KEYS, shippedText } from './shipped';
 
 /** Message texts by language, then by key. A text may hold `{placeholders}`. */
 export type Messages = Record<string, Record<string, string>>;
 
-type Catalogue = ReadonlyMap<string, string>;
-
-const CHINESE: Catalogue = new Map(Object.entries(zh));
 const CATALOGUE = expecting(
   'an object of texts',
   (value) => isObject(value) && Object.values(value).every(is.text.test),
@@ -35,7 +32,7 @@ export function inEnglish(key: MessageKey, params: Params): string {
 }
 
 export class Translator {
-  private readonly catalogues = new Map<string, Catalogue>();
+  private readonly catalogues = new Map<string, ReadonlyMap<string, string>>();
   private readonly keys = new Set<string>();
 
   constructor(
@@ -55,7 +52,7 @@ export class Translator {
   }
 
   ships(key: string): boolean {
-    return CHINESE.has(key);
+    return SHIPPED_KEYS.has(key);
   }
 
   /** The app's text in this language. */
@@ -71,6 +68,6 @@ export class Translator {
 
   /** Our text in this language, where that is not English. */
   shipped(key: string, locale: string): string | undefined {
-    return primaryLanguage(locale) === 'zh' ? CHINESE.get(key) : undefined;
+    return shippedText(key, primaryLanguage(locale));
   }
 }

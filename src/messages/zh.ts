@@ -1,8 +1,10 @@
-import { DICTIONARY_UNAVAILABLE, IMPORTS_BUSY, type MessageKey } from './en';
+import type { Catalogue } from './catalogue';
+import { DICTIONARY_UNAVAILABLE, IMPORTS_BUSY } from './en';
 
 const json = (cause: string) => `{field} 不是有效的 JSON（第 {line} 行，第 {column} 列）：${cause}`;
 
-const own: Record<MessageKey, string> = {
+/** Simplified Chinese. */
+export const zh = (): Catalogue => ({
   required: '{field} 为必填项',
   'required.null': '{field} 不能为 null',
   'required.body': '请求缺少请求体',
@@ -142,46 +144,81 @@ const own: Record<MessageKey, string> = {
   'limit.maxCells': '文件超过 {limit} 个单元格（maxCells）；请拆分，或删除远离数据的内容',
   'summary.more': '{first}（另有 {count} 个问题）',
   'summary.limit': '{first}（问题过多，仅列出前 {limit} 个，limits.issues）',
-};
 
-const sentences = {
   'Bad Request': '请求无效',
   'Not Found': '未找到',
   'Internal Server Error': '服务器内部错误',
   [DICTIONARY_UNAVAILABLE]: '字典暂时不可用，请稍后重试',
   [IMPORTS_BUSY]: '正在导入的文件过多，请稍后重试',
-};
 
-/** class-validator has English only. These stand in for its most used default messages. */
-const rules = {
-  /** Takes the place of the field's name in a rule with `each: true`. */
   each: '{field} 中的每一项',
   isDefined: '{field} 为必填项',
   isNotEmpty: '{field} 不能为空',
+  isEmpty: '{field} 必须为空',
+  equals: '{field} 必须等于 {constraint1}',
+  notEquals: '{field} 不能等于 {constraint1}',
+  isIn: '{field} 必须是以下之一：{constraint1}',
+  isNotIn: '{field} 不能是以下任何一个：{constraint1}',
+  isEnum: '{field} 必须是以下之一：{constraint2}',
   isString: '{field} 必须是字符串',
   isInt: '{field} 必须是整数',
   isNumber: '{field} 必须是数字',
   isBoolean: '{field} 必须是布尔值',
   isArray: '{field} 必须是列表',
   isObject: '{field} 必须是对象',
+  isNotEmptyObject: '{field} 必须是非空对象',
+  isDate: '{field} 必须是日期',
+  minDate: '{field} 不能早于 {constraint1}',
+  maxDate: '{field} 不能晚于 {constraint1}',
+  isDateString: '{field} 必须是 ISO 8601 格式的日期，如 2024-03-25',
+  isIso8601: '{field} 必须是 ISO 8601 格式的日期，如 2024-03-25',
+  isMilitaryTime: '{field} 必须是 24 小时制的时间，如 18:30',
+  isTimeZone: '{field} 必须是时区名称，如 Asia/Shanghai',
+  isPositive: '{field} 必须是正数',
+  isNegative: '{field} 必须是负数',
+  isDivisibleBy: '{field} 必须能被 {constraint1} 整除',
+  min: '{field} 不能小于 {constraint1}',
+  max: '{field} 不能大于 {constraint1}',
+  isNumberString: '{field} 必须是数字字符串',
+  isBooleanString: '{field} 必须是字符串 "true" 或 "false"',
+  isDecimal: '{field} 必须是有效的小数',
+  minLength: '{field} 至少需要 {constraint1} 个字符',
+  maxLength: '{field} 不能超过 {constraint1} 个字符',
+  isLength: '{field} 的长度必须在 {constraint1} 到 {constraint2} 个字符之间',
+  'isLength.exact': '{field} 必须正好是 {constraint1} 个字符',
+  'isLength.max': '{field} 不能超过 {constraint2} 个字符',
+  matches: '{field} 的格式不正确',
+  contains: '{field} 必须包含“{constraint1}”',
+  notContains: '{field} 不能包含“{constraint1}”',
+  isAlpha: '{field} 只能包含字母',
+  isAlphanumeric: '{field} 只能包含字母和数字',
+  isAscii: '{field} 只能包含 ASCII 字符',
+  isLowercase: '{field} 必须是小写',
+  isUppercase: '{field} 必须是大写',
   isEmail: '{field} 必须是电子邮件地址',
   isUrl: '{field} 必须是 URL',
   isUuid: '{field} 必须是 UUID',
-  isIn: '{field} 必须是以下之一：{constraint1}',
-  isEnum: '{field} 必须是以下之一：{constraint2}',
-  isPositive: '{field} 必须是正数',
-  min: '{field} 不能小于 {constraint1}',
-  max: '{field} 不能大于 {constraint1}',
-  minLength: '{field} 至少需要 {constraint1} 个字符',
-  maxLength: '{field} 不能超过 {constraint1} 个字符',
-  matches: '{field} 的格式不正确',
+  isMongoId: '{field} 必须是 MongoDB ID',
+  isIp: '{field} 必须是 IP 地址',
+  isJson: '{field} 必须是 JSON 字符串',
+  isJwt: '{field} 必须是 JWT',
+  isBase64: '{field} 必须是 base64 文本',
+  isHexColor: '{field} 必须是十六进制颜色值，如 #ff8800',
+  isPhoneNumber: '{field} 必须是有效的电话号码',
+  isMobilePhone: '{field} 必须是有效的手机号码',
+  isPostalCode: '{field} 必须是有效的邮政编码',
+  isCreditCard: '{field} 必须是有效的信用卡号',
+  isIBAN: '{field} 必须是有效的 IBAN',
+  isBIC: '{field} 必须是有效的 BIC 或 SWIFT 代码',
+  isISO31661Alpha2: '{field} 必须是两个字母的国家或地区代码，如 CN',
+  isISO4217CurrencyCode: '{field} 必须是货币代码，如 CNY',
+  isLatitude: '{field} 必须是 -90 到 90 之间的纬度',
+  isLongitude: '{field} 必须是 -180 到 180 之间的经度',
+  isStrongPassword: '{field} 的强度不够',
   arrayNotEmpty: '{field} 不能是空列表',
   arrayMinSize: '{field} 至少需要 {constraint1} 项',
   arrayMaxSize: '{field} 不能超过 {constraint1} 项',
-};
-
-export const zh: Record<string, string> = { ...own, ...sentences, ...rules };
-
-export function isShippedSentence(text: string): boolean {
-  return Object.hasOwn(sentences, text);
-}
+  arrayUnique: '{field} 不能包含重复项',
+  arrayContains: '{field} 必须包含：{constraint1}',
+  arrayNotContains: '{field} 不能包含：{constraint1}',
+});
