@@ -44,10 +44,19 @@ if (!tables._excludeMetadatas.has(Probe)) {
   );
 }
 
+function rulesByClass(): Map<unknown, ValidationMetadata[]> {
+  return (getMetadataStorage() as unknown as { validationMetadatas: Map<unknown, ValidationMetadata[]> })
+    .validationMetadatas;
+}
+
 /** The class-validator decorators of one class, without those of its base classes. */
 export function ownRules(type: Class): readonly ValidationMetadata[] {
-  const storage = getMetadataStorage() as unknown as { validationMetadatas: Map<unknown, ValidationMetadata[]> };
-  return storage.validationMetadatas.get(type) ?? [];
+  return rulesByClass().get(type) ?? [];
+}
+
+/** The class-validator decorators of every class that is defined so far. */
+export function allRules(): ValidationMetadata[] {
+  return [...rulesByClass().values()].flat();
 }
 
 export function ownExclusion(type: Class, property: string): ExcludeMetadata | undefined {

@@ -9,6 +9,7 @@ import type { Store } from '../dictionary/store';
 import { type Codec, codecKind } from '../kinds/codec';
 import type { Kind, Services } from '../kinds/kind';
 import { negotiating } from '../messages/negotiation';
+import { reviewMessages } from '../messages/review';
 import { type Messages, Translator } from '../messages/translator';
 import { type DateFormat, defineFormat, type InstantFormat } from '../time/formats';
 import { defineZone, UTC, type Zone } from '../time/zone';
@@ -25,7 +26,7 @@ export interface MapperOptions extends LibraryOptions {
   timeZone?: string;
   /** For every `Date` without a format of its own. Default: `'iso'`. */
   dateFormat?: DateFormat;
-  /** The languages served. The first is the fallback. Default: `['en']`. */
+  /** The languages served. The first is the fallback. Built in: en, de, es, fr, ja, pt, zh. Default: `['en']`. */
   locales?: readonly string[];
   /** How DTO fields are named on the wire, in both directions. Default: as declared. */
   naming?: NamingStrategy;
@@ -107,7 +108,7 @@ function isPairList(value: unknown): boolean {
 
 export function resolveSettings(options: EngineOptions): Settings {
   const { dictionary, timeZone, locales = ['en'] } = options;
-  return {
+  const settings: Settings = {
     store: dictionary && storeOf(dictionary),
     zone: typeof timeZone === 'string' ? defineZone(timeZone) : UTC,
     zoneOf: typeof timeZone === 'function' ? timeZone : undefined,
@@ -126,6 +127,8 @@ export function resolveSettings(options: EngineOptions): Settings {
     warn: warningOnce(options.onWarning),
     ...overlay({}, options),
   };
+  reviewMessages(locales, options.messages, settings.warn);
+  return settings;
 }
 
 function resolveCodec(type: { name: string }, codec: Codec): Kind {
