@@ -141,11 +141,11 @@ export class CallerContext implements FieldContext {
     return translator.defines(key) ? translator.customOrFallback(key, this.locale) : undefined;
   }
 
-  /** The app's text in this language, else ours, else the app's in its first language. */
-  find(key: string): string | undefined {
+  /** The app's text in this language, else ours, else the app's in its first language. Ours may be a special case of the key. */
+  find(key: string, ourKey = key): string | undefined {
     const { translator } = this.settings;
     if (!translator.defines(key) && !translator.ships(key)) return undefined;
-    return translator.custom(key, this.locale) ?? translator.shipped(key, this.locale) ?? this.custom(key);
+    return translator.custom(key, this.locale) ?? translator.shipped(ourKey, this.locale) ?? this.custom(key);
   }
 
   /** An envelope's message: a key of `messages`, one of our fixed sentences, or any other text, which stays as it is. */
