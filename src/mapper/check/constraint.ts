@@ -4,6 +4,7 @@ import type { ValidationMetadata } from '../../decorators/foreign';
 import { wrappedValidatorOf } from '../../decorators/library-rules';
 import { constraintOf } from '../../plan/rules';
 import type { ReadRun } from '../read/run';
+import { blame } from './blame';
 import type { Meaning } from './exact';
 import { shortcutOf } from './shortcuts';
 import { type BrokenRule, wordRule } from './wording';
@@ -59,7 +60,7 @@ export function testOf(
       run.defer(
         outcome,
         (valid) => valid || fail(run, validator, value, object),
-        (error) => run.refuse(error, value, code),
+        (error) => blame({ error, isAsync: true, rule, code, value, object }, run),
       );
     } else if (!outcome) fail(run, validator, value, object);
   }
@@ -72,7 +73,7 @@ export function testOf(
         const outcome = validate(value, { targetName, property, object, value, constraints });
         if (outcome !== true) conclude(outcome, run, fixed, value, object);
       } catch (error) {
-        run.refuse(error, value, code);
+        blame({ error, isAsync: false, rule, code, value, object }, run);
       }
     };
     return shortcut ? (value, object, run) => shortcut(value) || test(value, object, run) : test;
@@ -86,7 +87,7 @@ export function testOf(
       const validate = meaning ? (item: unknown) => meaning(item, original, () => run.caller.zone) : original;
       conclude(each ? validateEach(validate, value) : validate(value), run, validator, value, object);
     } catch (error) {
-      run.refuse(error, value, code);
+      blame({ error, isAsync: false, rule, code, value, object }, run);
     }
   };
 }
