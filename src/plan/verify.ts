@@ -5,6 +5,7 @@ import { conflictOf } from './built-ins';
 import { layoutOf, unwrappedPlan } from './layout';
 import { type ClassPlan, type FieldPlan, plansIn, type Shape } from './model';
 import { constraintOf, hasRule } from './rules';
+import { uncheckedChildrenOf } from './unchecked';
 
 /** Refuses decorators that contradict each other, or that could never do what they say. */
 export function verifyField(field: FieldPlan): void {
@@ -41,10 +42,16 @@ function verifyUnwrapping(plan: ClassPlan, parents: readonly ClassPlan[]): void 
 }
 
 /**
- * Refuses rules that could never run, and reports those that could never pass, in every class of an input's type. This is
- * no part of planning, because a class that is only written is not validated.
+ * Refuses rules that could never run, and reports those that could never pass or are never reached, in every class of an
+ * input's type. This is no part of planning, because a class that is only written is not validated.
  */
-export function verifyRules(shape: Shape, warn: Warn, seen = new Set<ClassPlan>()): Shape {
+export function verifyRules(shape: Shape, warn: Warn): Shape {
+  verifyClasses(shape, warn, new Set());
+  for (const message of uncheckedChildrenOf(shape)) warn(message);
+  return shape;
+}
+
+function verifyClasses(shape: Shape, warn: Warn, seen: Set<ClassPlan>): void {
   for (const plan of plansIn(shape)) {
     if (seen.has(plan)) continue;
     seen.add(plan);
@@ -55,11 +62,10 @@ export function verifyRules(shape: Shape, warn: Warn, seen = new Set<ClassPlan>(
           const conflict = conflictOf(field, rule);
           if (conflict) warn(`${plan.name}.${field.property}: the rule ${rule.name} can never pass: ${conflict}`);
         }
-        verifyRules(field.shape, warn, seen);
+        verifyClasses(field.shape, warn, seen);
       });
     }
   }
-  return shape;
 }
 
 function verifyFieldRules({ rules, shape, transforms, injected }: FieldPlan): void {
