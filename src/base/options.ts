@@ -63,6 +63,8 @@ export function check(name: string, value: unknown, expectation: Expectation): v
 /** Refuses unknown options and options of the wrong type. An `undefined` option counts as not given. */
 export function checkOptions<T extends object>(options: T, expected: Record<keyof T, Expectation>): void {
   check('the options', options, is.object);
+  if ('httpVersion' in options && 'headers' in options)
+    throw new DefinitionError('it is mounted without its parentheses; call it, as in app.use(advice())');
   for (const name of Object.keys(options)) {
     const value = options[name as keyof T];
     if (!Object.hasOwn(expected, name)) {

@@ -3,6 +3,7 @@ import { BindingError } from '../base/errors';
 import { attempt } from './attempt';
 import { Exchange } from './exchange';
 import { isExpress4, withRole } from './layers';
+import { errorPageWatcher } from './misplaced';
 import { type AdviceOptions, Mount } from './mount';
 import { receiveBody } from './request/receive-body';
 import type { Step } from './step';
@@ -10,6 +11,7 @@ import type { Step } from './step';
 /** The middleware that parses JSON and form bodies, and puts the advice chain in front of `res.json`. */
 export function advice(options: AdviceOptions = {}): RequestHandler {
   const mount = new Mount(options);
+  const watchForErrorPage = errorPageWatcher();
 
   const middleware: RequestHandler = function expressAdvice(req, res, next) {
     const exchange = Exchange.enter(req, res, mount);
@@ -17,6 +19,7 @@ export function advice(options: AdviceOptions = {}): RequestHandler {
     const { isSkipped } = step.config;
     if (!isSkipped) {
       exchange.responder.intercept();
+      watchForErrorPage(req, res, step.caller.settings.warn);
       // As express.json() has it.
       if (isExpress4(req)) req.body ??= {};
       if (step.caller.settings.zoneOf) refuseBadZone(step);

@@ -48,6 +48,19 @@ export function layersOf(app: object): readonly Layer[] {
   return routerOf(app)?.stack ?? [];
 }
 
+/** Whether an app, one of its routers or an app above it has an error handler, which Express knows by its four parameters. */
+export function hasErrorHandler(app: object): boolean {
+  const { parent } = app as { parent?: object };
+  const routers = new Set([layersOf(app)]);
+  for (const layers of routers) {
+    for (const { handle } of layers) {
+      if (handle.stack) routers.add(handle.stack);
+      else if ((handle as { length?: number }).length === 4) return true;
+    }
+  }
+  return parent !== undefined && hasErrorHandler(parent);
+}
+
 /*
  * Express marks neither the function that it puts around a sub-app nor a route's `next`. They are known by their code: a
  * minifier renames functions and variables, but leaves properties alone.
@@ -114,9 +127,15 @@ export function enclosingRoute(req: Request, next: NextFunction, role: object): 
 export type Stop =
   | { readonly is: 'handler'; readonly role: object; readonly base: string }
   /** Express keeps a sub-app in a closure, so what is in it shows only once the request is there. */
-  | { readonly is: 'sub-app' }
+  | { readonly is: 'sub-app'; readonly isSpecific: boolean }
   /** The end of a route. It is `final` if it is for the request's method, and so likely to answer. */
-  | { readonly is: 'route'; readonly final: boolean };
+  | { readonly is: 'route'; readonly final: boolean; readonly isSpecific: boolean };
+
+/** Whether a route is for paths of its own, rather than for whatever is left, as a front end's `*` or `/:page` is. */
+function isSpecific(path: unknown, base: string): boolean {
+  if (Array.isArray(path)) return path.every((each) => isSpecific(each, base));
+  return typeof path === 'string' && !path.includes('*') && (base !== '' || /^\/$|\/[^:{]/.test(path));
+}
 
 /** `app.all` lists every method. Such a route is most often a guard. */
 function isForAll(stack: readonly Layer[]): boolean {
@@ -130,8 +149,10 @@ function* stopsIn(layers: readonly Layer[], method: string, base: string, path: 
     const inner = layer.route ? base : base + matched.replace(/\/$/, '');
     const own = layer.route?.stack.filter((each) => !each.method || each.method === method) ?? [layer];
     for (const role of own.flatMap((each) => roleOf(each) ?? [])) yield { is: 'handler', role, base: inner };
-    if (layer.route) yield { is: 'route', final: own.some((each) => each.method) && !isForAll(layer.route.stack) };
-    else if (isSubApp(layer)) yield { is: 'sub-app' };
+    if (layer.route) {
+      const final = own.some((each) => each.method) && !isForAll(layer.route.stack);
+      yield { is: 'route', final, isSpecific: isSpecific(layer.route.path, base) };
+    } else if (isSubApp(layer)) yield { is: 'sub-app', isSpecific: inner !== '' };
     else if (layer.handle.stack)
       yield* stopsIn(layer.handle.stack, method, inner, path.slice(matched.length).replace(/^\/?/, '/'));
   }

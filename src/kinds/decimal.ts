@@ -5,6 +5,7 @@ import { tidy } from '../base/text';
 import { JsonNumber, jsonNumber } from '../json/json-number';
 import { blameless, Refusal } from '../messages/refusal';
 import type { FieldContext, Kind } from './kind';
+import { lostDigits } from './lost-digits';
 import { isNumeral, plainNumeral, withoutPlus } from './numeral';
 
 /** How a decimal loses places. `'down'` is towards zero and `'up'` away from it. */
@@ -113,7 +114,7 @@ export function decimalKind(options: DecimalOptions = {}): Kind {
   return {
     read(raw, context) {
       const source = typeof raw === 'number' ? context.digitsOf(raw) : textOf(raw);
-      if (source === undefined) throw new Refusal('decimal.lost');
+      if (source === undefined) throw lostDigits('decimal.lost', context);
       const digits = isReady(source, context.limits)
         ? (source as string)
         : toScale(source, context.caller, context.limits, roundInput);

@@ -6,6 +6,7 @@ import { sureDigits } from '../json/digits';
 import { JsonNumber, jsonNumber } from '../json/json-number';
 import { Refusal } from '../messages/refusal';
 import type { Kind } from './kind';
+import { lostDigits } from './lost-digits';
 import { isNumeral, plainNumeral, withoutPlus } from './numeral';
 
 /** Options of `@AsLong`. */
@@ -35,7 +36,9 @@ export function longKind(options: LongOptions = {}): Kind {
 
   return {
     read(raw, context) {
-      const value = BigInt(wholeDigits(typeof raw === 'number' ? context.digitsOf(raw) : raw, context.limits));
+      const source = typeof raw === 'number' ? context.digitsOf(raw) : raw;
+      if (source === undefined) throw lostDigits('long.lost', context);
+      const value = BigInt(wholeDigits(source, context.limits));
       if (value < min) throw new Refusal('min.value', { min });
       if (value > max) throw new Refusal('max.value', { max });
       return value;

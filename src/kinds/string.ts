@@ -3,6 +3,7 @@ import { ownText } from '../base/scalars';
 import { isDate } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import type { Kind } from './kind';
+import { lostDigits } from './lost-digits';
 
 /** Options of `@AsString`. They apply to input; text is written as it is. */
 export interface StringOptions {
@@ -27,7 +28,8 @@ export function stringKind(options: StringOptions = {}): Kind {
     read(raw, context) {
       if (typeof raw !== 'string' && !coerce) throw new Refusal('string');
       let text = typeof raw === 'string' ? raw : typeof raw === 'number' ? context.digitsOf(raw) : scalarText(raw);
-      if (text === undefined) throw new Refusal('long.lost');
+      if (text === undefined)
+        throw typeof raw === 'number' ? lostDigits('long.lost', context) : new Refusal('long.lost');
       if (trim) text = text.trim();
       if (letterCase) text = letterCase === 'lower' ? text.toLowerCase() : text.toUpperCase();
       return text;
