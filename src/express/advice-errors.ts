@@ -10,6 +10,7 @@ import { fill } from '../messages/translator';
 import { attempt } from './attempt';
 import { Exchange } from './exchange';
 import { rolesIn, stopsAround, untilAnswered, withRole } from './layers';
+import { reportRouteBehind } from './misplaced';
 import { combine, Mount } from './mount';
 import { Lifetime } from './response/lifetime';
 import { cut } from './response/pump';
@@ -110,7 +111,10 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
     const exchange = exchangeOf(req, res);
     if (res.headersSent) exchange.responder.passed((error) => handle(error, exchange));
     else if (exchange.now().config.isSkipped || isForExpress(req)) next();
-    else handle(new ApiError(404, STATUS_CODES[404] as string), exchange);
+    else {
+      reportRouteBehind(req, role, exchange.now().caller.settings.warn);
+      handle(new ApiError(404, STATUS_CODES[404] as string), exchange);
+    }
   }
 
   function onFailure(error: unknown, req: Request, res: Response, next: NextFunction): void {
