@@ -10,13 +10,21 @@ import type { ReadRun } from './run';
 
 type Watcher = (source: Fields, target: Fields, run: ReadRun) => void;
 
-/** Makes a reader of objects report them. For a class that can have none, it gives the very same reader. */
+/**
+ * Makes a reader of objects report them. For a class that can have none, it gives the very same reader.
+ * `tag` is the key that chose the class as a subtype.
+ */
 export function reportingOversights(
   layout: Layout,
   variant: ReadVariant,
+  tag: string | undefined,
   read: (source: Fields, run: ReadRun) => Fields,
 ): typeof read {
-  const watchers = [untypedText, undecoratedFields, absentParams].flatMap((make) => make(layout, variant));
+  const watchers = [
+    ...untypedText(layout, variant),
+    ...undecoratedFields(layout, variant, tag),
+    ...absentParams(layout, variant),
+  ];
   if (watchers.length === 0) return read;
   return (source, run) => {
     const target = read(source, run);
@@ -58,7 +66,7 @@ function untypedText({ plan, members }: Layout, { validator }: ReadVariant): Wat
 }
 
 /** A property without a decorator may be the server's to fill, so it is reported only when a client sends it. */
-function undecoratedFields(layout: Layout, variant: ReadVariant): Watcher[] {
+function undecoratedFields(layout: Layout, variant: ReadVariant, tag: string | undefined): Watcher[] {
   const { plan, byProperty, rename } = layout;
   const { unknownFields, validator, part } = variant;
   // Under these, the app has said itself what becomes of a field without a decorator.
@@ -69,7 +77,7 @@ function undecoratedFields(layout: Layout, variant: ReadVariant): Watcher[] {
     .filter((property) => !byProperty.has(property) && !plan.omitted?.has(property))
     .filter((property) => typeof blank[property] !== 'function' && !hasExcludedPrefix(property, variant))
     .map((property) => ({ property, key: part === 'headers' ? property.toLowerCase() : rename(property) }))
-    .filter(({ key }) => !known.has(key));
+    .filter(({ key }) => !known.has(key) && key !== tag);
   if (lost.length > 0)
     return lost.map(({ property, key }) => {
       const message = `${plan.name}.${property} was sent but is dropped, because it has no decorator; add one such as @AsString(), or @Exclude({ toClassOnly: true }) if clients must not set it`;
@@ -82,7 +90,7 @@ function undecoratedFields(layout: Layout, variant: ReadVariant): Watcher[] {
   const message = `${plan.name} declares no field, so all that is sent is dropped; give each field a decorator, such as @AsString()`;
   return [
     (source, _, run) => {
-      if (Object.keys(source).length > 0) run.caller.warn(message);
+      if (Object.keys(source).some((key) => key !== tag)) run.caller.warn(message);
     },
   ];
 }
