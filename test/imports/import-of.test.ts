@@ -214,14 +214,14 @@ test("multer's own refusals are the client's", async () => {
   expect([statuses, reported]).toEqual([[200, 413, 400], []]);
 });
 
-test('a lookup is asked once for each batch, and a rule that throws is reported', async () => {
+test('a lookup is asked once for each batch, and a rule that throws on a cell is reported', async () => {
   const calls = [];
   const lookups = {
     owner: (codes) => calls.push(codes.length) && Object.fromEntries(codes.map((code) => [code, 'x'])),
   };
   const fails = ValidateBy({
     name: 'free',
-    validator: { validate: async (no) => no !== '7' || Promise.reject(new Error('It is down')) },
+    validator: { validate: (no) => no !== '7' || BigInt('seven') > 0n },
   });
   const type = classOf({ no: [Column('No.'), AsString(), Dict('owner', { validate: true }), fails] });
   const { each, warnings } = await importer(type, {
@@ -230,7 +230,7 @@ test('a lookup is asked once for each batch, and a rule that throws is reported'
   expect([(await each(numbered(1200))).summary.rejected, calls, warnings]).toEqual([
     1,
     [500, 500, 200],
-    matching(/It is down/),
+    matching(/Cannot convert seven/),
   ]);
 });
 
