@@ -32,12 +32,17 @@ const MAX_SLOTS = 2_000_000;
 
 /** Parses a form into the shape that `express.urlencoded()` gives it. */
 export function parseLikeExpress(bytes: string, syntax: FormSyntax, extended: boolean): Fields {
-  const arrayLimit = Math.max(100, bytes.split('&', syntax.limits[syntax.keyLimit]).length);
+  const arrayLimit = Math.max(100, countKeys(bytes, syntax.limits[syntax.keyLimit]));
   if (!extended) return parseWithQs(bytes, syntax, (key) => key, { arrayLimit, depth: 0 });
   const indexes = unescapeToBytes(bytes).matchAll(/\[(\d+)\]/g);
   let slots = 0;
   for (const [, index] of indexes) if (Number(index) <= arrayLimit) slots += Number(index);
   return slots > MAX_SLOTS ? parseForm(bytes, syntax) : parseWithQs(bytes, syntax, (key) => key, { arrayLimit });
+}
+
+/** Counts no further than `most`. `split` would take Infinity for 0. */
+function countKeys(bytes: string, most: number): number {
+  return bytes.split('&', Math.min(most, bytes.length + 1)).length;
 }
 
 function parseWithQs(
@@ -47,7 +52,7 @@ function parseWithQs(
   options: qs.IParseOptions,
 ): Fields {
   const limit = limits[keyLimit];
-  if (bytes.split('&', limit + 1).length > limit) throw new Refusal(`limit.${keyLimit}`, { limit });
+  if (countKeys(bytes, limit + 1) > limit) throw new Refusal(`limit.${keyLimit}`, { limit });
 
   function decoder(text: string, _: unknown, __: unknown, type: 'key' | 'value'): string {
     const decoded = unescapeBytes(text, charset);

@@ -1,4 +1,5 @@
 import { checkOptions, DefinitionError, expecting, given, is } from '../base/options';
+import { bytesIn, SIZE, type Size } from '../base/size';
 import { type Awaitable, isObject } from '../base/values';
 import type { DictionaryCache } from './cache';
 import type { Entries } from './entries';
@@ -39,13 +40,13 @@ export interface DictionaryOptions {
   /** The most codes or labels in one call of a lookup. Default: 500. */
   chunkSize?: number;
   /** Roughly how much memory the entries may take. Default: 64 MiB. */
-  memoryBytes?: number;
+  memoryBytes?: Size;
   /** Hears of each fault of the source or the cache. Default: writes to standard error. */
   onError?: (error: unknown, fault: DictionaryFault) => void;
 }
 
-export type DictionarySettings = Required<Omit<DictionaryOptions, 'source' | 'cache'>> &
-  Pick<DictionaryOptions, 'source' | 'cache'>;
+export type DictionarySettings = Required<Omit<DictionaryOptions, 'source' | 'cache' | 'memoryBytes'>> &
+  Pick<DictionaryOptions, 'source' | 'cache'> & { memoryBytes: number };
 
 export const DEFAULT_SUFFIX = 'Name';
 
@@ -67,7 +68,7 @@ export function resolveDictionaryOptions(options: DictionaryOptions): Dictionary
       (value) => is.positive.test(value) && (value as number) < 2 ** 31,
     ),
     chunkSize: is.positive,
-    memoryBytes: is.positive,
+    memoryBytes: SIZE,
     onError: is.function,
   });
   const stray = Object.keys(options.lookupsByLabel ?? {}).find((type) => !Object.hasOwn(options.lookups ?? {}, type));
@@ -83,10 +84,10 @@ export function resolveDictionaryOptions(options: DictionaryOptions): Dictionary
     ttlMs: 300_000,
     timeoutMs: 1000,
     chunkSize: 500,
-    memoryBytes: 64 * 1024 * 1024,
     onError: (error, { origin, type }) =>
       console.error(`express-advice: the dictionary's ${origin} failed${type ? ` for "${type}"` : ''}:`, error),
     ...given(options),
+    memoryBytes: bytesIn(options.memoryBytes ?? '64mb'),
   };
 }
 

@@ -1,6 +1,7 @@
 import type { AdviceContext } from '../advice/advice';
 import type { ImportJob } from '../base/import-job';
 import { check, DefinitionError, expecting, is, within } from '../base/options';
+import { SIZE, type Size } from '../base/size';
 import type { Awaitable } from '../base/values';
 import type { CallerContext } from '../mapper/caller';
 import type { BindOptions } from '../mapper/read/bind';
@@ -23,7 +24,7 @@ export interface Format {
   /** Whether an upload, whose Content-Type tells nothing, is of this format. */
   detect?(bytes: Buffer): boolean;
   /** The largest body that it reads. Default: `limits.bodyBytes`. */
-  readonly maxBytes?: number | undefined;
+  readonly maxBytes?: Size | undefined;
 }
 
 /** What our own formats know besides the context. */
@@ -64,7 +65,9 @@ export function essenceOf(mediaType: string): string {
 export const FORMATS = expecting('a list of formats, such as [ndjson()]', (formats) => {
   if (!Array.isArray(formats) || !formats.every(is.object.test)) return false;
   const names = new Set(['json']);
-  for (const [index, { name, mediaType, write, read, startsEarly = false }] of (formats as Format[]).entries()) {
+  for (const [index, { name, mediaType, write, read, startsEarly = false, maxBytes }] of (
+    formats as Format[]
+  ).entries()) {
     within(`formats[${index}]`, () => {
       check('name', name, is.name);
       check(
@@ -74,6 +77,7 @@ export const FORMATS = expecting('a list of formats, such as [ndjson()]', (forma
       );
       check('write or read', write ?? read, is.function);
       check('startsEarly', startsEarly, is.boolean);
+      if (typeof maxBytes === 'string') check('maxBytes', maxBytes, SIZE);
       if (names.has(name.toLowerCase())) throw new DefinitionError(`the name "${name}" is taken`);
       names.add(name.toLowerCase());
     });

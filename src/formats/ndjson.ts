@@ -1,6 +1,7 @@
 import type { AdviceContext } from '../advice/advice';
 import { BATCH_COST, COST_PER_JSON_BYTE } from '../base/import-job';
 import { checkOptions, is, within } from '../base/options';
+import { SIZE, type Size } from '../base/size';
 import { detectCharset } from '../body/charset';
 import { charsetLabelOf } from '../body/content';
 import { transcode } from '../body/transcode';
@@ -12,12 +13,12 @@ export interface NdjsonOptions {
   /** Answer with it when a request asks for no particular format. */
   default?: boolean;
   /** The largest body that it reads. Default: `limits.bodyBytes`. */
-  maxBytes?: number;
+  maxBytes?: Size;
 }
 
 /** One row of JSON on each line, with no envelope. */
 export function ndjson(options: NdjsonOptions = {}): Format {
-  within('ndjson()', () => checkOptions(options, { default: is.boolean, maxBytes: is.positive }));
+  within('ndjson()', () => checkOptions(options, { default: is.boolean, maxBytes: SIZE }));
   return {
     ...options,
     name: 'ndjson',

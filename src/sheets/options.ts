@@ -1,5 +1,6 @@
 import type { AdviceContext } from '../advice/advice';
 import { DefinitionError, either, expecting, is } from '../base/options';
+import { bytesIn, SIZE, type Size } from '../base/size';
 import { detailsOf } from '../formats/format';
 import { Refusal } from '../messages/refusal';
 import { findRegion } from './regional/region';
@@ -15,8 +16,8 @@ export interface SheetOptions {
    * `03/04/2024`, numbers such as `1,250`, and the code page of a CSV file that is not UTF-8. Exports do not change.
    */
   region?: string | ((context: AdviceContext) => string | undefined);
-  /** The largest file that it reads. Default: 32 MiB. */
-  maxBytes?: number;
+  /** The largest file that it reads, in bytes or as `'5mb'`. Default: 32 MiB. */
+  maxBytes?: Size;
   /** The most rows that it reads, besides titles. Default: 200,000. */
   maxRows?: number;
   /** The most cells that it reads. Default: 4,000,000. */
@@ -30,14 +31,22 @@ export const SHEET_OPTIONS = {
     expecting("a known tag such as 'de-DE'", (tag) => typeof tag === 'string' && findRegion(tag) !== undefined),
     is.function,
   ),
-  maxBytes: is.positive,
+  maxBytes: SIZE,
   maxRows: is.positive,
   maxCells: is.positive,
 };
 
-export const SHEET_LIMITS = { maxBytes: 32 * 1024 * 1024, maxRows: 200_000, maxCells: 4_000_000 };
+const SHEET_LIMITS = { maxBytes: 32 * 1024 * 1024, maxRows: 200_000, maxCells: 4_000_000 };
 
 export type SheetLimits = typeof SHEET_LIMITS;
+
+export function sheetLimitsOf({
+  maxBytes = SHEET_LIMITS.maxBytes,
+  maxRows = SHEET_LIMITS.maxRows,
+  maxCells = SHEET_LIMITS.maxCells,
+}: SheetOptions): SheetLimits {
+  return { maxBytes: bytesIn(maxBytes), maxRows, maxCells };
+}
 
 /** The header is looked for in this many rows. */
 export const HEAD_ROWS = 50;

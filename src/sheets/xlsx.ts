@@ -1,8 +1,9 @@
-import { checkOptions, given, is, within } from '../base/options';
+import { checkOptions, is, within } from '../base/options';
+import { bytesIn, SIZE, type Size } from '../base/size';
 import { detailsOf, type Format } from '../formats/format';
 import { exportColumnsOf } from './export';
 import { settingsFor } from './open';
-import { isCompound, isZip, nameDownload, peerError, SHEET_LIMITS, SHEET_OPTIONS, type SheetOptions } from './options';
+import { isCompound, isZip, nameDownload, peerError, SHEET_OPTIONS, type SheetOptions, sheetLimitsOf } from './options';
 import type { Sheet } from './sheet';
 import { SheetRows } from './sheet-rows';
 import { XLSX_TYPE } from './xlsx/parts';
@@ -17,20 +18,21 @@ export interface XlsxOptions extends SheetOptions {
   /** The name of the sheet to import. Default: the visible sheet that has the most of the columns' titles. */
   sheet?: string;
   /** The most that a workbook which is read may unpack to. Default: 160 MiB. */
-  maxUnpackedBytes?: number;
+  maxUnpackedBytes?: Size;
 }
 
 /** An Excel workbook. */
 export function xlsx(options: XlsxOptions = {}): Format {
   const { yauzl, yazl } = within('xlsx()', () => {
-    checkOptions(options, { ...SHEET_OPTIONS, dropDowns: is.boolean, sheet: is.name, maxUnpackedBytes: is.positive });
+    checkOptions(options, { ...SHEET_OPTIONS, dropDowns: is.boolean, sheet: is.name, maxUnpackedBytes: SIZE });
     try {
       return { yauzl: require('yauzl') as typeof import('yauzl'), yazl: require('yazl') as typeof import('yazl') };
     } catch (error) {
       throw peerError(error, 'yauzl yazl');
     }
   });
-  const limits = { ...SHEET_LIMITS, maxUnpackedBytes: 160 * 1024 * 1024, ...given(options) };
+  const limits = sheetLimitsOf(options);
+  const maxUnpackedBytes = bytesIn(options.maxUnpackedBytes ?? '160mb');
 
   return {
     name: 'xlsx',
@@ -45,7 +47,6 @@ export function xlsx(options: XlsxOptions = {}): Format {
       yield* writeWorkbook(new yazl.ZipFile(), columns, batches, options.dropDowns ?? false);
     },
     async read(bytes, context) {
-      const { maxUnpackedBytes } = limits;
       const settings = { ...settingsFor(context, options, limits), maxUnpackedBytes, sheet: options.sheet };
       const sheet = await sheetIn(bytes, settings, yauzl);
       const write: Sheet['write'] = (rejected) => writeRejectedWorkbook(new yazl.ZipFile(), sheet.name, rejected);

@@ -60,7 +60,7 @@ test.each([
 test.each([
   [() => advice({ timezone: 'UTC' }), /^advice\(\): unknown option "timezone"/],
   [() => advice({ dateFormat: 'YYYY-MM-dd' }), /advice\(\) > dateFormat: .*mixes/],
-  [() => advice({ limits: { bodyBytes: '1mb' } }), /limits: bodyBytes must be a whole number/],
+  [() => advice({ limits: { bodyBytes: 'large' } }), /limits: bodyBytes must be a whole number/],
   [() => advice({ locales: [] }), /list of language tags/],
   [() => advice({ dictionary: {} }), /what createDictionary\(\) returns/],
   [() => advice({ use: [{ beforeBodyWrit() {} }] }), /use\[0\]: "beforeBodyWrit" is no hook/],

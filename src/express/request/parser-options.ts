@@ -21,7 +21,7 @@ export interface ParserOptions {
 }
 
 const REPLACED = {
-  limit: 'limits.bodyBytes, in bytes',
+  limit: 'limits.bodyBytes',
   parameterLimit: 'limits.formKeys',
   depth: 'limits.depth',
   reviver: "an advice's afterBodyRead",

@@ -29,7 +29,9 @@ export function receiveBody(exchange: Exchange, step: Step, role: Role): Awaitab
     if (ahead.some(isSubApp)) return Mount.largestBodyBytes;
     return Math.max(
       own,
-      ...rolesIn(ahead).map((next) => (next instanceof Mount && next.options.limits?.bodyBytes) || 0),
+      ...rolesIn(ahead).map((next) =>
+        next instanceof Mount && next.options.limits?.bodyBytes ? next.settings.limits.bodyBytes : 0,
+      ),
     );
   }
 

@@ -3,6 +3,7 @@ import type { Request } from 'express';
 import type { AdviceContext } from '../../advice/advice';
 import { linksOf, runChain } from '../../advice/chain';
 import { COST_PER_JSON_BYTE } from '../../base/import-job';
+import { bytesIn } from '../../base/size';
 import { quote } from '../../base/text';
 import { mediaOf } from '../../body/content';
 import { essenceOf, type Format, formatDetails } from '../../formats/format';
@@ -42,7 +43,7 @@ export function isFileFor({ bodyFormats }: Endpoint, req: Request): boolean {
 export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endpoint): Promise<void> {
   const { caller, config, req } = step;
   const { body } = exchange;
-  const maxBytesOf = (format: Format) => format.maxBytes ?? caller.settings.limits.bodyBytes;
+  const maxBytesOf = (format: Format) => bytesIn(format.maxBytes ?? caller.settings.limits.bodyBytes);
   const contentType = req.headers['content-type'] ?? '';
   const named = endpoint.bodyFormats.find(({ mediaType }) => essenceOf(mediaType) === essenceOf(contentType));
   const isUpload = mediaOf(contentType) === 'multipart';
