@@ -90,6 +90,13 @@ export interface Notation {
   readonly prefix?: string;
 }
 
+/** What an uploaded file must keep to. */
+export interface FileRules {
+  readonly maxBytes: number | undefined;
+  /** In lower case. */
+  readonly types: readonly string[] | undefined;
+}
+
 /**
  * One kind of value. `read` and `write` never see `null` or `undefined`, and throw a Refusal for what they cannot take.
  * Only a kind that `wraps` is given a delegate.
@@ -111,6 +118,8 @@ export interface Kind {
   readonly keepsBlank?: boolean;
   /** Its text is an encoding, so the text of some other object is no value of it. */
   readonly isBinary?: boolean;
+  /** Its values are uploaded files, which travel only inwards. */
+  readonly file?: FileRules;
   /** No value holds a comma, so `1,2` in a query is a list of two. */
   readonly splits?: boolean;
   /** The kind hands over to another type: this one, else the field's own. */

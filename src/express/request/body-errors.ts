@@ -1,7 +1,7 @@
 import { alsoSyntaxError, type BindingError } from '../../base/errors';
 import type { CallerContext } from '../../mapper/caller';
 import type { MessageKey } from '../../messages/en';
-import type { Refusal } from '../../messages/refusal';
+import { Refusal } from '../../messages/refusal';
 
 // Handlers that were written for body-parser's errors must know ours.
 
@@ -10,6 +10,9 @@ const PARSE_FAILED = 'entity.parse.failed';
 const TYPES: Partial<Record<MessageKey, string>> = {
   'limit.bodyBytes': 'entity.too.large',
   'limit.maxBytes': 'entity.too.large',
+  'limit.fileBytes': 'entity.too.large',
+  'limit.uploadBytes': 'entity.too.large',
+  'limit.files': 'entity.too.large',
   'limit.formKeys': 'parameters.too.many',
   charset: 'charset.unsupported',
   encoding: 'encoding.unsupported',
@@ -17,10 +20,13 @@ const TYPES: Partial<Record<MessageKey, string>> = {
   incomplete: 'request.aborted',
 };
 
-export function bodyError(refusal: Refusal, bytes: Buffer, caller: CallerContext): BindingError {
+/** `path` is that of the field to blame, if it is not the whole body. */
+export function bodyError(refusal: Refusal, bytes: Buffer, caller: CallerContext, path = ''): BindingError {
   const { key, params, status } = refusal;
   const type = TYPES[key] ?? PARSE_FAILED;
-  const error = Object.assign(caller.errorFor(refusal, 'body'), { type, statusCode: status, expose: true });
+  const named = path ? new Refusal(key, { ...params, field: path }, status) : refusal;
+  const error = Object.assign(caller.errorFor(named, 'body'), { type, statusCode: status, expose: true });
+  for (const issue of error.issues) issue.path = path;
   if (key === 'limit.bodyBytes') Object.assign(error, { limit: params.limit });
   if (type !== PARSE_FAILED) return error;
   // Not enumerable, so that a logger does not print what the client sent.

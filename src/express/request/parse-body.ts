@@ -7,18 +7,21 @@ import { refusalOfCharset } from '../../body/charset';
 import { type Content, charsetLabelOf, looksLikeJson, mediaOf, parseContent } from '../../body/content';
 import { nestKeys } from '../../body/form';
 import type { Reading } from '../../imports/read-all';
-import { checkDepth, holdsJson } from '../../json/parse';
+import { checkDepth, holdsJson, type Parsed } from '../../json/parse';
 import type { Input } from '../../mapper/read/bind';
 import { Refusal } from '../../messages/refusal';
 import type { Mount } from '../mount';
 import type { Step } from '../step';
 import { bodyError, verifyError } from './body-errors';
+import type { Upload } from './multer';
 import { syntaxOf } from './parser-options';
 import { hasBody, isUnread, readBytes, tooLarge } from './read-bytes';
 import type { RequestJob } from './request-job';
 
 const METHODS_WITH_BODY = ['POST', 'PUT', 'PATCH'];
 const NO_BYTES = Buffer.alloc(0);
+const LATE_HOOK =
+  'An upload was read before beforeBodyRead or parser.verify could see it; give the hook to the first route() that has the file, or to an advice() before it';
 
 function isBlank(body: unknown): boolean {
   return body === undefined || (isPlainObject(body) && Object.keys(body).length === 0);
@@ -33,9 +36,13 @@ export class Body {
   file: Buffer | undefined;
   reading: Reading | undefined;
   job: RequestJob | undefined;
+  /** The file of a form that was sent for one of a route's formats. */
+  formFile: Upload | undefined;
+  /** The fields and files of a multipart body, gathered for a contract that has files. */
+  upload: Parsed | undefined;
   private isForFormat = () => false;
-  /** `'foreign'` if another parser has read it; `'lost'` if reading failed, which nothing can mend. */
-  private origin: 'unread' | 'empty' | 'ours' | 'foreign' | 'lost' = 'unread';
+  /** `'foreign'` if another parser has read it; `'parts'` if we have, and kept no bytes; `'lost'` if reading failed, which nothing can mend. */
+  private origin: 'unread' | 'empty' | 'ours' | 'foreign' | 'parts' | 'lost' = 'unread';
   private syntax: ReturnType<typeof syntaxOf>;
   private sent: Buffer | undefined;
   /** What the hooks have made of `sent`. */
@@ -114,6 +121,7 @@ export class Body {
   forBinding({ settings: { limits } }: Mount): Omit<Input, 'binder'> {
     if (this.reading) return { ...this.reading, job: this.job };
     const { body, headers } = this.req;
+    if (this.upload) return { parsed: { ...this.upload, value: body }, fromText: true };
     const contentType = headers['content-type'];
     const media = mediaOf(contentType);
     if (this.origin === 'unread')
@@ -140,6 +148,32 @@ export class Body {
     };
   }
 
+  /** Whether a hook that is in force is still to see the bytes. */
+  private awaitsBytes({ config: { advices, mount } }: Step): boolean {
+    const hooks = [mount.parser.verify, ...advices.filter((advice) => advice.beforeBodyRead)];
+    return hooks.some((hook) => hook && !this.served?.has(hook));
+  }
+
+  /** Passes the bytes of a file or an upload through `verify` and every `beforeBodyRead`. */
+  async advise(sent: Buffer, step: Step): Promise<Buffer> {
+    this.verify(sent, step);
+    const hooks = linksOf(step.config.advices, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
+    return (await runChain(hooks, sent, step.context())).value as Buffer;
+  }
+
+  setUpload(upload: Parsed): void {
+    this.upload = upload;
+    this.req.body = upload.value;
+  }
+
+  /** Takes a multipart body that we have read ourselves, and whose bytes the hooks have seen. */
+  receiveUpload(upload: Parsed, step: Step): Awaitable<unknown> {
+    this.origin = 'parts';
+    this.setUpload(upload);
+    for (const advice of step.config.advices) this.serves(advice);
+    return this.afterRead(step.config.advices, step);
+  }
+
   private receive(bytes: Buffer): void {
     this.origin = bytes.length > 0 ? 'ours' : 'empty';
     this.sent = bytes;
@@ -158,9 +192,10 @@ export class Body {
     if (this.origin === 'unread' || this.origin === 'foreign') this.reportUnseen(step);
     if (this.origin === 'unread') return undefined;
 
+    if (this.origin === 'parts' && this.awaitsBytes(step)) throw new TypeError(LATE_HOOK);
     if (sent) this.verify(sent, step);
     const fresh = advices.filter((advice) => this.serves(advice));
-    if (this.origin === 'foreign') return this.afterRead(fresh, step);
+    if (this.origin === 'foreign' || this.origin === 'parts') return this.afterRead(fresh, step);
     if (this.origin === 'empty')
       return METHODS_WITH_BODY.includes(req.method) && !this.content ? this.fillIn(fresh, step) : undefined;
 
@@ -192,7 +227,7 @@ export class Body {
     return this.served.size < this.served.add(hook).size;
   }
 
-  verify(bytes: Buffer, { config, caller }: Step): void {
+  private verify(bytes: Buffer, { config, caller }: Step): void {
     const { verify } = config.mount.parser;
     if (!verify || !this.serves(verify)) return;
     const label = charsetLabelOf(this.req.headers['content-type']);
@@ -259,7 +294,7 @@ export class Body {
   }
 }
 
-export const toBuffer: Link = (bytes) => {
+const toBuffer: Link = (bytes) => {
   if (Buffer.isBuffer(bytes)) return bytes;
   if (typeof bytes === 'string' || isBytes(bytes)) return Buffer.from(bytes);
   throw new TypeError('beforeBodyRead must return a Buffer, a string or undefined; use afterBodyRead for parsed data');

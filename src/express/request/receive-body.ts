@@ -6,6 +6,7 @@ import { Mount } from '../mount';
 import type { Step } from '../step';
 import { bodyError } from './body-errors';
 import { statedSize } from './read-bytes';
+import { isFormData } from './read-parts';
 import { isFileFor } from './receive-file';
 
 type Role = Mount | Endpoint;
@@ -35,7 +36,8 @@ export function receiveBody(exchange: Exchange, step: Step, role: Role): Awaitab
     );
   }
 
-  const isForFormat = () => rolesIn(lookAhead()).some((next) => next instanceof Endpoint && isFileFor(next, req));
+  const readsItself = (next: Endpoint) => isFileFor(next, req) || (next.takesFiles && isFormData(req));
+  const isForFormat = () => rolesIn(lookAhead()).some((next) => next instanceof Endpoint && readsItself(next));
 
   return andThen(body.advance(step, bodyBytes, isForFormat), () => {
     const { problem } = body;

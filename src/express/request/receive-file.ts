@@ -1,4 +1,3 @@
-import { readFile, stat } from 'node:fs/promises';
 import type { Request } from 'express';
 import type { AdviceContext } from '../../advice/advice';
 import { linksOf, runChain } from '../../advice/chain';
@@ -16,22 +15,17 @@ import type { Endpoint } from '../endpoint';
 import type { Exchange } from '../exchange';
 import type { Step } from '../step';
 import { bodyError } from './body-errors';
-import { toBuffer } from './parse-body';
+import { bytesOf, type Upload, uploadsOf } from './multer';
 import { hasBody, isUnread, readBytes, readInto, statedSize } from './read-bytes';
+import { isFormData, isUnparsed } from './read-parts';
 import { RequestJob } from './request-job';
+import { readOnlyFile } from './sheet-form';
 
 /** Types that say nothing sure about the content. Windows calls a CSV file an Excel one. */
 const VAGUE = /^(?:application\/(?:octet-stream|vnd\.ms-excel|csv|zip)|text\/(?:plain|tab-separated-values))$/;
 
 /** A smaller upload takes no more memory than a JSON body may. */
 const LARGE_BYTES = 1024 * 1024;
-
-/** A file as multer hands it over. */
-interface Upload {
-  readonly buffer?: Buffer;
-  readonly path?: string;
-  readonly mimetype?: string;
-}
 
 /** Whether a request's body is for one of an endpoint's formats, rather than JSON or a form. */
 export function isFileFor({ bodyFormats }: Endpoint, req: Request): boolean {
@@ -41,7 +35,7 @@ export function isFileFor({ bodyFormats }: Endpoint, req: Request): boolean {
 
 /** Reads the body in one of the endpoint's formats, past the same hooks as any other. */
 export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endpoint): Promise<void> {
-  const { caller, config, req } = step;
+  const { caller, req } = step;
   const { body } = exchange;
   const maxBytesOf = (format: Format) => bytesIn(format.maxBytes ?? caller.settings.limits.bodyBytes);
   const contentType = req.headers['content-type'] ?? '';
@@ -52,15 +46,14 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
     if (!named && !isUpload && !VAGUE.test(essenceOf(contentType)))
       throw new Refusal('contentType.choices', { sent: quote(contentType), choices }, 415);
     const limit = Math.max(...(named ? [named] : endpoint.bodyFormats).map(maxBytesOf));
-    const upload = isUpload ? uploadOf(step) : undefined;
     body.job ??= new RequestJob(exchange.res);
     const { job } = body;
     job.holdsAll = !endpoint.isImport;
-    const sent = body.file ?? (upload ? await bytesOf(upload, limit) : await rawBody(step, limit, job));
+    if (isUpload) body.formFile ??= await fileOfForm(step, limit, job);
+    const upload = body.formFile;
+    const sent = body.file ?? upload?.buffer ?? (await rawBody(step, limit, job));
     body.file = sent;
-    body.verify(sent, step);
-    const hooks = linksOf(config.advices, 'beforeBodyRead').flatMap((link) => [link, toBuffer]);
-    const bytes = (await runChain(hooks, sent, step.context())).value as Buffer;
+    const bytes = await body.advise(sent, step);
     if (exchange.res.headersSent) return;
 
     const format = named ?? endpoint.bodyFormats.find((each) => each.detect?.(bytes));
@@ -73,7 +66,7 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
       shape,
       options: endpoint.options,
       caller,
-      contentType: upload?.mimetype ?? contentType,
+      contentType: upload ? (upload.mimetype ?? '') : contentType,
       isMultipart: isUpload,
       job,
     });
@@ -111,22 +104,23 @@ function tooLarge(limit: unknown): Refusal {
   return new Refusal('limit.maxBytes', { limit }, 413);
 }
 
-function uploadOf({ req, caller }: Step): Upload {
-  if (isUnread(req)) {
-    caller.warn('A route with formats was sent a multipart upload; mount multer before it to take those');
-    throw new Refusal('file.multipart', {}, 415);
+/** The one file of a form, which multer may have taken already. */
+async function fileOfForm(step: Step, limit: number, job: RequestJob): Promise<Upload> {
+  const { req } = step;
+  function checkSize(size: number): void {
+    if (size > limit) throw tooLarge(limit);
   }
-  const { file, files } = req as { file?: Upload; files?: Record<string, Upload | Upload[]> };
-  const uploads = file ? [file] : Object.values(files ?? {}).flat();
+  if (isUnparsed(req)) {
+    if (!isFormData(req)) throw new Refusal('file.multipart', {}, 415);
+    return readOnlyFile(step, tooLarge(limit), (size) => {
+      checkSize(size);
+      if (size > LARGE_BYTES) job.joinQueue();
+    });
+  }
+  const uploads = uploadsOf(req);
   if (uploads.length !== 1) throw new Refusal('file.count', { count: uploads.length });
-  return uploads[0] as Upload;
-}
-
-async function bytesOf({ buffer, path }: Upload, limit: number): Promise<Buffer> {
-  if (!buffer && !path)
-    throw new TypeError("An upload has neither a buffer nor a path; use multer's memory or disk storage");
-  if ((buffer?.length ?? (await stat(path as string)).size) > limit) throw tooLarge(limit);
-  return buffer ?? readFile(path as string);
+  const upload = uploads[0] as Upload;
+  return { buffer: await bytesOf(upload, checkSize), mimetype: upload.mimetype };
 }
 
 /** `express.raw()`, `express.text()` or a serverless adapter may have the bytes already. */

@@ -1,4 +1,5 @@
 import { type Fields, isMap, isObject, isPlainObject, isSet, setOwn } from '../../base/values';
+import { jsonParts } from '../../json/parts';
 import { Refusal } from '../../messages/refusal';
 import { hasExcludedPrefix, type Perspective } from '../../plan/layout';
 import type { MapShape } from '../../plan/model';
@@ -35,6 +36,16 @@ export function listFromText(raw: unknown, { keepsBlank, splits }: TextHabits): 
   return keepsBlank ? items : items.filter((item) => !isBlank(item));
 }
 
+/** Reads a part of a form that came as JSON. */
+export function readAsJson(read: Reader, raw: unknown, run: ReadRun): unknown {
+  run.fromText = false;
+  try {
+    return read(raw, run);
+  } finally {
+    run.fromText = true;
+  }
+}
+
 /** An item that is refused leaves `undefined` in its place, which no rule then looks at. */
 export function readItem(
   read: Reader,
@@ -49,7 +60,8 @@ export function readItem(
   let value: unknown;
   try {
     if (typeof raw === 'number') run.focus(holder, key);
-    if (raw !== null && raw !== undefined) value = read(raw, run);
+    if (run.fromText && jsonParts.has(raw as object)) value = readAsJson(read, raw, run);
+    else if (raw !== null && raw !== undefined) value = read(raw, run);
     else if (loose) value = raw;
     else throw new Refusal('required.null');
   } catch (error) {

@@ -1,6 +1,7 @@
 import { ValidationTypes } from 'class-validator';
 import { within } from '../../base/options';
 import { type Fields, isPlainObject, isThenable } from '../../base/values';
+import { jsonParts } from '../../json/parts';
 import { blameless, Fatal, Refusal } from '../../messages/refusal';
 import { emittedKindOf, subjectOf } from '../../plan/built-ins';
 import { inputShapeOf, originalDefaultOf } from '../../plan/instances';
@@ -12,7 +13,7 @@ import type { ReadStep } from '../unroll';
 import { transformOptions } from '../variant';
 import { placeholderFilter } from './blanks';
 import { codeStages } from './codes';
-import { isBlank, listFromText, onlyItem } from './containers';
+import { isBlank, listFromText, onlyItem, readAsJson } from './containers';
 import { findValue, spellingsOf } from './keys';
 import type { Readers } from './readers';
 import { Rebinder } from './rebind';
@@ -67,8 +68,14 @@ export function fieldReader(layout: Layout, member: Member, position: number, re
     run.mark(target, property, false);
   }
 
+  /** Apart from `readValue`, whose every call would otherwise pay for the closure. */
+  function readJsonPart(given: unknown, run: ReadRun, source: Fields, target: Fields, key: string): unknown {
+    return readAsJson(() => readValue(given, run, source, target, key), given, run);
+  }
+
   function readValue(given: unknown, run: ReadRun, source: Fields, target: Fields, key: string): unknown {
     if (given === undefined && !readsAbsent) return undefined;
+    if (run.fromText && jsonParts.has(given as object)) return readJsonPart(given, run, source, target, key);
     const mark = run.notes.length;
     let value: unknown;
     try {

@@ -26,7 +26,7 @@ export async function toUtf8(
   const { isMostlyUtf8, place } = await examine(bytes, pause);
   if (isMostlyUtf8 || bytes !== file) throw new Refusal('charset.stray', place);
   if (label) throw new Refusal('charset.bytes', { charset: 'UTF-8' });
-  // multer does not pass on the charset of a part, so naming one would not help.
+  // A form cannot name the charset of a file, and multer would not pass it on.
   if (!fallback) throw new Refusal(isMultipart ? 'charset.upload' : 'charset.file');
   return transcode(bytes, detectCharset(file, fallback)[0], pause);
 }
