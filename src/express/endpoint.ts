@@ -13,6 +13,7 @@ import type { Settings } from '../mapper/settings';
 import { KEPT_VIEWS, listOf, NAMES } from '../mapper/variant';
 import type { Writer } from '../mapper/write/run';
 import { writerOf } from '../mapper/write/write';
+import { hasFile } from '../plan/files';
 import { importedTypes } from '../plan/imported-types';
 import { ANY, type Shape } from '../plan/model';
 import { shapeOf } from '../plan/plan';
@@ -44,6 +45,8 @@ export class Endpoint {
   readonly isDownload: boolean;
   /** How each further status is written: by a contract that `returns` its type, or with no data. */
   readonly responses: ReadonlyMap<number, Endpoint | null> | undefined;
+  /** Its body has an `@AsFile`, so it reads multipart forms. */
+  readonly takesFiles: boolean;
   private readonly compiled = new WeakMap<Settings, Compiled>();
   private readonly inside = new WeakMap<Endpoint, Endpoint>();
 
@@ -70,6 +73,7 @@ export class Endpoint {
         throw new DefinitionError('give a class or { key: type }', key);
       this.shapes[key] = shape;
     }
+    this.takesFiles = this.shapes.body !== undefined && hasFile(this.shapes.body);
     const { formats = [] } = contract;
     this.responseFormats = this.rowShape ? formats.filter((format) => format.write) : [];
     this.bodyFormats = this.shapes.body?.is === 'list' ? formats.filter((format) => format.read) : [];

@@ -14,6 +14,7 @@ import type { RouteHandler } from './handler-types';
 import { withRole } from './layers';
 import { receiveBody } from './request/receive-body';
 import { isFileFor, receiveFile } from './request/receive-file';
+import { receiveUpload } from './request/receive-upload';
 import { isAnswer, sendAnswer } from './response/answer';
 import { reportIfUnsent } from './response/claimed-stream';
 import { responseFormatOf } from './response/negotiation';
@@ -110,8 +111,10 @@ function prepare(exchange: Exchange, endpoint: Endpoint): Awaitable<unknown> {
   if (format?.startsEarly) describeOnFlush(step, format);
   const readsBody = !step.config.isSkipped || endpoint.contract.use?.some((advice) => advice.beforeBodyRead);
   const needsBody = endpoint.shapes.body !== undefined || (readsBody && body.isExpected);
-  const receive = () =>
-    isFileFor(viewed, exchange.req) ? receiveFile(exchange, step, viewed) : receiveBody(exchange, step, endpoint);
+  const receive = () => {
+    if (isFileFor(viewed, exchange.req)) return receiveFile(exchange, step, viewed);
+    return viewed.takesFiles ? receiveUpload(exchange, step, endpoint, viewed) : receiveBody(exchange, step, endpoint);
+  };
   return andThen(needsBody ? receive() : undefined, () =>
     // A hook may have supplied the tenant.
     binders.length === 0 || res.headersSent ? undefined : parts.bind(binders, needsBody ? exchange.now() : step),

@@ -14,7 +14,8 @@ import type { ClassPlan, Direction, Shape } from '../plan/model';
 import type { Components } from './components';
 import { mergeOperation } from './merge';
 import { parametersIn } from './paths';
-import { contentOf, Responses } from './responses';
+import { describeBody } from './request-body';
+import { Responses } from './responses';
 import { type Found, lastWith } from './routes';
 import { Schemas, type SchemaVariant } from './schemas';
 
@@ -49,14 +50,19 @@ class Operation {
       ...(authorization.required ? [] : [{}]),
     ];
     const body = this.endpointWith('body');
-    const schema = body?.shapes.body && this.schemas(body.contract, 'input', false).of(body.shapes.body);
+    const requestBody =
+      body &&
+      describeBody(body, {
+        components: this.components,
+        variant: this.variant(body.contract, 'input', false),
+        json: this.schemas(body.contract, 'input', false),
+        text: this.schemas(body.contract, 'input', true),
+      });
     const ours: Fields = {
       ...(parameters.length > 0 && { parameters }),
-      ...(schema && {
-        requestBody: { required: true, content: { 'application/json': { schema }, ...contentOf(body.bodyFormats) } },
-      }),
+      ...(requestBody && { requestBody }),
       ...(security && { security }),
-      responses: responses.all(parameters.length + headers.length > 0 || schema !== undefined),
+      responses: responses.all(parameters.length + headers.length > 0 || body !== undefined),
     };
     const [own, listed] = [parametersIn(this.found.path), parametersIn(this.found.template)];
     const surroundings = {
