@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { IMPORT_TARGETS, takeReach } from './fuzz/imports';
+import { UPLOAD_TARGETS } from './fuzz/uploads';
 import { VALUE_TARGETS } from './fuzz/values';
 
 // Usage: npm run fuzz -- [seconds for each target] [seed] [a part of the targets' names]
@@ -13,7 +14,7 @@ const HANG_MS = 20_000;
 
 async function main() {
   console.log(`Seed ${seed}, ${seconds} s for each target`);
-  for (const [name, property] of Object.entries({ ...VALUE_TARGETS, ...IMPORT_TARGETS })) {
+  for (const [name, property] of Object.entries({ ...VALUE_TARGETS, ...IMPORT_TARGETS, ...UPLOAD_TARGETS })) {
     if (!name.includes(only)) continue;
     // fast-check's own time limit would abandon a run that hangs, and call that a success.
     const options = { seed, numRuns: 1e9, timeout: HANG_MS, skipAllAfterTimeLimit: seconds * 1000, maxSkipsPerRun: 0 };
