@@ -262,13 +262,9 @@ onBothVersions('streams', ({ serve }) => {
     await expectValidDocument(document);
     const { parameters, requestBody, responses } = document.paths['/rows'].post;
     expect(parameters[0].schema.enum).toEqual(NAMES);
-    for (const { content } of [requestBody, responses[200]])
-      expect(Object.keys(content)).toEqual([
-        'application/json',
-        'application/x-ndjson',
-        'text/csv',
-        formats[2].mediaType,
-      ]);
+    const types = ['application/json', 'application/x-ndjson', 'text/csv', formats[2].mediaType];
+    expect(Object.keys(requestBody.content)).toEqual([...types, 'multipart/form-data']);
+    expect(Object.keys(responses[200].content)).toEqual(types);
   });
 });
 
