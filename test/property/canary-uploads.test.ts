@@ -3,12 +3,16 @@ import { Exclude, Expose } from 'class-transformer';
 import { Equals, IsOptional } from 'class-validator';
 import { AsFile, AsMap, annotate, Injected, route } from 'express-advice';
 import multer from 'multer';
-import { expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
 import { generateClass, ROLES } from '../support/canary/classes';
 import { Canaries, generateInput } from '../support/canary/data';
 import { onBothVersions } from '../support/http';
 import { randomFrom, seeds } from '../support/random';
 import { dto, file, formOf, shown } from '../support/uploads';
+
+// Many of the generated classes draw a warning at start-up.
+const silenced = vi.spyOn(console, 'error').mockImplementation(() => {});
+afterAll(() => silenced.mockRestore());
 
 const bracketed = (name, value) =>
   typeof value === 'object'

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Type } from 'class-transformer';
-import { IsInt, IsOptional } from 'class-validator';
+import { IsInt, IsOptional, ValidateNested } from 'class-validator';
 import { AsFile, AsInt, route } from 'express-advice';
 import multer from 'multer';
 import { afterAll, describe, expect, test } from 'vitest';
@@ -15,7 +15,7 @@ afterAll(() => rmSync(dest, { recursive: true }));
 const Size = dto({ width: [IsInt()] });
 const Post = dto({
   ids: [AsInt({ each: true }), IsOptional()],
-  size: [Type(() => Size), IsOptional()],
+  size: [Type(() => Size), ValidateNested(), IsOptional()],
   cover: [AsFile({ maxBytes: 5, types: ['text/*'] }), IsOptional()],
   pages: [AsFile({ each: true }), IsOptional()],
 });
