@@ -27,6 +27,7 @@ export {
   AsLong,
   AsMap,
   AsNumber,
+  AsObject,
   AsSet,
   AsString,
   type EachOption,

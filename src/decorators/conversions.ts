@@ -1,7 +1,9 @@
 import { check, checkOptions, is } from '../base/options';
 import type { WireType } from '../base/type';
+import type { Class } from '../base/values';
 import { type BooleanOptions, booleanKind } from '../kinds/boolean';
 import { bytesKind } from '../kinds/bytes';
+import { childKind } from '../kinds/child';
 import { type Codec, codecKind } from '../kinds/codec';
 import { type DateOptions, dateKind, type EndOfDayOption } from '../kinds/date';
 import { type DecimalOptions, decimalKind } from '../kinds/decimal';
@@ -100,6 +102,14 @@ export function AsBytes(options: EachOption = {}): FieldDecorator {
   return convertingTo('AsBytes', options, () => bytesKind);
 }
 
+/** A child of this class: exactly one object, or with `each` one flat list of them. Its own rules always run. */
+export function AsObject(type: () => Class, options: EachOption = {}): FieldDecorator {
+  return recording('AsObject', 'conversion', () => {
+    checkOptions(options, { each: is.boolean });
+    return { kind: childKind(type), each: options.each ?? false, child: type };
+  });
+}
+
 /** JSON that may be held in a string. It is bound and validated as `type`, and written as real JSON. */
 export function AsJson(type?: () => WireType, options: EachOption = {}): FieldDecorator {
   return convertingTo('AsJson', options, () => jsonKind(type));
@@ -121,7 +131,7 @@ export interface MapOptions {
   plain?: boolean;
 }
 
-/** A JSON object with free keys, held as a `Map`. The field's `@Type` or other `@As…` describes the values. */
+/** A JSON object with free keys, held as a `Map`. The field's `@AsObject` or other `@As…` describes the values. */
 export function AsMap(options: MapOptions = {}): FieldDecorator {
   return recording('AsMap', 'container', () => {
     checkOptions(options, { keys: is.anything, by: is.anything, plain: is.boolean });
@@ -130,7 +140,7 @@ export function AsMap(options: MapOptions = {}): FieldDecorator {
   });
 }
 
-/** A JSON list, held as a `Set`. The field's `@Type` or other `@As…` describes the items. */
+/** A JSON list, held as a `Set`. The field's `@AsObject` or other `@As…` describes the items. */
 export function AsSet(): FieldDecorator {
   return recording('AsSet', 'container', () => ({ is: 'set' }));
 }

@@ -13,7 +13,8 @@ export type Container = { is: 'set' } | { is: 'map'; keys: Kind | undefined; pla
 
 /** What our decorators say about one field. Each fact has one decorator, and a subclass may replace it. */
 export interface FieldFacts {
-  conversion?: { kind: Kind; each: boolean };
+  /** `child` is the class that `@AsObject` names. */
+  conversion?: { kind: Kind; each: boolean; child?: () => Class };
   container?: Container;
   dicts?: readonly DictFacts[];
   column?: { title?: string; width?: number };

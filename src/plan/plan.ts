@@ -11,7 +11,7 @@ import { kindOfType } from '../kinds/of-type';
 import { stringKind } from '../kinds/string';
 import { bareField, impliedBy } from './implied';
 import { importedTypes } from './imported-types';
-import { ANY, byDirection, type ClassPlan, type FieldPlan, isPath, type Shape } from './model';
+import { ANY, byDirection, type ClassPlan, type FieldPlan, isPath, plansIn, type Shape } from './model';
 import { declaredProperties } from './order';
 import { hasRule, suggestsList } from './rules';
 import {
@@ -146,6 +146,11 @@ function planField(plan: ClassPlan, lineage: readonly Class[], property: string)
     isOurs: Object.keys(facts).length > 0,
     demanded: Boolean(facts.conversion ?? facts.container ?? facts.jsonValue),
   };
+  // An unwrapped child has no value of its own to convert or to demand.
+  if (field.unwrapped && facts.conversion?.child && field.shape.is === 'class') {
+    const shape: Shape = { is: 'either', item: field.shape, many: false };
+    Object.assign(field, { shape, conversion: undefined, demanded: false });
+  }
   verifyField(field);
   // A child that is to be validated must have a class, and TypeScript may have named it.
   const needsClass = hasRule(rules, ValidationTypes.NESTED_VALIDATION) && field.transforms.input.length === 0;
@@ -167,7 +172,8 @@ function fieldShape(
 ): Shape {
   const declared = typed ? typedShape(typed) : ANY;
   let item = declared;
-  if (conversion) {
+  if (conversion?.child) item = childShape(conversion.child, declared);
+  else if (conversion) {
     const { kind } = conversion;
     const wrapped = kind.wraps?.type;
     item = { is: 'kind', kind, inner: kind.wraps && (wrapped ? shapeOf(resolve(wrapped)) : declared) };
@@ -180,6 +186,26 @@ function fieldShape(
   if (typed?.reflectedType === Map) return { is: 'map', value: item, loose };
   if (typed?.reflectedType === Set) return { is: 'list', item, set: true, loose };
   return item === ANY ? ANY : { is: 'either', item, many: suggestsList(rules) };
+}
+
+/** The class that `@AsObject` names. A `@Type` on the same field may narrow it to a subclass, or to subtypes. */
+function childShape(child: () => Class, typed: Shape): Shape {
+  const type = resolve(child) as Class;
+  const shape = shapeOf(type);
+  if (shape.is !== 'class') {
+    throw new DefinitionError(
+      '@AsObject needs a class of your own; for a list, write @AsObject(() => Item, { each: true })',
+    );
+  }
+  if (typed === ANY) return shape;
+  const isWithin = (inner: Class | undefined, outer: Class | undefined) =>
+    inner !== undefined && lineageOf(inner).includes(outer as Class);
+  if (typed.is === 'class' && isWithin(type, typed.plan.type)) return shape;
+  const isNamed = typed.is === 'class' || typed.is === 'subtypes';
+  if (isNamed && plansIn(typed).every((plan) => isWithin(plan.type, type))) return typed;
+  throw new DefinitionError(
+    `@AsObject names ${shape.plan.name}, so @Type may name only that class or its subclasses; change or remove one of them`,
+  );
 }
 
 function typedShape({ typeFunction, reflectedType, options, propertyName }: TypeMetadata): Shape {

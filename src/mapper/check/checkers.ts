@@ -7,6 +7,7 @@ import { isDescendedInto, type Rules, rulesOf } from '../../plan/rules';
 import type { ReadVariant } from '../read/readers';
 import type { ReadRun } from '../read/run';
 import { type CheckStep, checkLoop } from '../unroll';
+import { childTest } from './children';
 import { noteBroken, type Test, testOf } from './constraint';
 import { meaningOf } from './exact';
 
@@ -136,6 +137,11 @@ export class Checkers {
     if (unwrapped) {
       const checker = this.checkerOf(unwrapped);
       return (value, _, run) => value && checker(value as Fields, run);
+    }
+    if (field.conversion?.child) {
+      const test = childTest(field.shape, this.walker());
+      // Reading has decided whether the field may be without a value.
+      return (value, object, run) => value === undefined || value === null || test(value, object, run);
     }
     const { nested: rule, skips } = rulesOf(field, this.variant.validator);
     if (!rule) return isDescendedInto(field, this.variant.validator) ? this.walker() : undefined;

@@ -36,6 +36,8 @@ export function declaredWriter(writers: Writers, plan: ClassPlan, { lenient, tak
   const { type } = plan;
   const write = writers.ofPlan(plan);
   const isWrapper = valueFieldOf(plan) !== undefined;
+  // Where a list is out of place but is let through, the class still governs its items.
+  const passesArrays = !isWrapper && (lenient || !declaredOnly);
   const ownCodec = codecFor(settings, type);
   const byClass = new WeakMap<object, Writer>();
   const many: Shape = { is: 'either', item: { is: 'class', plan }, many: true };
@@ -45,8 +47,8 @@ export function declaredWriter(writers: Writers, plan: ClassPlan, { lenient, tak
     const codec = typeof value === 'object' && codecFor(settings, value?.constructor);
     const held = codec && !isPromise(value) ? NOT_HELD : writeHeld(value, writeDeclared, run);
     if (held !== NOT_HELD) return held;
-    if (takesLists && isContainer(value, Boolean(codec))) {
-      if (!declaredOnly && 'toJSON' in value) return writers.copies.ofJson(value, many, run);
+    if (takesLists ? isContainer(value, Boolean(codec)) : passesArrays && Array.isArray(value)) {
+      if (!declaredOnly && 'toJSON' in (value as object)) return writers.copies.ofJson(value as object, many, run);
       return writeContainer(value, writeDeclared, run);
     }
     if (!isObject(value) || isDate(value)) return writeScalar(value, run);

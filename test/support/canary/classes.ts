@@ -1,7 +1,7 @@
 import { inherits } from 'node:util';
 import { Exclude, Expose, instanceToPlain, Transform, Type } from 'class-transformer';
 import { IsOptional, IsString, ValidateNested } from 'class-validator';
-import { AsString, annotate, Dict, Injected, Mask } from 'express-advice';
+import { AsMap, AsObject, AsSet, AsString, annotate, Dict, Injected, Mask } from 'express-advice';
 import { SPELLINGS } from './spellings';
 
 /** For each role of a field: its decorators, and whether it may leave and be bound, in the admin's view or in none. */
@@ -34,6 +34,7 @@ export const TRAITS = {
   grouping: 'a toJSON that groups fields',
   column: "a JSON column with the class's keys, beside a lazy accessor",
   paths: 'dotted paths, through lists too',
+  asObject: 'children that @AsObject names',
   closed: 'a closed original',
   foreign: "a closed original that has only class-transformer's decorators",
 };
@@ -125,6 +126,8 @@ export function generateClass(random, { depth = 2, derivations = [], isInput = f
       isExposed: true,
       child: generateClass(random, { depth: depth - 1, derivations, isInput, trait }),
       isTyped: isInput || random.chance(0.6),
+      // NestJS's mapped types would know of such a class by our decorator.
+      isByAsObject: !isForeign && (trait ? trait === 'asObject' : random.chance(0.4)),
       container: random.pick(isInput ? ['one', 'list'] : ['one', 'one', 'list', 'list', 'set', 'map']),
     });
   }
@@ -138,8 +141,8 @@ export function generateClass(random, { depth = 2, derivations = [], isInput = f
     const { groups, decorators } = ROLES[field.role];
     const own = field.child && field.role === 'checked' ? [] : decorators();
     if (field.isExposed || groups) own.push(Expose({ groups }));
-    if (field.isTyped) own.push(Type(() => field.child.type));
-    if (isInput && field.child && random.chance(0.7)) own.push(ValidateNested(), IsOptional());
+    if (field.isTyped) own.push(...(field.isByAsObject ? asObject(field) : [Type(() => field.child.type)]));
+    if (isInput && field.child && !field.isByAsObject && random.chance(0.7)) own.push(ValidateNested(), IsOptional());
     if (isInput && field.child && random.chance(0.6))
       own.push(Transform(random.pick(TRANSFORMS.slice(0, depth + 1)), { toClassOnly: true }));
     annotate(random.pick([Base, Model]), { [field.name]: own });
@@ -157,8 +160,15 @@ export function generateClass(random, { depth = 2, derivations = [], isInput = f
   const styles = (has('respelling') && RESPELLING_STYLES) || (has('grouping') && GROUPING_STYLES);
   const choices = styles ? Object.keys(styles) : [...Array(8).fill(undefined), ...Object.keys(STYLES)];
   const style = isInput ? undefined : random.pick(choices);
-  return equip({ ...spec, style: storage !== 'own' && /same|delegating/.test(style) ? 'spread' : style });
+  // Nor does instanceToPlain find such a base class, so of a closed class it would drop what the base exposes.
+  const isUnfit = storage === 'own' ? closed && isByPrototype && style === 'delegating' : /same|delegating/.test(style);
+  return equip({ ...spec, style: isUnfit ? 'spread' : style });
 }
+
+const asObject = ({ child, container }) => [
+  AsObject(() => child.type, { each: container === 'list' }),
+  ...({ set: [AsSet()], map: [AsMap()] }[container] ?? []),
+];
 
 const pathsBelow = (name) => ({
   [`${name}.password`]: [Exclude()],

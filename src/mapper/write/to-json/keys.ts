@@ -106,6 +106,7 @@ export class KeyRules {
 }
 
 function isNesting({ field, transforms }: Member): boolean {
-  const isConverted = field.conversion || field.dicts || field.i18n || transforms.output.length > 0;
+  const hasKind = field.conversion && !field.conversion.child;
+  const isConverted = hasKind || field.dicts || field.i18n || transforms.output.length > 0;
   return !isConverted && leafOf(field.shape).is !== 'kind';
 }
