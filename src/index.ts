@@ -33,6 +33,7 @@ export {
   type EachOption,
   type MapOptions,
 } from './decorators/conversions';
+export { Describe, type DescribeOptions } from './decorators/describe';
 export type { FieldDecorator } from './decorators/facts';
 export { AsFile, type FileOptions } from './decorators/file';
 export { Dict, type DictOptions, I18n } from './decorators/labels';

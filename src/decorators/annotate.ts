@@ -1,5 +1,6 @@
 import { check, expecting, is, within } from '../base/options';
 import type { Class } from '../base/values';
+import { onlyDescribes } from './describe';
 import { openFacts } from './facts';
 
 /** A field decorator of ours, of class-transformer or of class-validator. */
@@ -28,7 +29,7 @@ export function annotate<T extends Class>(
   for (const [property, decorators] of Object.entries(fields)) {
     for (const decorate of decorators.toReversed()) decorate(type.prototype, property);
     // Unlike decorator syntax, this tells the order of every field.
-    if (decorators.length > 0) earlier.set(property, properties.slice(0, properties.indexOf(property)));
+    if (!decorators.every(onlyDescribes)) earlier.set(property, properties.slice(0, properties.indexOf(property)));
   }
   for (const decorate of classDecorators.toReversed()) decorate(type);
   return type;

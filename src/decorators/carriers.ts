@@ -95,6 +95,11 @@ const sources = sharedInFamily('sources', () =>
   }),
 );
 
+/** Lets `copiedInto` know of a class that may have no carrier. */
+export function makeTraceable(type: Class): void {
+  memo(transformTable, type, () => new Map());
+}
+
 /** The classes that a mapped type has copied from, even those of which it has kept no field. */
 export function copiedInto(type: Class): readonly Class[] {
   return sources.get(type) ?? [];

@@ -3,7 +3,7 @@ import { type FieldDecorator, recording } from './facts';
 
 /** Options of `@Column`. */
 export interface ColumnOptions {
-  /** A key of `messages`, or text. Default: the field's wire name. */
+  /** A key of `messages`, or text. Default: the title of `@Describe`, else the field's wire name. */
   title?: string;
   /** In characters. Default: what the title and the first rows need. */
   width?: number;

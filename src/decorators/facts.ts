@@ -5,6 +5,7 @@ import type { FieldContext, Kind } from '../kinds/kind';
 import type { Mask } from '../kinds/mask';
 import { leaveCarrier } from './carriers';
 import { claim, sharedInFamily } from './copies';
+import type { DescribeOptions } from './describe';
 import { foreignProperties, listedProperties } from './foreign';
 import type { DictFacts } from './labels';
 import type { Inclusion, NamingStrategy } from './naming';
@@ -32,6 +33,8 @@ export interface ClassFacts {
   readonly fields: Map<string, FieldFacts>;
   /** For each of our fields, the fields that other libraries' decorators had declared before it. */
   readonly earlier: Map<string, readonly string[]>;
+  /** By property, and under `undefined` for the class. They are apart from `fields`, because they declare nothing. */
+  descriptions?: Map<string | undefined, DescribeOptions>;
   naming?: NamingStrategy;
   include?: Inclusion;
 }
@@ -56,7 +59,8 @@ export function ownFacts(type: Class): ClassFacts | undefined {
 function overlaid(first: ClassFacts, second: ClassFacts): ClassFacts {
   const fields = new Map(first.fields);
   for (const [property, facts] of second.fields) fields.set(property, { ...fields.get(property), ...facts });
-  return { ...first, ...second, fields, earlier: new Map([...first.earlier, ...second.earlier]) };
+  const descriptions = new Map([...(first.descriptions ?? []), ...(second.descriptions ?? [])]);
+  return { ...first, ...second, fields, descriptions, earlier: new Map([...first.earlier, ...second.earlier]) };
 }
 
 /** Notes that a plan was made from this class, after which a new fact would be silently ignored. */
@@ -88,12 +92,8 @@ export function recordOnClass(type: Class, facts: Pick<ClassFacts, 'naming' | 'i
   for (const property of lineageOf(type).flatMap(listedProperties)) leaveCarrier(type, property);
 }
 
-/** Makes a decorator that records one fact. `define` runs when the class is defined, so its mistakes name the field. */
-export function recording<Key extends keyof FieldFacts>(
-  name: string,
-  key: Key,
-  define: (earlier: FieldFacts[Key]) => FieldFacts[Key],
-): FieldDecorator {
+/** Makes a decorator for a field. `record` runs when the class is defined, so its mistakes name the field. */
+export function onField(name: string, record: (type: Class, property: string) => void): FieldDecorator {
   return (target, property) => {
     if (typeof property === 'object') {
       throw new DefinitionError(
@@ -106,17 +106,28 @@ export function recording<Key extends keyof FieldFacts>(
       if (typeof target === 'function' || typeof property !== 'string') {
         throw new DefinitionError('put it on an instance field that is named by a string');
       }
-      const { fields, earlier } = openFacts(type);
-      memo(earlier, property, () =>
-        foreignProperties(type)
-          .flat()
-          .filter((other) => other !== property),
-      );
-      const facts = memo(fields, property, (): FieldFacts => ({}));
-      if (facts[key] && key !== 'dicts') throw new DefinitionError(REPEATED);
-      facts[key] = define(facts[key]);
-      announce(type, `${key} of ${property}`);
-      leaveCarrier(type, property);
+      record(type, property);
     });
   };
+}
+
+/** Makes a decorator that declares a field, and records one fact of it. */
+export function recording<Key extends keyof FieldFacts>(
+  name: string,
+  key: Key,
+  define: (earlier: FieldFacts[Key]) => FieldFacts[Key],
+): FieldDecorator {
+  return onField(name, (type, property) => {
+    const { fields, earlier } = openFacts(type);
+    memo(earlier, property, () =>
+      foreignProperties(type)
+        .flat()
+        .filter((other) => other !== property),
+    );
+    const facts = memo(fields, property, (): FieldFacts => ({}));
+    if (facts[key] && key !== 'dicts') throw new DefinitionError(REPEATED);
+    facts[key] = define(facts[key]);
+    announce(type, `${key} of ${property}`);
+    leaveCarrier(type, property);
+  });
 }

@@ -1,6 +1,7 @@
 import { memo } from '../base/values';
 import { renaming } from '../decorators/naming';
 import type { JsonSchema, Kind } from '../kinds/kind';
+import { CallerContext, sourceOf } from '../mapper/caller';
 import { isBound } from '../mapper/read/keys';
 import type { ReadVariant } from '../mapper/read/readers';
 import type { Settings } from '../mapper/settings';
@@ -13,6 +14,7 @@ import { shapeOf } from '../plan/plan';
 import { demandsValue, excusesOf, mayExcuse, rulesOf, suggestsList } from '../plan/rules';
 import type { Components } from './components';
 import { constrain, typeFromRules } from './constraints';
+import { describing } from './descriptions';
 
 export interface SchemaVariant extends Omit<ReadVariant, 'part'> {
   readonly direction: Direction;
@@ -107,7 +109,12 @@ export class Schemas {
       (!isChecked && field.shape.is === 'any');
     const schema = this.ofMember(plan, member);
     const shown = this.showsDefault(member, initial) && { default: initial };
-    return { member, name, required, schema: { ...(takesNull && !fromText ? orNull(schema) : schema), ...shown } };
+    return {
+      member,
+      name,
+      required,
+      schema: this.described({ ...(takesNull && !fromText ? orNull(schema) : schema), ...shown }, field),
+    };
   }
 
   private ofOutput(layout: Layout, member: Member): Property[] {
@@ -132,7 +139,13 @@ export class Schemas {
       const label = schema.type === 'array' ? { type: 'array', items: orNull(one) } : one;
       return { member, name, required: required && keepsNull, schema: mayBeNull ? orNull(label) : label };
     };
-    return [{ member, name, required, schema: own }, ...labels.map(ofLabel)];
+    return [{ member, name, required, schema: this.described(own, field) }, ...labels.map(ofLabel)];
+  }
+
+  private described(schema: JsonSchema, { described, mask }: Pick<FieldPlan, 'described' | 'mask'>): JsonSchema {
+    // What a mask leaves of a value is not of its format.
+    const format = mask && this.variant.direction === 'output' ? undefined : described?.format;
+    return describing(schema, { ...described, format }, new CallerContext(this.settings, sourceOf({})));
   }
 
   /** A default is shown where its form in code is also its form on the wire. */
@@ -197,7 +210,7 @@ export class Schemas {
     const isStrict = unknownFields === 'reject' || (validator.whitelist && validator.forbidNonWhitelisted);
     const build = (): JsonSchema => {
       const layout = layoutOf(plan, this.variant);
-      if (layout.value) return this.ofMember(plan, layout.value);
+      if (layout.value) return this.described(this.ofMember(plan, layout.value), layout.value.field);
       if (plan.fields.length === 0 && direction === 'output' && plan.type?.prototype.toJSON) return {};
       const properties = this.propertiesOf(layout).filter(({ name }) => !(name in tag));
       const required = [
@@ -216,7 +229,9 @@ export class Schemas {
     const suffix = direction === 'input' ? 'Input' : '';
     const qualifier = [...view, ...(validator.groups ?? [])].map(renaming('PascalCase')).join('');
     const key = JSON.stringify([this.variant, tag, memo(settingsIds, this.settings, () => nextSettingsId++)]);
-    return this.components.refer(plan, key, [plan.name + suffix, plan.name + qualifier + suffix], build);
+    return this.components.refer(plan, key, [plan.name + suffix, plan.name + qualifier + suffix], () =>
+      this.described(build(), plan),
+    );
   }
 }
 

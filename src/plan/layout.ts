@@ -23,6 +23,8 @@ export interface Perspective {
 export interface Member {
   readonly field: FieldPlan;
   readonly name: string;
+  /** Its title, if it has one, after those of the fields that it is unwrapped from. */
+  readonly titles: readonly string[];
   readonly labels: readonly { readonly name: string; readonly dict: DictFacts }[];
   readonly travels: Readonly<Record<Direction, boolean>>;
   readonly transforms: Readonly<Record<Direction, readonly TransformMetadata[]>>;
@@ -49,8 +51,14 @@ export function unwrappedPlan({ shape }: FieldPlan): ClassPlan | undefined {
   return shape.is === 'either' && !shape.many && shape.item.is === 'class' ? shape.item.plan : undefined;
 }
 
-/** `prefix` and `isSecret` are those of the field that an unwrapped child stands in. */
-export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '', isSecret = false): Layout {
+/** `prefix`, `isSecret` and `outerTitles` are those of the field that an unwrapped child stands in. */
+export function layoutOf(
+  plan: ClassPlan,
+  perspective: Perspective,
+  prefix = '',
+  isSecret = false,
+  outerTitles: readonly string[] = [],
+): Layout {
   const rename = renaming(plan.naming ?? perspective.naming);
   const closed = isClosed(plan, perspective);
   const members = plan.fields.map((field): Member => {
@@ -68,9 +76,12 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '',
       !((plan.type || plan.isPaths) && hasExcludedPrefix(key, perspective));
     const [passesIn, passesOut] = [passes('input', expose?.name ?? property), passes('output', property)];
     const secret = isSecret || Boolean(field.mask || field.injected || !passesIn || !passesOut);
+    const title = field.described?.title;
+    const titles = title ? [...outerTitles, title] : outerTitles;
     return {
       field,
       name: prefix + (expose?.name ?? spell(property)),
+      titles: title ? titles : [],
       labels,
       travels: {
         input:
@@ -83,7 +94,8 @@ export function layoutOf(plan: ClassPlan, perspective: Perspective, prefix = '',
       transforms: { input: field.transforms.input.filter(inView), output: field.transforms.output.filter(inView) },
       secret,
       unwrapped:
-        unwrapped && layoutOf(unwrappedPlan(field) as ClassPlan, perspective, prefix + unwrapped.prefix, secret),
+        unwrapped &&
+        layoutOf(unwrappedPlan(field) as ClassPlan, perspective, prefix + unwrapped.prefix, secret, titles),
     };
   });
   const byProperty = new Map(members.map((member) => [member.field.property, member]));

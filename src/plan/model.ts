@@ -1,5 +1,6 @@
 import type { ExposeOptions, TransformMetadata, TypeHelpOptions } from 'class-transformer';
 import type { Class } from '../base/values';
+import type { DescribeOptions } from '../decorators/describe';
 import type { FieldFacts } from '../decorators/facts';
 import type { ValidationMetadata } from '../decorators/foreign';
 import type { Inclusion, NamingStrategy } from '../decorators/naming';
@@ -58,6 +59,7 @@ export interface FieldPlan extends Readonly<FieldFacts> {
   readonly isInPartial?: boolean;
   /** An `@Exclude` on the field itself keeps it from input. */
   readonly isReadOnly?: boolean;
+  readonly described?: DescribeOptions;
   /** What dotted paths say of its value. */
   readonly paths?: ClassPlan | undefined;
   /** Whether it has a decorator of ours. */
@@ -78,6 +80,7 @@ export interface ClassPlan {
   readonly closed: boolean;
   /** The class has `@Expose()`, which outweighs the `strategy` option. */
   readonly opened: boolean;
+  readonly described?: DescribeOptions;
   /** The fields that a mapped type has left out of its original, and whether the original hides or masks each. */
   readonly omitted?: ReadonlyMap<string, boolean>;
   /** It was derived from a closed class, so a property that has no decorator does not travel. */

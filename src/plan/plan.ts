@@ -9,6 +9,7 @@ import { adoptOtherDecorators } from '../decorators/other-transformers';
 import { intKind } from '../kinds/number';
 import { kindOfType } from '../kinds/of-type';
 import { stringKind } from '../kinds/string';
+import { classDescriptionOf, fieldDescriptionOf } from './descriptions';
 import { bareField, impliedBy } from './implied';
 import { importedTypes } from './imported-types';
 import { ANY, byDirection, type ClassPlan, type FieldPlan, isPath, plansIn, type Shape } from './model';
@@ -93,6 +94,7 @@ function buildPlan(type: Class, batch: Map<Class, ClassPlan>): ClassPlan {
     include: classFact(lineage, 'include'),
     closed: isClosedClass(type),
     opened,
+    described: classDescriptionOf(lineage),
     omitted: omittedFrom(originals, properties),
     dropsUndeclared: closedOriginals.length > 0 && !opened,
   };
@@ -141,6 +143,7 @@ function planField(plan: ClassPlan, lineage: readonly Class[], property: string)
       transformsOf(lineage, property).filter(({ options = {} }) => holdsFor(options, direction)),
     ),
     rules,
+    described: fieldDescriptionOf(lineage, property),
     partialOf,
     isInPartial: partialOf !== undefined || lineage.some((link) => nestPartialOf(link, property)),
     isOurs: Object.keys(facts).length > 0,

@@ -38,6 +38,11 @@ export function noteDerivation(type: Class, derivation: Derivation): void {
   derivations.set(type, derivation);
 }
 
+/** The classes that one mapped type was made from. */
+export function sourcesOf(type: Class): Class[] {
+  return [...copiedInto(type), ...exclusionSourcesOf(type), ...(derivations.get(type)?.sources ?? [])];
+}
+
 /** The classes that a class was derived from, at any remove. */
 export function originalsOf(lineage: readonly Class[]): Class[] {
   const originals = new Set<Class>();
@@ -45,7 +50,7 @@ export function originalsOf(lineage: readonly Class[]): Class[] {
   // The loop also visits what it adds.
   for (const link of links) {
     const origins = carriersOn(link).map(({ origin }) => origin);
-    const copied = [...copiedInto(link), ...exclusionSourcesOf(link), ...(derivations.get(link)?.sources ?? [])];
+    const copied = sourcesOf(link);
     for (const original of [...origins, ...copied]) originals.add(original);
     for (const next of copied.flatMap(lineageOf)) links.add(next);
   }

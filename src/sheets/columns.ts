@@ -4,6 +4,7 @@ import type { FormatDetails } from '../formats/format';
 import type { Kind } from '../kinds/kind';
 import type { CallerContext } from '../mapper/caller';
 import { readVariantOf } from '../mapper/read/bind';
+import { translated } from '../mapper/read/field-names';
 import { isBound } from '../mapper/read/keys';
 import { isWritten } from '../mapper/write/object';
 import { emittedKindOf, subjectOf } from '../plan/built-ins';
@@ -52,9 +53,9 @@ export function wantsDateText({ member }: SheetColumn): boolean {
   return member.field.rules.flat().some((rule) => subjectOf(rule) === 'date text');
 }
 
-export function titleOf({ field, name }: Member, caller: CallerContext): string {
-  const title = field.column?.title ?? name;
-  return caller.custom(title) ?? title;
+export function titleOf({ field, name, titles }: Member, caller: CallerContext): string {
+  const own = field.column?.title;
+  return translated(own || titles.length === 0 ? [own ?? name] : titles, caller).join(' ');
 }
 
 /** The members that the class of a sheet's rows sends but does not take, in the route's view. */

@@ -73,7 +73,7 @@ export class Checkers {
   }
 
   private stepOf(layout: Layout, member: Member, position: number): CheckStep<ReadRun> | undefined {
-    const { field, name, secret } = member;
+    const { field, name, titles, secret } = member;
     const { property } = field;
     const { validator } = this.variant;
     const { optional, skips, conditions, constraints, awaits } = rulesOf(field, validator);
@@ -125,8 +125,10 @@ export class Checkers {
       isOptional: optional,
       applies: awaits ? appliesNow : applies,
       tests,
-      place: (mark, object, run) =>
-        run.place(mark, hasKey ? run.markOf(object, property) || name : undefined, position, secret),
+      place(mark, object, run) {
+        run.place(mark, hasKey ? run.markOf(object, property) || name : undefined, position, secret);
+        if (hasKey && titles.length > 0) run.entitle(mark, () => titles);
+      },
     };
   }
 

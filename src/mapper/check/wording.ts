@@ -2,7 +2,9 @@ import type { ValidationArguments } from 'class-validator';
 import { HIDDEN, shorten } from '../../base/text';
 import { isBytes, isDate, isMap, isPlainObject, isSet } from '../../base/values';
 import type { ValidationMetadata } from '../../decorators/foreign';
+import { fill } from '../../messages/translator';
 import type { CallerContext } from '../caller';
+import type { FieldName } from '../read/field-names';
 
 const TOKEN = /\$(constraint\d+|value|property|target)|\{(constraint\d+|value|field)\}/g;
 
@@ -16,13 +18,16 @@ export interface BrokenRule {
 }
 
 /** class-validator's message for a broken rule. The client's text in it is shortened, and is never a template. */
-export function wordRule(broken: BrokenRule, caller: CallerContext, field: string, secret: boolean): string {
-  const { rule, code, args } = broken;
+export function wordRule(broken: BrokenRule, caller: CallerContext, name: FieldName, secret: boolean): string {
+  const { rule, args } = broken;
+  const { message } = rule;
+  const { translated, field } = translationOf(broken, caller, name.text);
   const { value } = args;
   const echo = typeof value === 'object' || value === undefined ? undefined : secret ? HIDDEN : shorten(String(value));
   const tokens: Record<string, string | undefined> = {
     value: echo,
-    property: broken.property,
+    // A default message must say which of several fields is meant. The app's own was written around one field's name.
+    property: (message ? name.title : name.hasTitles ? field : undefined) ?? broken.property,
     target: args.targetName,
     field,
   };
@@ -38,8 +43,6 @@ export function wordRule(broken: BrokenRule, caller: CallerContext, field: strin
         (dollar ? tokens[dollar] : braces ? tokens[brace as string] : token) ?? token,
     );
 
-  const { message } = rule;
-  const translated = message ? typeof message === 'string' && caller.custom(message) : !rule.each && caller.find(code);
   if (translated) return expand(translated, true);
   if (message && typeof message === 'string') return expand(message, false);
 
@@ -60,6 +63,17 @@ export function wordRule(broken: BrokenRule, caller: CallerContext, field: strin
     (part) => (secret ? HIDDEN : shorten(part)),
     (rest) => expand(rest, false),
   );
+}
+
+/** The text that `messages` or our languages have for a rule, and what that text is to call the field. */
+function translationOf({ rule, code }: BrokenRule, caller: CallerContext, field: string) {
+  const { message, each } = rule;
+  if (message) return { translated: typeof message === 'string' && caller.custom(message), field };
+  const translated = caller.find(code);
+  if (!each || !translated) return { translated, field };
+  // A rule's text speaks of one value, so it serves for a list only in a language that can say "each value in".
+  const ofEach = caller.find('each');
+  return ofEach ? { translated, field: fill(ofEach, { field }) } : { translated: undefined, field };
 }
 
 /** A message may print a list or a map in any way, so what it prints cannot be cut out afterwards. It is not shown the value. */

@@ -57,7 +57,7 @@ function rivalry(text: string, choices: string, run: ReadRun): unknown {
   const mark = run.notes.length;
   run.add({
     code: codeOf('dict.rival'),
-    word: (field, secret) =>
+    word: ({ text: field }, secret) =>
       secret
         ? run.caller.say('dict.ambiguous', { field, value: HIDDEN })
         : run.caller.say('dict.rival', { field, value: quote(text), choices }),

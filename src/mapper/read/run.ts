@@ -7,14 +7,15 @@ import { parseJson } from '../../json/parse';
 import type { ReadContext } from '../../kinds/kind';
 import type { MessageKey } from '../../messages/en';
 import { Fatal, Refusal } from '../../messages/refusal';
-import { codeOf } from '../caller';
+import { type CallerContext, codeOf } from '../caller';
 import { Run } from '../run';
+import { type FieldName, fieldNameOf, translated } from './field-names';
 
 /** An issue that lacks only its place. */
 export interface Draft {
   readonly code: string;
   readonly context?: unknown;
-  word(field: string, secret: boolean): string;
+  word(field: FieldName, secret: boolean): string;
 }
 
 /**
@@ -24,7 +25,7 @@ export interface Draft {
 export interface Note {
   readonly draft: Draft | undefined;
   /** Innermost first; the part of the request comes last. */
-  readonly path: (string | number | SentKey)[];
+  readonly path: (string | number | SentKey | TitledKey)[];
   /** The position of each step of the path, by which issues are sorted. */
   readonly order: number[];
   secret: boolean;
@@ -33,6 +34,20 @@ export interface Note {
 /** A key that the client chose, as of a map. It is a part of the value, and so is hidden with it. */
 class SentKey {
   constructor(readonly text: string) {}
+}
+
+/** The key of a field that has a title. */
+class TitledKey {
+  constructor(
+    readonly text: string,
+    private readonly keys: readonly string[],
+    private readonly caller: CallerContext,
+  ) {}
+
+  /** Only an issue asks, so a response that has none does not vary by language. */
+  get titles(): string[] {
+    return translated(this.keys, this.caller);
+  }
 }
 
 /** Where in a file the value at a path of the body is. */
@@ -116,7 +131,7 @@ export class ReadRun extends Run implements ReadContext {
     const worded = (this.isSheet && !this.caller.settings.translator.defines(key) && IN_A_CELL[key]) || key;
     this.add({
       code: code ?? codeOf(key),
-      word: (field, secret) =>
+      word: ({ text: field }, secret) =>
         this.caller.say(secret && key === 'invalid.cause' ? 'invalid' : worded, {
           ...params,
           field,
@@ -146,6 +161,15 @@ export class ReadRun extends Run implements ReadContext {
       if (secret) hide(note);
       if (key !== undefined) note.path.push(key);
       note.order.push(position);
+    }
+  }
+
+  /** Gives titles to the keys under which the notes made since `mark` were last placed. */
+  entitle(mark: number, titlesOf: (key: string) => readonly string[] | undefined): void {
+    for (const { path } of this.notes.slice(mark)) {
+      const key = path.at(-1);
+      const titles = typeof key === 'string' && titlesOf(key);
+      if (titles) path[path.length - 1] = new TitledKey(key, titles, this.caller);
     }
   }
 
@@ -253,22 +277,26 @@ function byOrder({ order: left }: Note, { order: right }: Note): number {
 
 /** The part of the request, then the keys and indexes inside it. */
 export function pathOf({ path }: Note): (string | number)[] {
-  return path.map((step) => (step instanceof SentKey ? step.text : step)).toReversed();
+  return path.map((step) => (typeof step === 'object' ? step.text : step)).toReversed();
 }
 
 export function toIssue(
   [part, ...segments]: readonly (string | number)[],
-  { draft, secret }: Note,
+  { draft, secret, path: steps }: Note,
   locate: Locator | undefined,
 ): Issue {
   const { code, context, word } = draft as Draft;
   const path = formatPath(segments);
   const place = part === 'body' ? locate?.(segments) : undefined;
+  const named = segments.map((key, index) => {
+    const step = steps[segments.length - 1 - index];
+    return { key, titles: step instanceof TitledKey ? step.titles : [] };
+  });
   return {
     in: part as RequestPart,
     path,
     code,
-    message: word(place?.column ?? (path || String(part)), secret),
+    message: word(fieldNameOf(String(part), named, place?.column), secret),
     ...place,
     ...(context !== undefined && { context }),
   };
