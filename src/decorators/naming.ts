@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { either, is, oneOf } from '../base/options';
 
 /** How a property's name is spelled on the wire. */
@@ -24,4 +25,26 @@ export const INCLUSION = oneOf('always', 'non-null', 'non-empty');
 
 export function renaming(strategy: NamingStrategy | undefined): (property: string) => string {
   return typeof strategy === 'string' ? STRATEGIES[strategy] : (strategy ?? ((property) => property));
+}
+
+/** Where people disagree on whether a word ends: beside a digit, in `IDs` or `IPv4`, and after the first letter of `iOS`. */
+const DOUBTFUL = /(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=^[a-z])(?=[A-Z])/;
+/** Each doubt doubles the spellings. */
+const DOUBTS = 4;
+
+/** The keys under which a row may hold a property, the strategy's own first: `user_i_ds` and `user_ids` for `userIDs`. */
+export function rowKeysBy(strategy: NamingStrategy): (property: string) => string[] {
+  const rename = renaming(strategy);
+  if (strategy !== 'snake_case' && strategy !== 'kebab-case') return (property) => [rename(property)];
+  const separator = strategy === 'snake_case' ? '_' : '-';
+  const spell = (property: string) => {
+    const [first = '', ...rest] = property.split(DOUBTFUL).map(rename);
+    let keys = [first];
+    for (const [index, piece] of rest.entries())
+      keys = keys.flatMap((key) => (index < DOUBTS ? [key + piece, key + separator + piece] : key + piece));
+    return [...new Set([rename(property), ...keys])];
+  };
+  // A getter asks for each row, and may ask for keys that come from data.
+  const known = new LRUCache<string, string[]>({ max: 1000, memoMethod: spell });
+  return (property) => known.memo(property);
 }

@@ -1,8 +1,10 @@
+import { foldKey } from '../../base/text';
 import { type Class, memo } from '../../base/values';
 import { bothMasks } from '../../kinds/mask';
 import { isHidden } from '../../plan/layout';
 import { type ClassPlan, type FieldPlan, isDecorated, leafOf, plansIn, type Shape, withLeaf } from '../../plan/model';
 import { planOfInstance } from '../../plan/plan';
+import { isEverGuarded } from '../../plan/visibility';
 import type { Writers } from './writers';
 
 const HIDDEN = { input: true, output: true };
@@ -43,19 +45,27 @@ export class CombinedPlans {
     const known = memo(this.combined, first, () => new WeakMap());
     if (known.has(second)) return known.get(second) as ClassPlan;
     const fields: FieldPlan[] = [];
+    const omitted = new Map([...(first.omitted ?? []), ...(second.omitted ?? [])].filter(([, isGuarded]) => isGuarded));
     const plan: ClassPlan = {
       ...first,
       fields,
-      omitted: new Map([...(first.omitted ?? []), ...(second.omitted ?? [])].filter(([, isGuarded]) => isGuarded)),
+      omitted,
       closed: first.closed || second.closed,
       dropsUndeclared: first.dropsUndeclared || second.dropsUndeclared,
     };
     // A recursive class meets itself below.
     known.set(second, plan);
-    const { declaredOnly, rowKeyOf } = this.writers;
+    const { declaredOnly, rowKeysOf } = this.writers;
     const others = new Map(second.fields.map((field) => [field.property, field]));
     for (const field of first.fields) {
-      const other = others.get(field.property) ?? (rowKeyOf && others.get(rowKeyOf(field.property)));
+      const rowKeys = rowKeysOf?.(field.property) ?? [];
+      const other = [field.property, ...rowKeys].map((key) => others.get(key)).find(Boolean);
+      // A guarded field with the same letters counts as left out, so that no rarer spelling of this one reads its column.
+      for (const twin of rowKeys.length > 1 ? second.fields : []) {
+        const isTwin = twin !== other && foldKey(twin.property) === foldKey(field.property);
+        if (isTwin && isEverGuarded(twin) && !first.fields.some(({ property }) => property === twin.property))
+          omitted.set(twin.property, true);
+      }
       fields.push(this.restrict(first, field, second, other));
       others.delete(field.property);
     }

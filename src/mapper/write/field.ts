@@ -55,13 +55,18 @@ function passingNull(write: FieldWriter): FieldWriter {
 }
 
 /** Calls an exposed method, and lends a row the getter or method that its class has. */
-export function computing({ plan }: Layout, { field }: Member, { rowKeyOf }: Writers, write: FieldWriter): FieldWriter {
+export function computing(
+  { plan }: Layout,
+  { field }: Member,
+  { rowKeysOf }: Writers,
+  write: FieldWriter,
+): FieldWriter {
   const { owner, property } = field;
   if (!owner) return write;
   // A mapped type has its origin's getter, but is no subclass of it.
   const type = plan.type && property in plan.type.prototype ? plan.type : owner;
   return (given, run, object) => {
-    const self = given !== undefined || object instanceof owner ? object : lend(type, object, rowKeyOf);
+    const self = given !== undefined || object instanceof owner ? object : lend(type, object, rowKeysOf);
     const value = self === object ? given : self[property];
     return write(typeof value === 'function' ? value.call(self) : value, run, object);
   };
@@ -110,7 +115,7 @@ export function transforming(write: FieldWriter, member: Member, writers: Writer
           0,
           value,
           run,
-          writers.rowKeyOf && isPlainObject(object) ? lend(undefined, object, writers.rowKeyOf) : object,
+          writers.rowKeysOf && isPlainObject(object) ? lend(undefined, object, writers.rowKeysOf) : object,
         );
 }
 

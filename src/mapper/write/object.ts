@@ -42,7 +42,7 @@ export function fieldsWriter(layout: Layout, writers: Writers, asksToJson: boole
       const onAbsent = index === 0 ? lackReporter(layout, member, settings.warn) : undefined;
       return {
         ...step,
-        rowKey: writers.rowKeyOf?.(step.property),
+        rowKey: writers.rowKeysOf?.(step.property)[0],
         findAbsent: absentValueFinder(layout, member, writers),
         onAbsent,
       };

@@ -3,20 +3,18 @@ import { type Class, type Fields, isThenable } from '../../base/values';
 import type { Warn } from '../../base/warnings';
 import { defaultOf, makerOf } from '../../plan/instances';
 import type { Layout, Member } from '../../plan/layout';
-import { isPath } from '../../plan/model';
+import { type ClassPlan, isPath } from '../../plan/model';
 import { rulesOf } from '../../plan/rules';
 import { extraColumnOf, namedStorageOf } from './storage';
 import type { Writers } from './writers';
 
 // What it takes to write a row or a model as a class that it is no instance of.
 
-type Rename = (property: string) => string;
-
 /**
  * A row as a class's getters, methods and transforms expect it: their class's own members work on it, and every other
  * property comes from the row, even through its accessors, or under its `rowNaming`.
  */
-export function lend(type: Class | undefined, row: Fields, rename: Rename | undefined): Fields {
+export function lend(type: Class | undefined, row: Fields, rowKeysOf: Writers['rowKeysOf']): Fields {
   const prototype: object = type?.prototype ?? Object.prototype;
   return new Proxy(Object.create(prototype, configurable(row)) as Fields, {
     get(own, key, lent) {
@@ -27,16 +25,41 @@ export function lend(type: Class | undefined, row: Fields, rename: Rename | unde
       const stored = Object.hasOwn(own, key) ? own[key] : row[key];
       if (typeof stored === 'function' && !(key in Object.prototype)) return stored.bind(row);
       if (stored !== undefined) return stored;
-      const rowKey = rename?.(key);
-      const renamed = rowKey === undefined ? undefined : row[rowKey];
-      return renamed === undefined ? storedColumnOf(row, key, rowKey) : renamed;
+      const rowKeys = rowKeysOf?.(key) ?? [];
+      const renamed = valueUnder(rowKeys, row);
+      return renamed === undefined ? storedColumnOf(row, [key, ...rowKeys]) : renamed;
     },
   });
 }
 
-function storedColumnOf(row: Fields, property: string, rowKey: string | undefined): unknown {
-  const value = extraColumnOf(row, property);
-  return value === undefined && rowKey ? extraColumnOf(row, rowKey) : value;
+/** The value under the first of the keys that a row has. */
+export function valueUnder(keys: readonly string[], row: Fields): unknown {
+  for (const key of keys) {
+    const value = row[key];
+    if (value !== undefined) return value;
+  }
+  return undefined;
+}
+
+function storedColumnOf(row: Fields, keys: readonly string[]): unknown {
+  for (const key of keys) {
+    const value = extraColumnOf(row, key);
+    if (value !== undefined) return value;
+  }
+  return undefined;
+}
+
+/** A field's keys in a row. If another field has the same letters, a rarer spelling may be that field's, and is not read. */
+function rowKeysIn(
+  { fields, omitted }: ClassPlan,
+  property: string,
+  rowKeysOf: Writers['rowKeysOf'],
+): readonly string[] {
+  const keys = rowKeysOf?.(property) ?? [];
+  if (keys.length < 2) return keys;
+  const properties = [...fields.map((field) => field.property), ...(omitted?.keys() ?? [])];
+  const hasTwin = properties.some((other) => other !== property && foldKey(other) === foldKey(property));
+  return hasTwin ? keys.slice(0, 1) : keys;
 }
 
 function configurable(row: Fields): PropertyDescriptorMap {
@@ -45,14 +68,16 @@ function configurable(row: Fields): PropertyDescriptorMap {
   return descriptors;
 }
 
-/** Makes the function that finds a value for a field that a row has no property for: in a model's storage, or by default. */
-export function absentValueFinder({ plan }: Layout, { field }: Member, { perspective, rowKeyOf }: Writers) {
+/** Makes the function that finds a value for a field that a row has no property for: under a rarer spelling, in a model's storage, or by default. */
+export function absentValueFinder({ plan }: Layout, { field }: Member, { perspective, rowKeysOf }: Writers) {
   if (field.access !== 'field') return undefined;
   const { property } = field;
-  const rowKey = rowKeyOf?.(property);
+  const rowKeys = rowKeysIn(plan, property, rowKeysOf);
+  const [rarerKeys, columns] = [rowKeys.slice(1), [property, ...rowKeys]];
   const hasDefault = perspective.transform.exposeDefaultValues && defaultOf(plan, field) !== undefined;
   return (row: Fields): unknown => {
-    const value = storedColumnOf(row, property, rowKey);
+    const renamed = valueUnder(rarerKeys, row);
+    const value = renamed === undefined ? storedColumnOf(row, columns) : renamed;
     // A default may be made anew for each instance, as the current time is.
     return value === undefined && hasDefault ? makerOf(plan).create()[property] : value;
   };

@@ -2,6 +2,7 @@ import { type Class, type Fields, isObject, isPlainObject } from '../../base/val
 import { Refusal } from '../../messages/refusal';
 import type { ClassPlan, SubtypesShape } from '../../plan/model';
 import { NOT_HELD, writeHeld } from './holders';
+import { valueUnder } from './rows';
 import type { Writer } from './run';
 import type { Writers } from './writers';
 
@@ -29,12 +30,12 @@ export function tagged({ tag }: SubtypesShape, name: string, written: unknown): 
 export function subtypesWriter(shape: SubtypesShape, writers: Writers): Writer {
   const { tag, subtypes } = shape;
   const byName = new Map(Array.from(subtypes, ([name, plan]) => [name, writers.of({ is: 'class', plan })]));
-  const rowKey = writers.rowKeyOf?.(tag) ?? tag;
+  const rowKeys = writers.rowKeysOf?.(tag) ?? [];
   const write: Writer = (value, run) => {
     const held = writeHeld(value, write, run);
     if (held !== NOT_HELD) return held;
     if (!isObject(value)) throw new Refusal('type.object');
-    const subtype = subtypeOf(shape, value, value[tag] ?? value[rowKey]);
+    const subtype = subtypeOf(shape, value, value[tag] ?? valueUnder(rowKeys, value));
     if (!subtype) throw new TypeError(`its ${tag} must be one of ${[...subtypes.keys()].join(', ')}`);
     return tagged(shape, subtype.name, byName.get(subtype.name)?.(value, run));
   };

@@ -1,5 +1,5 @@
 import { type Class, canonical, isDate, isMap, isObject, isPlainObject, memo } from '../../base/values';
-import { type NamingStrategy, renaming } from '../../decorators/naming';
+import { type NamingStrategy, rowKeysBy } from '../../decorators/naming';
 import type { Kind } from '../../kinds/kind';
 import { Refusal } from '../../messages/refusal';
 import { filtersPlain, type Layout, layoutOf, type Perspective } from '../../plan/layout';
@@ -30,8 +30,8 @@ export class Writers {
   /** For what is no DTO's data but a value's written form, which no option filters. */
   readonly unfiltered: Untyped;
   readonly copies: Copies;
-  /** A property's key in a row. */
-  readonly rowKeyOf: ((property: string) => string) | undefined;
+  /** The keys that a property may have in a row, the usual one first. */
+  readonly rowKeysOf: ((property: string) => readonly string[]) | undefined;
   private readonly layouts = new WeakMap<ClassPlan, Layout>();
   private readonly classes = new ClassCache<WriteRun>((plan) => objectWriter(this.layoutOf(plan), this));
 
@@ -44,7 +44,7 @@ export class Writers {
   ) {
     const filters = filtersPlain(perspective) || Boolean(perspective.transform.excludeExtraneousValues);
     this.declaredOnly = open !== undefined;
-    this.rowKeyOf = rowNaming && renaming(rowNaming);
+    this.rowKeysOf = rowNaming && rowKeysBy(rowNaming);
     this.plans = new CombinedPlans(this);
     this.unfiltered = open?.unfiltered ?? new Untyped(this, false);
     this.untyped = open?.untyped ?? (filters ? new Untyped(this, true) : this.unfiltered);
