@@ -29,8 +29,8 @@ test('a CSV file has the header, the rows as typed and the reasons, and imports 
     'rejected.csv',
     'text/csv; charset=utf-8',
     '\ufeffTotal;Colour;E-mail;Day;Why the row was rejected\r\n' +
-      '-1.250,5;red;nobody;03.04.24;E-mail: email must be an email\r\n' +
-      '2;;nobody;;E-mail: email must be an email\r\n',
+      '-1.250,5;red;nobody;03.04.24;E-mail must be an email\r\n' +
+      '2;;nobody;;E-mail must be an email\r\n',
   ]);
   const { rows, summary } = await each(await mended(file));
   expect([rows, summary.ignoredColumns]).toEqual([
