@@ -14,6 +14,7 @@ import { eitherReader, listReader, mapReader, onlyItem, plainFilter, type Reader
 import { type FieldReader, fieldReader } from './field';
 import { objectReader, type Revision, type Tag } from './object';
 import type { ReadRun } from './run';
+import { notingTitles } from './titles';
 
 export interface ReadVariant extends Perspective {
   readonly part: RequestPart;
@@ -76,7 +77,7 @@ export class Readers {
 
   /** A reader of its own for one class, which is not kept. */
   ofObject(layout: Layout, tag?: Tag, revise?: Revision): Reader {
-    return objectReader(layout, this, tag, revise);
+    return notingTitles(layout, this.variant.part, objectReader(layout, this, tag, revise));
   }
 
   ofField(layout: Layout, member: Member, position: number): FieldReader {
