@@ -2,6 +2,7 @@ import type { ClassTransformOptions, TransformMetadata } from 'class-transformer
 import { DefinitionError } from '../base/options';
 import type { DictFacts } from '../decorators/labels';
 import { type Inclusion, type NamingStrategy, renaming } from '../decorators/naming';
+import { fileRulesOf } from './files';
 import { type ClassPlan, type Direction, type FieldPlan, isPath } from './model';
 import { isEverGuarded } from './visibility';
 
@@ -89,7 +90,7 @@ export function layoutOf(
           !field.injected &&
           !isShutPath(field, plan, perspective) &&
           (access === 'field' || access === 'setter'),
-        output: passesOut && access !== 'setter',
+        output: passesOut && access !== 'setter' && !fileRulesOf(field.shape),
       },
       transforms: { input: field.transforms.input.filter(inView), output: field.transforms.output.filter(inView) },
       secret,

@@ -122,7 +122,7 @@ onBothVersions('importOf', ({ serve }) => {
     );
     const { content } = openApi(app, { info: { title: 'x', version: '1' } }).paths['/'].post.requestBody;
     expect([Object.keys(content), content['application/json'].schema.type]).toEqual([
-      ['application/json', 'text/csv'],
+      ['application/json', 'text/csv', 'multipart/form-data'],
       'array',
     ]);
   });

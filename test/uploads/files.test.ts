@@ -10,8 +10,10 @@ import {
   AsJson,
   AsLong,
   AsMap,
+  AsObject,
   AsString,
   createMapper,
+  Describe,
   OmitType,
   PartialType,
   PickType,
@@ -332,6 +334,27 @@ onBothVersions('@AsFile', ({ serve, express }) => {
       handler.mockImplementation(({ body }) => body);
       expect((await upload(['name', 'Al'], ['photo', png()])).data).toEqual({ name: 'Al' });
     }
+  });
+
+  test('a list of files is left out of a response too', async () => {
+    const { upload, handler } = await taking(Album, { contract: { returns: Album } });
+    handler.mockImplementation(({ body }) => body);
+    expect((await upload(['photos', png()])).data).toEqual({});
+  });
+
+  test('a refusal while reading calls the field by its title', async () => {
+    const Scan = dto({ scan: [AsFile({ maxBytes: 3 }), Describe('scan')] });
+    const body = dto({
+      docs: [AsObject(() => Scan, { each: true }), Describe('Papers')],
+      home: [AsObject(() => Address)],
+    });
+    const { upload } = await taking(body, { options: { messages: { en: { scan: 'Copy' } } } });
+    expect((await upload(['docs[0][scan]', png()], ['home', '{"zip":1}'])).data).toEqual({
+      docs: [{ scan: 'me.png|image/png|PNG' }],
+      home: { zip: 1 },
+    });
+    const { issues, json } = await upload(['docs[0][scan]', png('long')]);
+    expect([issues, json.message]).toEqual([['docs[0].scan limit'], 'Papers #1 › Copy is larger than 3 bytes']);
   });
 
   test('verify and beforeBodyRead see the whole body first, and can refuse or change it', async () => {

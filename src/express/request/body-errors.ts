@@ -1,5 +1,7 @@
 import { alsoSyntaxError, type BindingError } from '../../base/errors';
+import { formatPath } from '../../base/text';
 import type { CallerContext } from '../../mapper/caller';
+import { fieldNameOf, type NamedStep, translated } from '../../mapper/read/field-names';
 import type { MessageKey } from '../../messages/en';
 import { Refusal } from '../../messages/refusal';
 
@@ -21,12 +23,18 @@ const TYPES: Partial<Record<MessageKey, string>> = {
 };
 
 /** `path` is that of the field to blame, if it is not the whole body. */
-export function bodyError(refusal: Refusal, bytes: Buffer, caller: CallerContext, path = ''): BindingError {
+export function bodyError(
+  refusal: Refusal,
+  bytes: Buffer,
+  caller: CallerContext,
+  path: readonly NamedStep[] = [],
+): BindingError {
   const { key, params, status } = refusal;
   const type = TYPES[key] ?? PARSE_FAILED;
-  const named = path ? new Refusal(key, { ...params, field: path }, status) : refusal;
+  const steps = path.map((step) => ({ ...step, titles: translated(step.titles, caller) }));
+  const named = new Refusal(key, { field: fieldNameOf('body', steps, undefined).text, ...params }, status);
   const error = Object.assign(caller.errorFor(named, 'body'), { type, statusCode: status, expose: true });
-  for (const issue of error.issues) issue.path = path;
+  for (const issue of error.issues) issue.path = formatPath(path.map((step) => step.key));
   if (key === 'limit.bodyBytes') Object.assign(error, { limit: params.limit });
   if (type !== PARSE_FAILED) return error;
   // Not enumerable, so that a logger does not print what the client sent.

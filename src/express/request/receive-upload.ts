@@ -46,7 +46,7 @@ export function receiveUpload(exchange: Exchange, step: Step, endpoint: Endpoint
     exchange.body.setUpload(form.finish());
   }
   return (isUnparsed(req) ? readForm(exchange, step, form) : adoptFiles()).catch((error) => {
-    const { refusal, path } = error instanceof FieldRefusal ? error : { refusal: error, path: '' };
+    const { refusal, path } = error instanceof FieldRefusal ? error : { refusal: error, path: [] };
     throw refusal instanceof Refusal ? bodyError(refusal, Buffer.alloc(0), caller, path) : error;
   });
 }

@@ -17,7 +17,7 @@ import { tooLarge } from './read-bytes';
 export class FieldRefusal {
   constructor(
     readonly refusal: Refusal,
-    readonly path: string,
+    readonly path: Slot['path'],
   ) {}
 }
 

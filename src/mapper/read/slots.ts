@@ -1,4 +1,4 @@
-import { formatPath, HIDDEN } from '../../base/text';
+import { HIDDEN } from '../../base/text';
 import { memo } from '../../base/values';
 import type { FileRules } from '../../kinds/kind';
 import { fileRulesOf } from '../../plan/files';
@@ -7,6 +7,7 @@ import { type Layout, layoutOf, type Member } from '../../plan/layout';
 import { ANY, type ClassPlan, plansIn, type Shape, valueFieldOf } from '../../plan/model';
 import type { Settings } from '../settings';
 import { codecFor } from '../variant';
+import type { NamedStep } from './field-names';
 import { spellingsOf } from './keys';
 import type { ReadVariant } from './readers';
 
@@ -20,12 +21,12 @@ export interface Slot {
   readonly isTransformed?: boolean;
   readonly file?: FileRules | undefined;
   /** As an issue would show it. */
-  readonly path: string;
+  readonly path: readonly NamedStep[];
 }
 
 interface Place {
   readonly shape: Shape;
-  readonly path: readonly (string | number)[];
+  readonly path: readonly NamedStep[];
   readonly isSecret: boolean;
   readonly isTransformed: boolean;
 }
@@ -55,7 +56,7 @@ export class Slots {
 
   of(name: string): Slot {
     // There is no telling where the form's parser would put it, so it gets no file.
-    if (!WELL_FORMED.test(name)) return { takes: 'text', path: '' };
+    if (!WELL_FORMED.test(name)) return { takes: 'text', path: [] };
     // The form's parser refuses a name that is deeper.
     const keys = keysIn(name).slice(0, this.settings.limits.depth);
     const slots = this.find({ shape: this.shape, path: [], isSecret: false, isTransformed: false }, keys);
@@ -70,15 +71,15 @@ export class Slots {
     const { shape, path, isSecret } = place;
     const [key, ...rest] = keys;
     if (key === undefined) return [this.slotAt(place)];
-    const sentPath = [...path, isSecret ? HIDDEN : key];
+    const sentPath = [...path, untitled(isSecret ? HIDDEN : key)];
     if (shape.is === 'map') return this.find({ ...place, shape: shape.value, path: sentPath }, rest);
     if (shape.is === 'list' || shape.is === 'either') {
       const item = { ...place, shape: shape.item };
       if (!/^\d*$/.test(key)) return this.find(item, keys);
-      return this.find({ ...item, path: key === '' ? path : [...path, Number(key)] }, rest);
+      return this.find({ ...item, path: key === '' ? path : [...path, untitled(Number(key))] }, rest);
     }
     if (!this.isObject(shape))
-      return [{ takes: shape.is === 'any' && !place.isTransformed ? 'anything' : 'text', path: formatPath(sentPath) }];
+      return [{ takes: shape.is === 'any' && !place.isTransformed ? 'anything' : 'text', path: sentPath }];
 
     // Subtypes share the fields of their base class, which need not be gone through once for each.
     const entrances = plansIn(shape)
@@ -87,12 +88,12 @@ export class Slots {
     const distinct = entrances.filter(
       (entrance, index) => entrances.findIndex((other) => isAlike(entrance, other)) === index,
     );
-    if (distinct.length === 0) return [{ takes: 'nothing', path: formatPath(sentPath) }];
+    if (distinct.length === 0) return [{ takes: 'nothing', path: sentPath }];
     return distinct.flatMap((entrance) =>
       this.find(
         {
           shape: entrance.shape,
-          path: [...path, ...entrance.keys],
+          path: [...path, ...stepsOf(entrance)],
           isSecret: isSecret || entrance.member.secret,
           isTransformed: entrance.member.transforms.input.length > 0,
         },
@@ -101,8 +102,7 @@ export class Slots {
     );
   }
 
-  private slotAt({ shape, path: steps, isTransformed }: Place): Slot {
-    const path = formatPath(steps);
+  private slotAt({ shape, path, isTransformed }: Place): Slot {
     const isList = shape.is === 'list' || (shape.is === 'either' && shape.many);
     const item = 'item' in shape ? shape.item : shape;
     const file = item.is === 'kind' ? fileRulesOf(item) : undefined;
@@ -128,6 +128,14 @@ export class Slots {
         return spellingsOf(member, 'body').map((spelling) => ({ keys: keysIn(spelling), member, shape }));
       });
   }
+}
+
+function untitled(key: string | number): NamedStep {
+  return { key, titles: [] };
+}
+
+function stepsOf({ keys, member }: Entrance): NamedStep[] {
+  return keys.map((key, index) => (index === keys.length - 1 ? { key, titles: member.titles } : untitled(key)));
 }
 
 function isAlike(left: Entrance, right: Entrance): boolean {
