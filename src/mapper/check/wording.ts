@@ -5,6 +5,7 @@ import type { ValidationMetadata } from '../../decorators/foreign';
 import { fill } from '../../messages/translator';
 import type { CallerContext } from '../caller';
 import type { FieldName } from '../read/field-names';
+import { ruleTemplateOf } from './rule-template';
 
 const TOKEN = /\$(constraint\d+|value|property|target)|\{(constraint\d+|value|field)\}/g;
 
@@ -69,11 +70,14 @@ export function wordRule(broken: BrokenRule, caller: CallerContext, name: FieldN
 function translationOf({ rule, code }: BrokenRule, caller: CallerContext, field: string) {
   const { message, each } = rule;
   if (message) return { translated: typeof message === 'string' && caller.custom(message), field };
-  const translated = caller.find(code);
+  const translated = ruleTemplateOf(rule, code, caller);
   if (!each || !translated) return { translated, field };
   // A rule's text speaks of one value, so it serves for a list only in a language that can say "each value in".
   const ofEach = caller.find('each');
-  return ofEach ? { translated, field: fill(ofEach, { field }) } : { translated: undefined, field };
+  // An app may have a label `each` that has nothing to do with lists.
+  return ofEach?.includes('{field}')
+    ? { translated, field: fill(ofEach, { field }) }
+    : { translated: undefined, field };
 }
 
 /** A message may print a list or a map in any way, so what it prints cannot be cut out afterwards. It is not shown the value. */
