@@ -9,6 +9,7 @@ import type { Reader } from './containers';
 import { type FieldReader, fieldReader, injector } from './field';
 import { gapFinder } from './gaps';
 import { isBound, keysOf, strayFinder } from './keys';
+import { reportingOversights } from './oversights';
 import { guardingPaths } from './paths';
 import type { Readers } from './readers';
 import type { ReadRun } from './run';
@@ -24,7 +25,7 @@ export type Revision = (member: Member, read: FieldReader) => FieldReader;
 
 export function objectReader(layout: Layout, readers: Readers, tag?: Tag, revise?: Revision): Reader {
   if (layout.value) return wrapperReader(layout, layout.value, readers);
-  const readFields = fieldsReader(layout, readers, tag, revise);
+  const readFields = reportingOversights(layout, readers.variant, tag?.key, fieldsReader(layout, readers, tag, revise));
   const findStrays = strayFinder(layout, readers.variant, tag);
   const keepsTag =
     tag?.keep &&
