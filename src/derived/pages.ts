@@ -7,8 +7,8 @@ import { annotate } from '../decorators/annotate';
 import { AsInt } from '../decorators/conversions';
 import { recording } from '../decorators/facts';
 import type { Kind } from '../kinds/kind';
-import { directionKind, type Sort, sortKind, sortListKind, sortsIn } from '../kinds/sort';
-import { notePage, planOfInstance } from '../plan/plan';
+import { directionKind, type Sort, sortKind, sortListKind } from '../kinds/sort';
+import { notePage } from '../plan/plan';
 
 /** Options of `PageQuery`. */
 export interface PageQueryOptions<Field extends string = string> {
@@ -62,7 +62,6 @@ export function PageQuery<const Field extends string = never>(
   const { sort = [], maxSize = 100, style = 'own' } = options;
   const names = STYLES[style];
   const as = (kind: Kind) => recording('PageQuery', 'conversion', () => ({ kind, each: false }));
-  const listKind = style === 'jeecg' ? sortListKind(sort) : undefined;
 
   class Paging implements PageRequest<Field> {
     page = 1;
@@ -77,39 +76,27 @@ export function PageQuery<const Field extends string = never>(
     ...(names.direction && {
       sortDirection: [Expose({ name: names.direction }), as(directionKind), IsOptional(ALWAYS)],
     }),
-    ...(listKind && { sortInfoString: [Expose(), as(listKind), IsOptional(ALWAYS)] }),
-    offset: [
-      Expose(),
-      recording('PageQuery', 'injected', () => (_, bound) => {
-        const offset = finish(bound);
-        if (listKind && 'sortInfoString' in bound) foldSortList(bound, listKind, sort);
-        return offset;
-      }),
-    ],
+    ...(style === 'jeecg' && {
+      jeecgSorts: [Expose({ name: 'sortInfoString' }), as(sortListKind(sort)), IsOptional(ALWAYS)],
+    }),
+    offset: [Expose(), recording('PageQuery', 'injected', () => (_, bound) => finish(bound))],
   });
 }
 
-/** Jeecg sends its table's default `column` along with the user's sorts, so the list replaces it. */
-function foldSortList(bound: Fields, kind: Kind, fields: readonly string[]): void {
-  const field = planOfInstance(bound).fields.find(({ property }) => property === 'sortInfoString');
-  // A subclass that has decorated the parameter reads it itself.
-  if (field?.conversion?.kind !== kind || field.rules.flat().length > 1 || field.transforms.input.length > 0) return;
-  const { sortInfoString: text } = bound;
-  const sorts = typeof text === 'string' ? sortsIn(JSON.parse(text), fields) : [];
-  if (sorts.length > 0) bound.sort = sorts;
-  delete bound.sortInfoString;
-}
-
-/** Folds a direction that came on its own into `sort`, and gives the offset. */
+/** Folds a direction that came on its own, and Jeecg's list, into `sort`, and gives the offset. */
 function finish(bound: Fields): number {
   const {
     page = 1,
     size = 0,
     sort,
     sortDirection,
-  } = bound as Partial<PageRequest> & { sortDirection?: Sort['direction'] };
+    jeecgSorts,
+  } = bound as Partial<PageRequest> & { sortDirection?: Sort['direction']; jeecgSorts?: Sort[] };
   if (sortDirection) for (const each of sort ?? []) each.direction = sortDirection;
   if ('sortDirection' in bound) delete bound.sortDirection;
+  // Jeecg sends its table's default `column` along with the user's sorts.
+  if (jeecgSorts?.length) bound.sort = jeecgSorts;
+  if ('jeecgSorts' in bound) delete bound.jeecgSorts;
   return (page - 1) * size;
 }
 

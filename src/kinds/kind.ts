@@ -110,6 +110,8 @@ export interface Kind {
   readonly notation?: Notation;
   /** All that it can write, if that is a short list. */
   readonly choices?: readonly unknown[];
+  /** A field of this kind is left out of a class in which another field has its wire name. */
+  readonly givesWay?: boolean;
   /** Blank text can only be a cleared input, in JSON too. */
   readonly isClearable?: boolean;
   /** It reads the values of a repeated key itself. */

@@ -78,7 +78,7 @@ export function sortKind(fields: readonly string[], hasDirections: boolean): Kin
 }
 
 /** The sorts of Jeecg's `[{ "column": "a", "order": "asc" }]`. */
-export function sortsIn(list: unknown, fields: readonly string[]): Sort[] {
+function sortsIn(list: unknown, fields: readonly string[]): Sort[] {
   if (!Array.isArray(list)) throw new Refusal('type.list');
   return withoutRepeats(
     list.map((item: unknown) => {
@@ -88,13 +88,12 @@ export function sortsIn(list: unknown, fields: readonly string[]): Sort[] {
   );
 }
 
-/** Such a list as JSON text. It is checked but stays text, which is what a subclass that declares the parameter expects. */
+/** Such a list as JSON text. */
 export function sortListKind(fields: readonly string[]): Kind {
   return {
     read(raw, context) {
       if (typeof raw !== 'string') throw new Refusal('string');
-      context.readJson(raw, (list) => sortsIn(list, fields));
-      return raw;
+      return context.readJson(raw, (list) => sortsIn(list, fields));
     },
     write: (value) => value,
     schema: () => ({
@@ -103,6 +102,7 @@ export function sortListKind(fields: readonly string[]): Kind {
       description: 'Several sorts, as in [{"column":"a","order":"asc"},{"column":"b","order":"desc"}]',
     }),
     isClearable: true,
-    holds: 'text',
+    givesWay: true,
+    holds: 'other',
   };
 }

@@ -62,43 +62,45 @@ export function layoutOf(
 ): Layout {
   const rename = renaming(plan.naming ?? perspective.naming);
   const closed = isClosed(plan, perspective);
-  const members = plan.fields.map((field): Member => {
-    const spell = field.naming ? renaming(field.naming) : rename;
-    const { property, expose, exposed, access, dicts = [], unwrapped } = field;
-    const labels = dicts.flatMap((dict) => {
-      const suffix = dict.from ? renaming('PascalCase')(dict.from) : perspective.suffix;
-      const name = dict.as ?? (suffix && spell((expose?.name ?? property) + suffix));
-      return name ? { name: prefix + name, dict } : [];
+  const members = plan.fields
+    .filter((field) => !givesWay(field, plan))
+    .map((field): Member => {
+      const spell = field.naming ? renaming(field.naming) : rename;
+      const { property, expose, exposed, access, dicts = [], unwrapped } = field;
+      const labels = dicts.flatMap((dict) => {
+        const suffix = dict.from ? renaming('PascalCase')(dict.from) : perspective.suffix;
+        const name = dict.as ?? (suffix && spell((expose?.name ?? property) + suffix));
+        return name ? { name: prefix + name, dict } : [];
+      });
+      const inView = (transform: TransformMetadata) => isInView(transform.options, perspective);
+      const passes = (direction: Direction, key: string) =>
+        !isHidden(field, direction, perspective) &&
+        (!closed || exposed[direction]) &&
+        !((plan.type || plan.isPaths) && hasExcludedPrefix(key, perspective));
+      const [passesIn, passesOut] = [passes('input', expose?.name ?? property), passes('output', property)];
+      const secret = isSecret || Boolean(field.mask || field.injected || !passesIn || !passesOut);
+      const title = field.described?.title;
+      const titles = title ? [...outerTitles, title] : outerTitles;
+      return {
+        field,
+        name: prefix + (expose?.name ?? spell(property)),
+        titles: title ? titles : [],
+        labels,
+        travels: {
+          input:
+            passesIn &&
+            !field.injected &&
+            !isShutPath(field, plan, perspective) &&
+            (access === 'field' || access === 'setter'),
+          output: passesOut && access !== 'setter' && !fileRulesOf(field.shape),
+        },
+        transforms: { input: field.transforms.input.filter(inView), output: field.transforms.output.filter(inView) },
+        secret,
+        unwrapped:
+          unwrapped &&
+          layoutOf(unwrappedPlan(field) as ClassPlan, perspective, prefix + unwrapped.prefix, secret, titles),
+      };
     });
-    const inView = (transform: TransformMetadata) => isInView(transform.options, perspective);
-    const passes = (direction: Direction, key: string) =>
-      !isHidden(field, direction, perspective) &&
-      (!closed || exposed[direction]) &&
-      !((plan.type || plan.isPaths) && hasExcludedPrefix(key, perspective));
-    const [passesIn, passesOut] = [passes('input', expose?.name ?? property), passes('output', property)];
-    const secret = isSecret || Boolean(field.mask || field.injected || !passesIn || !passesOut);
-    const title = field.described?.title;
-    const titles = title ? [...outerTitles, title] : outerTitles;
-    return {
-      field,
-      name: prefix + (expose?.name ?? spell(property)),
-      titles: title ? titles : [],
-      labels,
-      travels: {
-        input:
-          passesIn &&
-          !field.injected &&
-          !isShutPath(field, plan, perspective) &&
-          (access === 'field' || access === 'setter'),
-        output: passesOut && access !== 'setter' && !fileRulesOf(field.shape),
-      },
-      transforms: { input: field.transforms.input.filter(inView), output: field.transforms.output.filter(inView) },
-      secret,
-      unwrapped:
-        unwrapped &&
-        layoutOf(unwrappedPlan(field) as ClassPlan, perspective, prefix + unwrapped.prefix, secret, titles),
-    };
-  });
   const byProperty = new Map(members.map((member) => [member.field.property, member]));
   const layout = {
     plan,
@@ -115,6 +117,12 @@ export function layoutOf(
   refuseCollisions(layout, 'input');
   refuseCollisions(layout, 'output');
   return layout;
+}
+
+function givesWay(field: FieldPlan, { fields }: ClassPlan): boolean {
+  const takesName = ({ property, expose, aliases = [] }: FieldPlan) =>
+    [expose?.name ?? property, ...aliases].includes(field.expose?.name ?? field.property);
+  return Boolean(field.conversion?.kind.givesWay) && fields.some((other) => other !== field && takesName(other));
 }
 
 /**

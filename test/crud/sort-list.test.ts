@@ -1,3 +1,4 @@
+import { Expose } from 'class-transformer';
 import { IsOptional, IsString } from 'class-validator';
 import { AsJson, annotate, PageQuery, route } from 'express-advice';
 import { expect, test } from 'vitest';
@@ -49,6 +50,10 @@ onBothVersions("Jeecg's sortInfoString", ({ serve }) => {
       sortInfoString: BOTH,
       sort: DEFAULT,
     });
+    const unlisted = '[{"column":"other"}]';
+    const renaming = annotate(class extends paging() {}, { own: [Expose({ name: 'sortInfoString' }), IsString()] });
+    expect((await bind(unlisted, declaring(IsString()))).sortInfoString).toBe(unlisted);
+    expect(await bind(unlisted, renaming)).toEqual({ page: 1, size: 20, offset: 0, sort: DEFAULT, own: unlisted });
     expect(await bind(BOTH, declaring(AsJson()))).toMatchObject({ sortInfoString: JSON.parse(BOTH), sort: DEFAULT });
   });
 });
