@@ -1,6 +1,7 @@
 import { load } from './api.mjs';
 import { element } from './dom.mjs';
 import { post, save, showProgress } from './files.mjs';
+import { photoControls } from './photos.mjs';
 
 const byId = (id) => document.getElementById(id);
 const cell = (text, className = '') => element('td', className, text ?? '');
@@ -11,7 +12,7 @@ export async function showCustomers() {
   const { total, rows } = await load('/api/customers?size=6&sort=id,desc');
   if (turn !== latestTable) return;
 
-  const rowOf = ({ name, email, countryName, since, creditLimit }) =>
+  const rowOf = ({ id, name, email, countryName, since, creditLimit, hasPhoto }) =>
     element(
       'tr',
       '',
@@ -20,6 +21,7 @@ export async function showCustomers() {
       cell(countryName),
       cell(since, 'digits'),
       cell(creditLimit, 'digits amount'),
+      element('td', 'photo', ...photoControls(id, name, hasPhoto)),
     );
   byId('customers').replaceChildren(...rows.map(rowOf));
   byId('newest').textContent = `Newest ${rows.length} of ${total}`;

@@ -2,6 +2,7 @@ import { dirname, join } from 'node:path';
 import express, { type Express } from 'express';
 import { advice, adviceErrors, type Dictionary } from 'express-advice';
 import { openApi } from 'express-advice/openapi';
+import { photoRoutes } from './customers/photos';
 import { customerRoutes } from './customers/routes';
 import type { Database } from './database/connect';
 import { dictionaryRoutes } from './dictionaries/routes';
@@ -24,7 +25,7 @@ export function createApp(db: Database, dictionary: Dictionary): Express {
     }),
   );
 
-  app.use('/api/customers', customerRoutes(db, dictionary));
+  app.use('/api/customers', customerRoutes(db, dictionary), photoRoutes(db));
   app.use('/api/orders', orderRoutes(db));
   app.use('/api/dictionaries', dictionaryRoutes(db, dictionary));
 

@@ -1,8 +1,21 @@
 import { IsNotEmpty, Matches, MaxLength } from 'class-validator';
-import { AsLong, AsString, type FieldDecorator, type PageRequest } from 'express-advice';
+import { ApiError, AsEnum, AsLong, AsString, Describe, type FieldDecorator, type PageRequest } from 'express-advice';
 
 export class ById {
   @AsLong() id!: bigint;
+}
+
+@Describe({ description: 'What a request named, and does not exist' })
+export class Missing {
+  @AsEnum(['customer', 'order', 'photo']) resource!: 'customer' | 'order' | 'photo';
+  @AsLong() id!: bigint;
+}
+
+/** The part of a contract that routes on one row share. */
+export const ONE = { params: ById, responses: { 404: Missing } } as const;
+
+export function missing(resource: Missing['resource'], id: bigint, status = 404): never {
+  throw new ApiError(status, `${resource}.missing`, { params: { id }, data: { resource, id } });
 }
 
 /** An ORDER BY list. A bound sort field is always a key of `columns`; `last` makes the order total. */

@@ -1,12 +1,9 @@
-import { Type } from 'class-transformer';
-import { IsArray, IsOptional } from 'class-validator';
-import { AsBytes, AsEnum, AsInt, AsString, type Writable } from 'express-advice';
+import { IsOptional } from 'class-validator';
+import { AsBytes, AsEnum, AsInt, AsObject, AsString, type Writable } from 'express-advice';
 import { csv, type Import, type SheetOptions, xlsx } from 'express-advice/sheets';
 
-const MIB = 1024 * 1024;
-
 /** Reasons make the rejected rows longer than they came, and a workbook may repeat one long text in every row. */
-const LARGEST_REJECTED_FILE = 8 * MIB;
+const LARGEST_REJECTED_FILE = 8 * 1024 * 1024;
 
 export class UploadQuery {
   /** Where the file was typed. It settles cells such as `03/04/2024` and `1.250`, and a CSV file's code page. */
@@ -15,11 +12,11 @@ export class UploadQuery {
 
 const options: SheetOptions = {
   region: ({ req }) => (req.query as UploadQuery).region,
-  maxBytes: 2 * MIB,
+  maxBytes: '2mb',
   maxRows: 20_000,
 };
 
-export const uploadFormats = [xlsx({ ...options, maxUnpackedBytes: 32 * MIB }), csv(options)];
+export const uploadFormats = [xlsx({ ...options, maxUnpackedBytes: '32mb' }), csv(options)];
 
 class Reason {
   @AsString() code!: string;
@@ -39,9 +36,9 @@ export class UploadReport {
   @AsInt() total!: number;
   @AsInt() accepted!: number;
   @AsInt() rejected!: number;
-  @Type(() => Reason) @IsArray() issues!: Reason[];
+  @AsObject(() => Reason, { each: true }) issues!: Reason[];
   @AsString({ each: true }) ignoredColumns!: string[];
-  @Type(() => RejectedFile) @IsOptional() rejectedFile?: RejectedFile;
+  @AsObject(() => RejectedFile) @IsOptional() rejectedFile?: RejectedFile;
 }
 
 /**

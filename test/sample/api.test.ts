@@ -7,7 +7,7 @@ import { clientOf } from '../support/http';
 import { describedBy, expectValidDocument } from '../support/openapi';
 import { initdb, startPostgres } from '../support/postgres';
 import { checkOutRelease, hasRelease } from '../support/released';
-import { NEW_ORDER, startSample } from '../support/sample';
+import { NEW_ORDER, putPhoto, startSample } from '../support/sample';
 
 describe.each(['PGlite', ...(initdb ? ['PostgreSQL'] : [])])('the order desk on %s', (database) => {
   let postgres;
@@ -185,6 +185,40 @@ describe.each(['PGlite', ...(initdb ? ['PostgreSQL'] : [])])('the order desk on 
       (await api.send('PUT', '/api/dictionaries/country/XX', { label: 'x' })).status,
       (await api.get('/api/dictionaries/customer')).status,
     ]).toEqual([404, 404]);
+  });
+
+  test('a 404 says what is missing, and a 409 how many orders are in the way', async () => {
+    expect((await api.get('/api/orders/1')).data).toEqual({ resource: 'order', id: '1' });
+    const { data: customer } = await api.post('/api/customers', {
+      name: 'Busy',
+      email: 'busy@example.com',
+      country: 'DE',
+    });
+    await api.post('/api/orders', { ...NEW_ORDER, customerId: customer.id });
+    expect(await api.send('DELETE', `/api/customers/${customer.id}`)).toMatchObject({
+      status: 409,
+      data: { orders: 1 },
+    });
+  });
+
+  test("a customer's photo is stored, replaced, sent back as it came, and deleted with the customer", async () => {
+    const { data } = await api.post('/api/customers', { name: 'Seen', email: 'seen@example.com', country: 'DE' });
+    const path = `/api/customers/${data.id}`;
+    expect([data.hasPhoto, (await api.get(`${path}/photo`)).data.resource]).toEqual([false, 'photo']);
+    const bytes = Buffer.from([0x89, 0, 0xff, 0x5c]);
+    for (const content of ['first', bytes]) expect((await putPhoto(sample, data.id, content)).status).toBe(204);
+    expect((await putPhoto(sample, data.id, Buffer.alloc(2 ** 20 + 1))).status).toBe(413);
+    expect((await putPhoto(sample, 1, bytes)).status).toBe(404);
+
+    const photo = await api.get(`${path}/photo`);
+    expect([photo.bytes, photo.headers['content-type'], (await api.get(path)).data.hasPhoto]).toEqual([
+      bytes,
+      'image/png',
+      true,
+    ]);
+    expect((await api.send('DELETE', `${path}/photo`)).status).toBe(204);
+    await putPhoto(sample, data.id, bytes);
+    expect([(await api.send('DELETE', path)).status, (await api.get(`${path}/photo`)).status]).toEqual([204, 404]);
   });
 
   if (database === 'PGlite')

@@ -44,8 +44,8 @@ describe.runIf(executablePath)('the console in Chromium', () => {
     await page.fill('[name=dueAt]', '2027-02-30 18:00');
     await page.fill('[name="items[0].price"]', '12,50');
     await page.click('#order button');
-    await textOf(page, '[name=dueAt] + small').toMatch(/not a real date/);
-    await textOf(page, '[name="items[0].price"] + small').toMatch(/ambiguous separator/);
+    await textOf(page, '[name=dueAt] + small').toMatch(/^Due .*not a real date/);
+    await textOf(page, '[name="items[0].price"] + small').toMatch(/Price .*ambiguous separator/);
     await textOf(page, '#response').toMatch(/^400 Bad Request/);
     await upload(page, BAD_CUSTOMERS);
     await textOf(page, '#refused td').toBe('B2');
@@ -128,6 +128,22 @@ describe.runIf(executablePath)('the console in Chromium', () => {
     await textOf(page, '#orders .badge').toBe(markup);
     await textOf(page, '#filter option:checked').toBe(markup);
     expect(await page.locator('img').count()).toBe(0);
+  });
+
+  test('a photo is refused by its title, then shown, and still there after a reload', async () => {
+    const page = await open('/');
+    const choose = (name, mimeType, buffer) =>
+      page.locator('.photo input').first().setInputFiles({ name, mimeType, buffer });
+    await choose('a.svg', 'image/svg+xml', Buffer.from('<svg/>'));
+    await textOf(page, '#transfer').toMatch(/^Photo .*image\/png/);
+    await choose('照片.png', 'image/png', await page.screenshot({ clip: { x: 0, y: 0, width: 40, height: 40 } }));
+    await textOf(page, '#transfer').toBe('Saved 照片.png');
+    await page.reload();
+    await expect
+      .poll(() => page.locator('.photo img').evaluate((image: HTMLImageElement) => image.naturalWidth), {
+        timeout: 10_000,
+      })
+      .toBe(40);
   });
 
   test('the API page calls the API', async () => {

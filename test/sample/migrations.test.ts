@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { clientOf } from '../support/http';
 import { checkOut, hasRelease } from '../support/released';
-import { NEW_ORDER, startSample } from '../support/sample';
+import { NEW_ORDER, putPhoto, startSample } from '../support/sample';
 import { CSV_TYPE } from '../support/sheets';
 
 async function contentsOf(api) {
@@ -23,7 +23,7 @@ test.runIf(hasRelease).each([
   [1, '2ab796e'],
   [2, '237df5a'],
 ])(
-  'data of schema %i opens whole, with customers who share an address, and takes an upload',
+  'data of schema %i opens whole, with customers who share an address, and takes an upload and a photo',
   async (_schema, commit) => {
     const DATA_DIR = mkdtempSync(join(tmpdir(), 'order-desk-'));
     onTestFinished(() => rmSync(DATA_DIR, { recursive: true }));
@@ -43,9 +43,11 @@ test.runIf(hasRelease).each([
     const file = 'Name;E-mail;Country;Credit limit\nNew;new@example.com;Österreich;12,50\nOld;buyer1@example.com;AT;';
     expect((await api.post('/api/customers/upload', file, CSV_TYPE)).data).toMatchObject({ accepted: 1, rejected: 1 });
     expect((await api.get('/api/customers')).data.rows.slice(-2)).toMatchObject([
-      { name: 'Twin', since: null, creditLimit: null },
+      { name: 'Twin', since: null, creditLimit: null, hasPhoto: false },
       { name: 'New', creditLimit: '12.50' },
     ]);
+    await putPhoto(current, data.id, 'pixels');
+    expect((await api.get(`/api/customers/${data.id}/photo`)).text).toBe('pixels');
     expect(await current.stop('SIGINT')).toBe(0);
   },
   180_000,

@@ -20,3 +20,9 @@ export const NEW_ORDER = {
   dueAt: '2024-03-05 18:00:00',
   items: [{ product: 'Desk lamp', qty: 2, price: '12.75' }],
 };
+
+export function putPhoto({ url }, id, content) {
+  const body = new FormData();
+  body.set('photo', new File([content], 'Müller.png', { type: 'image/png' }));
+  return fetch(`${url}/api/customers/${id}/photo`, { method: 'PUT', body });
+}

@@ -1,10 +1,14 @@
 import { IsEmail, IsOptional, Matches } from 'class-validator';
 import {
+  AsBoolean,
   AsDate,
   AsDecimal,
+  AsFile,
+  AsInt,
   AsLocalDate,
   AsLong,
   AsString,
+  Describe,
   Dict,
   Mask,
   OmitType,
@@ -15,23 +19,27 @@ import { Column } from 'express-advice/sheets';
 import { Text } from '../common';
 
 export class NewCustomer {
-  @Column('title.name') @Text(80) name!: string;
-  @Column('title.email') @Text(254) @IsEmail() email!: string;
-  @Column('title.phone')
+  @Describe('title.name') @Column() @Text(80) name!: string;
+  @Describe({ title: 'title.email', example: 'buyer@example.com' }) @Column() @Text(254) @IsEmail() email!: string;
+  @Describe('title.phone')
+  @Column()
   @AsString({ trim: true })
   @IsOptional()
   @Matches(/^\+?\d{7,15}$/, { message: 'phone.format' })
   phone?: string;
-  @Column('title.country')
+  @Describe('title.country')
+  @Column()
   @AsString({ trim: true, case: 'upper' })
   @Dict('country', { validate: true })
   country!: string;
-  @Column('title.since')
+  @Describe('title.since')
+  @Column()
   @AsLocalDate()
   @IsOptional()
   @Matches(/^(?:19|20)/, { message: 'since.range' })
   since?: string;
-  @Column('title.creditLimit')
+  @Describe('title.creditLimit')
+  @Column()
   @AsDecimal({ scale: 2, min: 0, max: '9999999999.99' })
   @IsOptional()
   creditLimit?: string;
@@ -43,6 +51,7 @@ export class CustomerContact extends OmitType(NewCustomer, ['since', 'creditLimi
 export class Customer extends NewCustomer {
   @AsLong() id!: bigint;
   @AsDate() createdAt!: Date;
+  @AsBoolean() hasPhoto!: boolean;
 }
 
 /** A list shows only part of how to reach each customer. */
@@ -52,6 +61,16 @@ export class ListedCustomer extends Customer {
 }
 
 /** It has the list's masks, so that a masked value which an edit form sends back changes nothing. */
-export class CustomerChange extends PartialType(OmitType(ListedCustomer, ['id', 'createdAt'])) {}
+export class CustomerChange extends PartialType(OmitType(ListedCustomer, ['id', 'createdAt', 'hasPhoto'])) {}
+
+/** No SVG, which may hold scripts. */
+export class NewPhoto {
+  @Describe('title.photo') @AsFile({ maxBytes: '1mb', types: ['image/png', 'image/jpeg', 'image/webp'] }) photo!: File;
+}
+
+@Describe({ description: 'Why a customer cannot be deleted' })
+export class InUse {
+  @Describe({ description: 'How many orders the customer has' }) @AsInt() orders!: number;
+}
 
 export class CustomerFilter extends PageQuery({ sort: ['id', 'name', 'country', 'createdAt'] }) {}

@@ -1,11 +1,12 @@
 import { Router } from 'express';
 import { ApiError, type Dictionary, pageOf, route } from 'express-advice';
 import { csv, importOf, xlsx } from 'express-advice/sheets';
-import { ById } from '../common';
+import { Missing, missing, ONE } from '../common';
 import { type Database, isForeignKeyViolation } from '../database/connect';
 import { reportOf, UploadQuery, UploadReport, uploadFormats } from '../uploads';
-import { Customer, CustomerChange, CustomerContact, CustomerFilter, ListedCustomer, NewCustomer } from './dto';
+import { Customer, CustomerChange, CustomerContact, CustomerFilter, InUse, ListedCustomer, NewCustomer } from './dto';
 import {
+  countOrders,
   deleteCustomer,
   findCustomer,
   insertCustomer,
@@ -15,10 +16,6 @@ import {
   patchCustomer,
   updateCustomer,
 } from './store';
-
-function missing(id: bigint): never {
-  throw new ApiError(404, 'customer.missing', { params: { id } });
-}
 
 export function customerRoutes(db: Database, dictionary: Dictionary): Router {
   const router = Router();
@@ -81,15 +78,16 @@ export function customerRoutes(db: Database, dictionary: Dictionary): Router {
   router.get(
     '/:id',
     route(
-      { params: ById, returns: Customer },
-      async ({ params: { id } }) => (await findCustomer(db, id)) ?? missing(id),
+      { ...ONE, returns: Customer },
+      async ({ params: { id } }) => (await findCustomer(db, id)) ?? missing('customer', id),
     ),
   );
 
   router.put(
     '/:id',
-    route({ params: ById, body: NewCustomer, returns: Customer }, async ({ params: { id }, body }) => {
-      const customer = (await db.transaction((queries) => updateCustomer(queries, id, body))) ?? missing(id);
+    route({ ...ONE, body: NewCustomer, returns: Customer }, async ({ params: { id }, body }) => {
+      const customer =
+        (await db.transaction((queries) => updateCustomer(queries, id, body))) ?? missing('customer', id);
       await forgetName(id);
       return customer;
     }),
@@ -97,8 +95,8 @@ export function customerRoutes(db: Database, dictionary: Dictionary): Router {
 
   router.patch(
     '/:id',
-    route({ params: ById, body: CustomerChange, returns: Customer }, async ({ params: { id }, body }) => {
-      const customer = (await db.transaction((queries) => patchCustomer(queries, id, body))) ?? missing(id);
+    route({ ...ONE, body: CustomerChange, returns: Customer }, async ({ params: { id }, body }) => {
+      const customer = (await db.transaction((queries) => patchCustomer(queries, id, body))) ?? missing('customer', id);
       await forgetName(id);
       return customer;
     }),
@@ -106,11 +104,12 @@ export function customerRoutes(db: Database, dictionary: Dictionary): Router {
 
   router.delete(
     '/:id',
-    route({ params: ById, status: 204 }, async ({ params: { id } }) => {
-      const existed = await deleteCustomer(db, id).catch((error) => {
-        throw isForeignKeyViolation(error) ? new ApiError(409, 'customer.inUse', { params: { id } }) : error;
+    route({ ...ONE, status: 204, responses: { 404: Missing, 409: InUse } }, async ({ params: { id } }) => {
+      const existed = await deleteCustomer(db, id).catch(async (error) => {
+        if (!isForeignKeyViolation(error)) throw error;
+        throw new ApiError(409, 'customer.inUse', { params: { id }, data: { orders: await countOrders(db, id) } });
       });
-      if (!existed) missing(id);
+      if (!existed) missing('customer', id);
       await forgetName(id);
     }),
   );

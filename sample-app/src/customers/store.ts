@@ -6,7 +6,7 @@ import type { Customer, CustomerChange, CustomerFilter, NewCustomer } from './dt
 type Row = Writable<Customer>;
 
 const COLUMNS = `id, name, email, phone, country, to_char(since, 'YYYY-MM-DD') AS since, credit_limit AS "creditLimit",
-  created_at AS "createdAt"`;
+  created_at AS "createdAt", EXISTS (SELECT FROM customer_photos WHERE customer_id = customers.id) AS "hasPhoto"`;
 
 const WRITTEN = 'name, email, phone, country, since, credit_limit';
 
@@ -80,6 +80,12 @@ export async function patchCustomer(db: Queries, id: bigint, change: CustomerCha
 
 export async function deleteCustomer(db: Queries, id: bigint): Promise<boolean> {
   return (await db.query('DELETE FROM customers WHERE id = $1 RETURNING id', [id])).length > 0;
+}
+
+export async function countOrders(db: Queries, id: bigint): Promise<number> {
+  return (
+    (await db.query<{ count: number }>('SELECT count(*)::int FROM orders WHERE customer_id = $1', [id]))[0]?.count ?? 0
+  );
 }
 
 async function lockCustomer(db: Queries, id: bigint): Promise<NewCustomer | undefined> {

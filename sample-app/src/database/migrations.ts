@@ -41,6 +41,11 @@ const MIGRATIONS: ((db: Queries) => Promise<void>)[] = [
     await db.query('CREATE INDEX ON customers (lower(email))');
     await db.query('CREATE INDEX ON customers (lower(name))');
   },
+  async (db) => {
+    await db.query(`CREATE TABLE customer_photos (
+      customer_id bigint PRIMARY KEY REFERENCES customers ON DELETE CASCADE,
+      name text NOT NULL, type text NOT NULL, content bytea NOT NULL)`);
+  },
 ];
 
 const MIGRATION_LOCK = 20_240_305;

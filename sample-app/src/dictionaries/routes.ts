@@ -1,6 +1,15 @@
 import { IsOptional } from 'class-validator';
 import { Router } from 'express';
-import { ApiError, AsBoolean, AsEnum, type Dictionary, dictionaryRouter, Injected, route } from 'express-advice';
+import {
+  ApiError,
+  AsBoolean,
+  AsEnum,
+  Describe,
+  type Dictionary,
+  dictionaryRouter,
+  Injected,
+  route,
+} from 'express-advice';
 import { Text } from '../common';
 import type { Queries } from '../database/connect';
 
@@ -12,7 +21,7 @@ class EntryKey {
 }
 
 class EntryChange {
-  @Text(80) label!: string;
+  @Describe('title.label') @Text(80) label!: string;
   @AsBoolean() @IsOptional() disabled?: boolean;
   @Injected(({ locale }) => locale) locale!: string;
 }
@@ -27,6 +36,7 @@ export function dictionaryRoutes(db: Queries, dictionary: Dictionary): Router {
         params: EntryKey,
         body: EntryChange,
         status: 204,
+        responses: { 404: null },
         openApi: { summary: "Change a label in the request's language" },
       },
       async (req) => {

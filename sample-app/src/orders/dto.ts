@@ -1,22 +1,14 @@
-import { Expose, Type } from 'class-transformer';
-import {
-  ArrayMaxSize,
-  ArrayNotEmpty,
-  IsObject,
-  IsOptional,
-  Max,
-  MaxDate,
-  Min,
-  MinDate,
-  ValidateNested,
-} from 'class-validator';
+import { Expose } from 'class-transformer';
+import { ArrayMaxSize, ArrayNotEmpty, IsOptional, Max, MaxDate, Min, MinDate } from 'class-validator';
 import {
   AsDate,
   AsDecimal,
   AsEnum,
   AsInt,
   AsLong,
+  AsObject,
   AsString,
+  Describe,
   Dict,
   IntersectionType,
   OmitType,
@@ -44,45 +36,56 @@ const EARLIEST = new Date('1900-01-01T00:00:00Z');
 const LATEST = new Date('9999-01-01T00:00:00Z');
 
 export class Item {
-  @Text(80) product!: string;
-  @AsInt() @Min(1) @Max(10_000) qty!: number;
-  @AsDecimal({ scale: 2, min: 0, max: '9999999999.99' }) price!: string;
+  @Describe('title.product') @Text(80) product!: string;
+  @Describe('title.qty') @AsInt() @Min(1) @Max(10_000) qty!: number;
+  @Describe('title.price') @AsDecimal({ scale: 2, min: 0, max: '9999999999.99' }) price!: string;
 }
 
 export class NewOrder {
-  @Column('title.customer') @AsLong() @Dict('customer', { as: 'customerName', validate: true }) customerId!: bigint;
-  @Column('title.status')
+  @Describe('title.customer')
+  @Column()
+  @AsLong()
+  @Dict('customer', { as: 'customerName', validate: true })
+  customerId!: bigint;
+  @Describe('title.status')
+  @Column()
   @AsEnum(Status)
   @Dict('orderStatus', { validate: true })
   @Dict('orderStatus', { from: 'color' })
   status: Status = Status.New;
-  @Column('title.priority') @AsEnum(Priority) @Dict('priority', { validate: true }) priority: Priority =
+  @Describe('title.priority') @Column() @AsEnum(Priority) @Dict('priority', { validate: true }) priority: Priority =
     Priority.Normal;
-  @Column('title.country')
+  @Describe('title.country')
+  @Column()
   @AsString({ trim: true, case: 'upper' })
   @Dict('country', { validate: true })
   country!: string;
-  @Column('title.currency')
+  @Describe('title.currency')
+  @Column()
   @AsString({ trim: true, case: 'upper' })
   @Dict('currency', { validate: true })
   currency!: string;
-  @Column('title.due') @AsDate({ format: 'YYYY-MM-DD HH:mm:ss' }) @MinDate(EARLIEST) @MaxDate(LATEST) dueAt!: Date;
+  @Describe('title.due')
+  @Column()
+  @AsDate({ format: 'YYYY-MM-DD HH:mm:ss' })
+  @MinDate(EARLIEST)
+  @MaxDate(LATEST)
+  dueAt!: Date;
 
   // A list of orders leaves these two out.
   @Expose({ groups: ['detail'] })
-  @Type(() => Item)
-  @ValidateNested()
-  @IsObject({ each: true })
+  @Describe('title.items')
+  @AsObject(() => Item, { each: true })
   @ArrayNotEmpty()
   @ArrayMaxSize(100)
   items!: Item[];
 
-  @Expose({ groups: ['detail'] }) @Text(500) @IsOptional() note?: string;
+  @Expose({ groups: ['detail'] }) @Describe('title.note') @Text(500) @IsOptional() note?: string;
 }
 
 export class Order extends NewOrder {
-  @Column('title.total') @AsDecimal({ scale: 2 }) total!: string;
-  @Column('title.id') @AsLong() id!: bigint;
+  @Describe('title.total') @Column() @AsDecimal({ scale: 2 }) total!: string;
+  @Describe('title.id') @Column() @AsLong() id!: bigint;
   @AsDate() createdAt!: Date;
 }
 

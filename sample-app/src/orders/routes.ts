@@ -1,24 +1,22 @@
 import { Router } from 'express';
-import { ApiError, ndjson, pageOf, route } from 'express-advice';
+import { ndjson, pageOf, route } from 'express-advice';
 import { csv, importOf, xlsx } from 'express-advice/sheets';
-import { ById } from '../common';
+import { Missing, missing, ONE } from '../common';
 import { type Database, isForeignKeyViolation, type Queries } from '../database/connect';
 import { reportOf, UploadQuery, UploadReport, uploadFormats } from '../uploads';
 import { NewOrder, Order, OrderChange, OrderFilter, OrderLine, OrderLineChange, OrderSearch } from './dto';
 import { allOrders, deleteOrder, findOrder, insertOrder, listOrders, patchOrder, updateOrder } from './store';
 
-function missing(id: bigint): never {
-  throw new ApiError(404, 'order.missing', { params: { id } });
-}
-
 export function orderRoutes(db: Database): Router {
   const router = Router();
   const detail = { returns: Order, view: 'detail' };
+  const change = { ...detail, ...ONE, responses: { 404: Missing, 409: Missing } };
 
   /** The customer was known when the order was validated, but may have been deleted since. */
   function save<T>({ customerId: id }: OrderChange, work: (queries: Queries) => Promise<T>): Promise<T> {
     return db.transaction(work).catch((error) => {
-      throw isForeignKeyViolation(error) ? new ApiError(409, 'customer.missing', { params: { id } }) : error;
+      if (id !== undefined && isForeignKeyViolation(error)) missing('customer', id, 409);
+      throw error;
     });
   }
 
@@ -36,7 +34,13 @@ export function orderRoutes(db: Database): Router {
   router.post(
     '/upload',
     route(
-      { query: UploadQuery, body: importOf(OrderLineChange), returns: UploadReport, formats: uploadFormats },
+      {
+        query: UploadQuery,
+        body: importOf(OrderLineChange),
+        returns: UploadReport,
+        responses: { 409: Missing },
+        formats: uploadFormats,
+      },
       async ({ body }) => {
         for await (const lines of body) {
           for (const line of lines) {
@@ -51,7 +55,7 @@ export function orderRoutes(db: Database): Router {
 
   router.post(
     '/',
-    route({ ...detail, body: NewOrder, status: 201 }, async (req, res) => {
+    route({ ...detail, body: NewOrder, status: 201, responses: { 409: Missing } }, async (req, res) => {
       const order = await save(req.body, (queries) => insertOrder(queries, req.body));
       res.location(`${req.baseUrl}/${order.id}`);
       return order;
@@ -60,27 +64,27 @@ export function orderRoutes(db: Database): Router {
 
   router.get(
     '/:id',
-    route({ ...detail, params: ById }, async ({ params: { id } }) => (await findOrder(db, id)) ?? missing(id)),
+    route({ ...detail, ...ONE }, async ({ params: { id } }) => (await findOrder(db, id)) ?? missing('order', id)),
   );
 
   router.put(
     '/:id',
-    route({ ...detail, params: ById, body: NewOrder }, async ({ params: { id }, body }) => {
-      return (await save(body, (queries) => updateOrder(queries, id, body))) ?? missing(id);
+    route({ ...change, body: NewOrder }, async ({ params: { id }, body }) => {
+      return (await save(body, (queries) => updateOrder(queries, id, body))) ?? missing('order', id);
     }),
   );
 
   router.patch(
     '/:id',
-    route({ ...detail, params: ById, body: OrderChange }, async ({ params: { id }, body }) => {
-      return (await save(body, (queries) => patchOrder(queries, id, body))) ?? missing(id);
+    route({ ...change, body: OrderChange }, async ({ params: { id }, body }) => {
+      return (await save(body, (queries) => patchOrder(queries, id, body))) ?? missing('order', id);
     }),
   );
 
   router.delete(
     '/:id',
-    route({ params: ById, status: 204 }, async ({ params: { id } }) => {
-      if (!(await deleteOrder(db, id))) missing(id);
+    route({ ...ONE, status: 204 }, async ({ params: { id } }) => {
+      if (!(await deleteOrder(db, id))) missing('order', id);
     }),
   );
 
