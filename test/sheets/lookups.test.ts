@@ -153,7 +153,12 @@ onBothVersions("a lookup's column", ({ serve, version }) => {
   test.runIf(initdb && version === 5)('takes names although SQL on an integer or a UUID throws on them', async () => {
     const postgres = await startPostgres();
     const pool = new Pool({ connectionString: postgres.url });
-    onTestFinished(() => pool.end().then(postgres.stop));
+    onTestFinished(() =>
+      pool
+        .on('error', () => {})
+        .end()
+        .then(postgres.stop),
+    );
     const uuid = (digit) => `${digit.repeat(8)}-0000-4000-8000-000000000000`;
     for (const [column, ids] of [
       ['int', ['1', '2', '2147483647']],
