@@ -2,7 +2,7 @@ import type { Application, Router } from 'express';
 import { check, checkOptions, expecting, is, within } from './base/options';
 import { isObject } from './base/values';
 import type { JsonSchema } from './kinds/kind';
-import { Components } from './openapi/components';
+import { Components } from './mapper/schema/components';
 import { describeOperation } from './openapi/operation';
 import { findRoutes } from './openapi/routes';
 

@@ -8,16 +8,16 @@ import type { Format } from '../formats/format';
 import type { JsonSchema } from '../kinds/kind';
 import { readVariantOf } from '../mapper/read/bind';
 import { spellingsOf } from '../mapper/read/keys';
+import type { Components } from '../mapper/schema/components';
+import { Schemas, type SchemaVariant } from '../mapper/schema/schemas';
 import type { OpenApiOptions } from '../openapi';
 import { layoutOf } from '../plan/layout';
 import type { ClassPlan, Direction, Shape } from '../plan/model';
-import type { Components } from './components';
 import { mergeOperation } from './merge';
 import { parametersIn } from './paths';
 import { describeBody } from './request-body';
 import { Responses } from './responses';
 import { type Found, lastWith } from './routes';
-import { Schemas, type SchemaVariant } from './schemas';
 
 /** OpenAPI ignores parameters of these names, since it has other places for them. */
 const RESERVED = /^(?:accept|content-type|authorization)$/i;

@@ -2,12 +2,12 @@ import type { Fields } from '../base/values';
 import type { Endpoint } from '../express/endpoint';
 import { essenceOf } from '../formats/format';
 import type { JsonSchema } from '../kinds/kind';
+import type { Components } from '../mapper/schema/components';
+import type { Property, Schemas, SchemaVariant } from '../mapper/schema/schemas';
 import { fileRulesOf, hasFile } from '../plan/files';
 import { isRequired } from '../plan/instances';
 import { type Layout, layoutOf } from '../plan/layout';
 import { type ClassPlan, plansIn, type Shape } from '../plan/model';
-import type { Components } from './components';
-import type { Property, Schemas, SchemaVariant } from './schemas';
 
 const MULTIPART = 'multipart/form-data';
 const BINARY = { type: 'string', format: 'binary' };

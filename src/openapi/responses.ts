@@ -8,8 +8,8 @@ import { type Endpoint, outputOf } from '../express/endpoint';
 import type { Mount } from '../express/mount';
 import { essenceOf, type Format } from '../formats/format';
 import type { JsonSchema } from '../kinds/kind';
+import type { Components } from '../mapper/schema/components';
 import { isPage } from '../plan/model';
-import type { Components } from './components';
 import { describeEnvelope, type Wrapping } from './envelope';
 import { type Found, lastWith } from './routes';
 

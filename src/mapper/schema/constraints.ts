@@ -1,6 +1,6 @@
-import type { ValidationMetadata } from '../decorators/foreign';
-import type { JsonSchema } from '../kinds/kind';
-import { choicesOf } from '../plan/rules';
+import type { ValidationMetadata } from '../../decorators/foreign';
+import type { JsonSchema } from '../../kinds/kind';
+import { choicesOf } from '../../plan/rules';
 
 type Describe = (...constraints: never[]) => JsonSchema;
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { memo } from '../base/values';
-import type { JsonSchema } from '../kinds/kind';
+import { memo } from '../../base/values';
+import type { JsonSchema } from '../../kinds/kind';
 
 const PREFIX = '#/components/schemas/';
 

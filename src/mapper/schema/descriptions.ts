@@ -1,7 +1,7 @@
-import { given } from '../base/options';
-import type { DescribeOptions } from '../decorators/describe';
-import type { JsonSchema } from '../kinds/kind';
-import type { CallerContext } from '../mapper/caller';
+import { given } from '../../base/options';
+import type { DescribeOptions } from '../../decorators/describe';
+import type { JsonSchema } from '../../kinds/kind';
+import type { CallerContext } from '../caller';
 
 /** A schema with what `@Describe` says, in the caller's language. The format of a list is that of its items. */
 export function describing(schema: JsonSchema, options: DescribeOptions, caller: CallerContext): JsonSchema {
