@@ -12,6 +12,7 @@ import { Exchange } from './exchange';
 import { rolesIn, stopsAround, untilAnswered, withRole } from './layers';
 import { reportRouteBehind } from './misplaced';
 import { combine, Mount } from './mount';
+import { refusedByMulter } from './request/multer';
 import { Lifetime } from './response/lifetime';
 import { cut } from './response/pump';
 import type { Step } from './step';
@@ -36,9 +37,6 @@ const STALE_HEADERS = [
   'Last-Modified',
   'Location',
 ];
-
-const MULTER_CODES =
-  /^(?:LIMIT_(?:PART_COUNT|FILE_(?:SIZE|COUNT)|FIELD_(?:KEY|VALUE|COUNT)|UNEXPECTED_FILE)|MISSING_FIELD_NAME)$/;
 
 /** Answers unknown routes and errors in the envelope. Mount it last: `app.use(adviceErrors())`. */
 export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler, ErrorRequestHandler] {
@@ -128,13 +126,12 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
 }
 
 /** The one place that decides what a client may see of an error. A `status` alone is not enough: axios errors have one. */
-function showable(error: unknown, { caller, res }: Step): ApiError | undefined {
+function showable(error: unknown, { caller, req, res }: Step): ApiError | undefined {
   if (error instanceof ApiError) return error;
   if (!isObject(error)) return undefined;
-  const { status, expose, message, headers, type, body, code } = error;
-  // multer's refusals have no status.
-  if (error instanceof Error && MULTER_CODES.test(String(code)))
-    return new ApiError(/UNEXPECTED|MISSING/.test(String(code)) ? 400 : 413, error.message);
+  const { status, expose, message, headers, type, body } = error;
+  const refused = refusedByMulter(error, req, caller);
+  if (refused) return refused;
   if (typeof status !== 'number' || !Number.isInteger(status) || status < 400 || status > 499) return undefined;
   if (error instanceof URIError) return caller.errorFor(new Refusal('charset.bytes', { charset: 'UTF-8' }), 'params');
   if (typeof expose !== 'boolean') return undefined;

@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { readFile, stat } from 'node:fs/promises';
 import type { Request } from 'express';
+import { ApiError } from '../../base/errors';
+import type { CallerContext } from '../../mapper/caller';
 
 /** A file as multer hands it over. */
 export interface Upload {
@@ -29,4 +31,14 @@ export async function bytesOf({ buffer, path }: Upload, checkSize: (size: number
 export function asSent(name: string): string {
   const bytes = Buffer.from(name, 'latin1');
   return !/[^\0-\xff]/.test(name) && isUtf8(bytes) ? bytes.toString() : name;
+}
+
+const CODES =
+  /^(?:LIMIT_(?:PART_COUNT|FILE_(?:SIZE|COUNT)|FIELD_(?:KEY|VALUE|COUNT)|UNEXPECTED_FILE)|MISSING_FIELD_NAME)$/;
+
+/** What the client is told of an error with which multer has refused its form. Such an error has no status. */
+export function refusedByMulter(error: object, _req: Request, _caller: CallerContext): ApiError | undefined {
+  const code = String((error as { code?: unknown }).code);
+  if (!(error instanceof Error) || !CODES.test(code)) return undefined;
+  return new ApiError(/UNEXPECTED|MISSING/.test(code) ? 400 : 413, error.message);
 }
