@@ -1,4 +1,5 @@
 import type { AdviceContext } from '../advice/advice';
+import { attachmentNamed } from '../base/disposition';
 import { DefinitionError, either, expecting, is } from '../base/options';
 import { bytesIn, SIZE, type Size } from '../base/size';
 import { detailsOf } from '../formats/format';
@@ -60,12 +61,7 @@ export function nameDownload(context: AdviceContext, { filename = 'export' }: Sh
   const given = typeof filename === 'function' ? filename(context) : filename;
   const name = (detailsOf(context).caller.custom(given) ?? given).replace(/[\p{Cc}\p{Cs}\\/:*?"<>|]/gu, '_');
   const full = name.toLowerCase().endsWith(extension) ? name : name + extension;
-  const encoded = encodeURIComponent(full).replace(/['()]/g, (sign) => `%${sign.charCodeAt(0).toString(16)}`);
-  const ascii = full.replace(/[^ -~]|%/gu, '_');
-  context.res.set(
-    'Content-Disposition',
-    `attachment; filename="${ascii}"${ascii === full ? '' : `; filename*=UTF-8''${encoded}`}`,
-  );
+  context.res.set('Content-Disposition', attachmentNamed(full));
 }
 
 /**

@@ -1,4 +1,6 @@
+import { extname } from 'node:path';
 import type { Response } from 'express';
+import { attachmentNamed } from '../../base/disposition';
 
 export const NO_DOWNLOAD =
   'This route declares a download (Blob), but was given data to send as JSON. Return a Blob, a File, a Buffer or a ' +
@@ -11,8 +13,9 @@ export function describeDownload(res: Response, given: unknown): void {
   if (!(given instanceof Blob)) return;
   res.setHeader('Content-Length', given.size);
   if (!(given instanceof File) || res.hasHeader('Content-Disposition')) return;
-  const type = res.get('Content-Type') || given.type;
-  // This also sets the type that the name's ending suggests.
-  res.attachment(given.name);
-  if (type) res.setHeader('Content-Type', type);
+  const name = given.name.split(/[/\\]/).at(-1) as string;
+  res.setHeader('Content-Disposition', attachmentNamed(name));
+  if (res.get('Content-Type')) return;
+  if (given.type) res.setHeader('Content-Type', given.type);
+  else res.type(extname(name));
 }
