@@ -10,7 +10,7 @@ import type { Format } from '../formats/format';
 import { overlay } from '../mapper/library-options';
 import { type Binder, binderOf } from '../mapper/read/bind';
 import type { Settings } from '../mapper/settings';
-import { KEPT_VIEWS, listOf, NAMES } from '../mapper/variant';
+import { codecFor, KEPT_VIEWS, listOf, NAMES } from '../mapper/variant';
 import type { Writer } from '../mapper/write/run';
 import { writerOf } from '../mapper/write/write';
 import { hasFile } from '../plan/files';
@@ -21,6 +21,7 @@ import { verifyRules } from '../plan/verify';
 import { importBinder } from './request/start-import';
 
 const PARTS: readonly RequestPart[] = ['params', 'query', 'headers', 'cookies', 'body'];
+const BYTES: readonly { name: string }[] = [Buffer, Uint8Array, ArrayBuffer];
 
 /** A route is made before it meets any `advice()`, so this goes to standard error. */
 const warnAtStart = warningOnce();
@@ -45,11 +46,14 @@ export class Endpoint {
   readonly isDownload: boolean;
   /** How each further status is written: by a contract that `returns` its type, or with no data. */
   readonly responses: ReadonlyMap<number, Endpoint | null> | undefined;
+  /** A success that has a type in `responses`, while the usual answer has none. */
+  readonly onlyTypedSuccess: number | undefined;
   /** Its body has an `@AsFile`, so it reads multipart forms. */
   readonly takesFiles: boolean;
   private readonly compiled = new WeakMap<Settings, Compiled>();
   private readonly inside = new WeakMap<Endpoint, Endpoint>();
 
+  private withoutView: Endpoint | undefined;
   private viewed: LRUCache<string, Endpoint> | undefined;
   /** The contract with a fixed view. Where that depends on the caller, it is the one given, else none. */
   readonly options: Contract;
@@ -80,6 +84,8 @@ export class Endpoint {
     const idle = formats.find((format) => !this.responseFormats.includes(format) && !this.bodyFormats.includes(format));
     if (idle) throw new DefinitionError(`${idle.name} needs a list, such as [Order], as returns or as body`, 'formats');
     this.responses = contract.responses && this.planResponses(contract.responses);
+    const others = this.shapes.returns ? [] : [...(this.responses ?? [])];
+    this.onlyTypedSuccess = others.find(([status, response]) => status < 300 && response)?.[0];
   }
 
   private planResponses(types: ResponseTypes): Map<number, Endpoint | null> {
@@ -106,6 +112,13 @@ export class Endpoint {
     const names = [...new Set(listOf(view))].sort();
     this.viewed ??= new LRUCache({ max: KEPT_VIEWS });
     return memo(this.viewed, JSON.stringify(names), () => new Endpoint(this.contract, names));
+  }
+
+  /** Its `responses` for a caller whom a guard has turned away, and who has thus not earned its view. */
+  get unreached(): Endpoint {
+    const { responses, version, rowNaming, transformOptions } = this.contract;
+    this.withoutView ??= new Endpoint({ view: [], responses, version, rowNaming, transformOptions });
+    return this.withoutView;
   }
 
   /** What one row is, if `returns` is a list. */
@@ -143,7 +156,14 @@ export class Endpoint {
 
   /** The readers and writers under the options of the mount that a request came through. */
   under(settings: Settings): Compiled {
-    return memo(this.compiled, settings, () => ({
+    return memo(this.compiled, settings, () => this.compile(settings));
+  }
+
+  private compile(settings: Settings): Compiled {
+    const bytes = BYTES.find((type) => type === this.contract.returns);
+    if (bytes && !codecFor(settings, bytes))
+      settings.warn(`returns: ${bytes.name} sends JSON, not a file; for a download, write returns: Blob`);
+    return {
       binders: PARTS.flatMap((part) => {
         const shape = this.shapes[part];
         if (!shape) return [];
@@ -153,7 +173,7 @@ export class Endpoint {
       success: writerOf(settings, this.shapes.returns, this.options),
       failure: writerOf(settings, undefined, this.options),
       row: this.rowShape && writerOf(settings, this.rowShape, this.options),
-    }));
+    };
   }
 }
 

@@ -38,18 +38,21 @@ type Streamed<Type> = Type extends readonly [infer Row]
 /** Anything but a reply, which would otherwise pass for data of no declared type, whatever its status. */
 type Untyped = (object & { '~reply'?: never }) | string | number | bigint | boolean | null;
 
+/** A reply with a status. `withoutEnvelope` may be inside it or around it. */
+type Replied<Data, Status> = Reply<Data | Reply<Data, undefined>, Status> | Reply<Reply<Data, Status>, undefined>;
+
 type Answer<Returns, Responses, Status> = [Responses] extends [undefined]
-  ? Result<Returns> | Reply<Result<Returns>>
+  ? Result<Returns> | Reply<Result<Returns> | Reply<Result<Returns>>>
   : number extends keyof Responses
     ? Result<Returns> | Reply<unknown>
     : DeclaredAnswer<Returns, Responses, number extends Status ? 200 : Status>;
 
 type DeclaredAnswer<Returns, Responses, Status> =
   | OwnAnswer<Status extends keyof Responses ? Responses[Status] : Returns, Status>
-  | { [Other in keyof Responses]: Reply<Result<Responses[Other]>, AsNumber<Other>> }[keyof Responses];
+  | { [Other in keyof Responses]: Replied<Result<Responses[Other]>, AsNumber<Other>> }[keyof Responses];
 
 type OwnAnswer<Type, Status> =
-  ([Type] extends [undefined] ? Untyped : Result<Type>) | Reply<Result<Type>, Status | undefined>;
+  ([Type] extends [undefined] ? Untyped : Result<Type>) | Replied<Result<Type>, Status | undefined>;
 
 type AsNumber<Key> = Key extends `${infer Status extends number}` ? Status : Key;
 

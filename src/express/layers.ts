@@ -123,6 +123,13 @@ export function enclosingRoute(req: Request, next: NextFunction, role: object): 
   return stack.some(({ handle }) => handle.stack) ? undefined : req.route;
 }
 
+/** What the handlers of ours stand for in the last route that Express has chosen, whether or not they have run. */
+export function rolesInRoute({ route, method }: Request): object[] {
+  const stack: Layer[] = route?.stack ?? [];
+  const own = method === 'HEAD' && !route?.methods?.head ? 'get' : method.toLowerCase();
+  return stack.flatMap((layer) => ((layer.method ?? own) === own && roleOf(layer)) || []);
+}
+
 /** Something that a request's path leads to. */
 export type Stop =
   | { readonly is: 'handler'; readonly role: object; readonly base: string }

@@ -2,7 +2,7 @@ import type { NextFunction, Request } from 'express';
 import type { Advice, Envelope } from '../advice/advice';
 import type { Format } from '../formats/format';
 import { Endpoint, outputOf } from './endpoint';
-import { enclosingRoute } from './layers';
+import { enclosingRoute, rolesInRoute } from './layers';
 import { Mount } from './mount';
 
 /** A `route()` that the request has reached. */
@@ -102,6 +102,19 @@ export class RequestConfig {
   /** The formats of the last contract that has a `returns`. */
   get formats(): readonly Format[] {
     return this.arrivals.findLast(({ endpoint }) => endpoint.shapes.returns)?.endpoint.responseFormats ?? [];
+  }
+
+  /** What `responses` says of a status. That of an error also holds for the guards before it in its route. */
+  declared(status: number, req: Request): Endpoint | null | undefined {
+    if (status < 400) return this.output?.responses?.get(status);
+    const reached = this.arrivals.map(({ endpoint }) => endpoint);
+    const ahead = rolesInRoute(req)
+      .filter((role) => role instanceof Endpoint)
+      .filter(
+        ({ responses, contract }) => responses?.has(status) && !reached.some((each) => each.contract === contract),
+      )
+      .map((endpoint) => endpoint.unreached);
+    return outputOf([...reached, ...ahead])?.responses?.get(status);
   }
 
   /** The contract by which a response is written, if any says how. */

@@ -1,6 +1,7 @@
 import { isGeneratorObject } from 'node:util/types';
 import type { NextFunction, RequestHandler } from 'express';
 import type { ResponseTypes, RouteContract } from '../advice/advice';
+import { Reply } from '../advice/reply';
 import { check, is, within } from '../base/options';
 import { isStream } from '../base/streams';
 import type { WireType } from '../base/type';
@@ -15,12 +16,15 @@ import { withRole } from './layers';
 import { receiveBody } from './request/receive-body';
 import { isFileFor, receiveFile } from './request/receive-file';
 import { receiveUpload } from './request/receive-upload';
-import { isAnswer, sendAnswer } from './response/answer';
+import { isAnswer, sendAnswer, throwIfError } from './response/answer';
 import { reportIfUnsent } from './response/claimed-stream';
 import { responseFormatOf } from './response/negotiation';
 import { own, ownUnsent } from './response/owner';
 import { describeOnFlush } from './response/send';
 import { silenceWatcher } from './response/unanswered';
+
+const THROWN_REPLY =
+  'A handler threw a reply(), which is no error; return it, or throw new ApiError(status, message, { data })';
 
 /**
  * A plain Express handler that binds and validates a request by a contract, then calls `handler`. Without a handler it
@@ -70,6 +74,7 @@ export function route<
       state.returned = result;
       if (result === res) return;
       if (hasPassedOn) return void (isStream(result, true) && ownUnsent(result, exchange.now()));
+      throwIfError(result);
       // A handler that does not even take `res` has no other way to answer, and would hang the request.
       const isOwed = handler.length === 1 || (handler.length === 0 && status === 204);
       if (isAnswer(result, req)) return sendAnswer(result, exchange, next);
@@ -82,7 +87,10 @@ export function route<
       exchange.body.job?.handOver(result);
       return result;
     };
-    attempt(call, send, next);
+    attempt(call, send, (error?: unknown) => {
+      if (error instanceof Reply) exchange.now().caller.warn(THROWN_REPLY);
+      next(error);
+    });
   }
 
   const middleware: RequestHandler = function expressAdviceRoute(_req, res, next) {

@@ -30,7 +30,7 @@ export class Step {
 
   /** What `responses` says of a status: how it is written, or null if it has no data. */
   declared(status = this.status): Endpoint | null | undefined {
-    return this.config.output?.responses?.get(status);
+    return this.config.declared(status, this.req);
   }
 
   /** The format that the request asks of its route. None means JSON, which errors and further statuses always are. */

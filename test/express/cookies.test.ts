@@ -36,6 +36,12 @@ onBothVersions('cookies', ({ serve }) => {
     expect((await get('/', { cookie: 'sessionId=inner; sessionId=outer' })).data.bound.sessionId).toBe('inner');
   });
 
+  test('lose the quotes around them, but not those that were encoded', async () => {
+    const { get } = await start();
+    const { data } = await get('/', { cookie: 'sessionId=%22abcd%22; visits="3"; ui.theme="100%"' });
+    expect(data.bound).toEqual({ sessionId: '"abcd"', visits: 3, theme: '100%' });
+  });
+
   test('a missing one is named', async () => {
     const { get } = await start();
     expect((await get('/')).json.errors).toEqual([

@@ -39,9 +39,28 @@ onBothVersions('a download', ({ serve }) => {
     }
   });
 
+  test.for([
+    ['Einkäufe.txt', `attachment; filename="Eink_ufe.txt"; filename*=UTF-8''Eink%C3%A4ufe.txt`],
+    ['../a\\b.txt', 'attachment; filename="b.txt"'],
+    ['5%*\n.txt', `attachment; filename="5_*_.txt"; filename*=UTF-8''5%25%2a%0A.txt`],
+    ['', 'attachment'],
+  ])('the name %j travels in ASCII', async ([name, expected]) => {
+    expect((await download(() => new File(['x'], name))).headers['content-disposition']).toBe(expected);
+  });
+
   test('a File without a type takes that of its ending, and an empty one is sent', async () => {
     const { headers, status, text } = await download(() => new File([], 'a.png'));
     expect([status, text, headers['content-type']]).toEqual([200, '', 'image/png']);
+  });
+
+  test("a File's type is sent as it is, since only its maker knows the charset", async () => {
+    for (const type of ['text/plain', 'text/plain; charset=utf-8'])
+      expect((await download(() => new File(['x'], 'a.txt', { type }))).headers['content-type']).toBe(type);
+  });
+
+  test.for([Buffer, Uint8Array, ArrayBuffer])('returns of another class of bytes names Blob: %#', async (returns) => {
+    const { warnings } = await download(() => Buffer.from('x'), { returns });
+    expect(warnings[0].message).toContain('write returns: Blob');
   });
 
   test("the handler's headers come first", async () => {

@@ -31,6 +31,13 @@ route({ returns: User, responses: { 409: Clash } }, async () => {
   if (isNew) return reply(clash, { status: 409 });
   return reply(user, { status: 200 });
 });
+route(contract, () => reply(withoutEnvelope(user), { status: 200 }));
+route(contract, () => withoutEnvelope(reply(clash, { status: 409 })));
+route({ returns: User }, () => reply(withoutEnvelope(user), { status: 201 }));
+// @ts-expect-error: checked inside as well
+route(contract, () => reply(withoutEnvelope(user), { status: 409 }));
+// @ts-expect-error: the same, the other way round
+route(contract, () => withoutEnvelope(reply(user, { status: 409 })));
 // @ts-expect-error: the data of another status
 route(contract, () => reply(user, { status: 409 }));
 // @ts-expect-error: the same, without its status

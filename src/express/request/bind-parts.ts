@@ -88,7 +88,11 @@ export class Parts {
     try {
       if (part === 'body') return { binder, ...this.body.forBinding(mount) };
       if (part === 'cookies')
-        return { binder, parsed: { value: parseCookie(this.req.headers.cookie ?? '') }, fromText: true };
+        return {
+          binder,
+          parsed: { value: parseCookie(this.req.headers.cookie ?? '', { decode: decodeCookie }) },
+          fromText: true,
+        };
       let value = part === 'query' ? queryOf(this.req, mount.settings.limits) : this.req[part];
       // It has chosen the format, and is neither an unknown key nor a field's.
       if (part === 'query' && config.formats.length > 0 && isObject(value)) value = { ...value, format: undefined };
@@ -109,6 +113,16 @@ export class Parts {
   /** In Express 5 `req.query` is a getter, which cannot be assigned to. */
   private put(property: string, value: unknown): void {
     Object.defineProperty(this.req, property, { value, writable: true, enumerable: true, configurable: true });
+  }
+}
+
+/** As cookie-parser does it: quotes around a value are no part of it, and a `%` that encodes nothing stays. */
+function decodeCookie(sent: string): string {
+  const value = /^".*"$/.test(sent) ? sent.slice(1, -1) : sent;
+  try {
+    return value.includes('%') ? decodeURIComponent(value) : value;
+  } catch {
+    return value;
   }
 }
 

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { isArrayBuffer } from 'node:util/types';
+import { isArrayBuffer, isNativeError } from 'node:util/types';
 import type { NextFunction, Request, Response } from 'express';
 import { dataOf, Reply, statusOf } from '../../advice/reply';
 import { givesBytes, isNodeStream, isStream, isWebStream, type Stream } from '../../base/streams';
@@ -25,6 +25,12 @@ export function isAnswer(result: unknown, req: Request): boolean {
   if (result instanceof EventEmitter || result instanceof EventTarget)
     return 'toJSON' in result || isStream(result, true) || isDecorated(planOfInstance(result));
   return typeof result.hasRef !== 'function' || typeof result.unref !== 'function';
+}
+
+/** An error is no data of a success: its fields may hold a query or a password. */
+export function throwIfError(result: unknown): void {
+  const data = dataOf(result);
+  if ((data instanceof Error || isNativeError(data)) && (statusOf(result) ?? 200) < 400) throw data;
 }
 
 /** Sends what a handler has returned: bytes as they are, and anything else through `res.json`. */

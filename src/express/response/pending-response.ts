@@ -121,7 +121,12 @@ export class PendingResponse {
     const { config, caller } = this.step;
     const declared = this.declaredFor(data);
     if (declared) return declared.under(caller.settings).success;
-    const writers = config.output?.under(caller.settings);
+    const { output } = config;
+    if (output?.onlyTypedSuccess && this.step.res.statusCode < 300)
+      caller.warn(
+        `A ${this.step.res.statusCode} response was written with no type, though responses has one for ${output.onlyTypedSuccess}; give the contract status: ${output.onlyTypedSuccess}, or a returns`,
+      );
+    const writers = output?.under(caller.settings);
     return writers?.[this.isSuccess(data) ? 'success' : 'failure'] ?? config.mount.writer;
   }
 
