@@ -28,6 +28,11 @@ export function blame(error: unknown, holder: object, key: string | number, valu
   return trail;
 }
 
+/** JSON text is a whole record, with whatever its class would have hidden. */
+function shown(value: unknown): string {
+  return typeof value === 'string' && /^[\s"]*[[{]/.test(value) ? 'JSON text' : quote(value);
+}
+
 /** The error that the app is given, which names the path. */
 export function writeError(error: unknown, root: unknown): unknown {
   if (error instanceof ApiError || error === ABANDONED) return error;
@@ -40,7 +45,7 @@ export function writeError(error: unknown, root: unknown): unknown {
   if (cause instanceof Refusal) {
     const problem = /\.lost$/.test(cause.key)
       ? 'it is a number that may have lost digits; hand it over as a bigint or a string'
-      : inEnglish(cause.key, { ...cause.params, field: 'it', value: quote(value) });
+      : inEnglish(cause.key, { ...cause.params, field: 'it', value: shown(value) });
     return new TypeError(`Cannot write ${path}: ${problem}`);
   }
   return new TypeError(
