@@ -21,7 +21,7 @@ function inputPlansOf(shape: Shape, found = new Set<ClassPlan>()): Set<ClassPlan
 }
 
 /** The name of a class with rules that a field holds, at any depth. */
-function ruledClassIn({ shape, emitted }: FieldPlan): string | undefined {
+export function ruledClassIn({ shape, emitted }: FieldPlan): string | undefined {
   const hasRules = ({ fields }: ClassPlan) => fields.filter(isInput).some(({ rules }) => rules.flat().some(canRefuse));
   if (shape.is !== 'any') return [...inputPlansOf(shape)].find(hasRules)?.name;
   // A class that only TypeScript has named is not planned, since that could fail where nothing failed before.

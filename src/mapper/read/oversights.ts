@@ -1,7 +1,9 @@
 import type { Fields } from '../../base/values';
+import { classlessWarning, holdsChild, isClassless } from '../../plan/classless';
 import { isRequired, makerOf, originalDefaultOf } from '../../plan/instances';
 import { hasExcludedPrefix, type Layout } from '../../plan/layout';
 import { rulesOf } from '../../plan/rules';
+import { ruledClassIn } from '../../plan/unchecked';
 import { isBound, knownKeys, spellingsOf } from './keys';
 import type { ReadVariant } from './readers';
 import type { ReadRun } from './run';
@@ -22,6 +24,7 @@ export function reportingOversights(
 ): typeof read {
   const watchers = [
     ...untypedText(layout, variant),
+    ...classlessChildren(layout, variant),
     ...undecoratedFields(layout, variant, tag),
     ...absentParams(layout, variant),
   ];
@@ -63,6 +66,19 @@ function untypedText({ plan, members }: Layout, { validator }: ReadVariant): Wat
     }
   };
   return suspects.length > 0 ? [watch] : [];
+}
+
+/** A class with rules that TypeScript has recorded is reported at start-up instead. */
+function classlessChildren({ plan, members }: Layout, { validator }: ReadVariant): Watcher[] {
+  return members
+    .filter((member) => isBound(member, validator) && isClassless(plan, member.field, 'input'))
+    .filter(({ field }) => !ruledClassIn(field))
+    .map(({ field, name }) => {
+      const message = classlessWarning(plan, field, 'it is not checked');
+      return (source, target, run) => {
+        if (holdsChild(target[field.property]) && source[name] !== undefined) run.caller.warn(message);
+      };
+    });
 }
 
 /** A property without a decorator may be the server's to fill, so it is reported only when a client sends it. */

@@ -12,6 +12,7 @@ import { codesFinder } from '../run';
 import type { Settings } from '../settings';
 import type { WriteStep } from '../unroll';
 import { transformOptions } from '../variant';
+import { classlessWriterOf } from './classless';
 import { isCollection } from './containers';
 import { NOT_HELD, writeHeld } from './holders';
 import { guardingPaths } from './paths';
@@ -30,17 +31,19 @@ export function stepsOf(layout: Layout, member: Member, writers: Writers): Write
   const { property } = field;
   const inclusion = inclusionOf(layout, writers.settings.include, member);
   const seesNull = inclusion !== 'always' || field.access !== 'field' || member.transforms.output.length > 0;
+  const writeClassless = classlessWriterOf(layout, member, writers);
   const step = (key: string, write: FieldWriter) => ({
     property,
     key,
     seesNull,
-    keepsScalars: write === writers.untyped.write || write === scalarWriterOf(member, writers),
+    keepsScalars:
+      write === writers.untyped.write || write === writeClassless || write === scalarWriterOf(member, writers),
     ofScalar: seesNull ? undefined : (write as KindWriter).ofScalar,
     isValue: field.shape.is === 'kind' && !field.shape.inner,
     write: seesNull ? including(inclusion, computing(layout, member, writers, write)) : write,
   });
   return within(`${layout.plan.name}.${property}`, () => {
-    const writeValue = valueWriter(member, writers);
+    const writeValue = writeClassless ?? valueWriter(member, writers);
     const steps = [step(name, seesNull ? transforming(writeValue, member, writers) : writeValue)];
     for (const label of labels) {
       const writeLabel = labelWriter(label.dict, field.mask, writers.settings);
