@@ -1,9 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Application, Router } from 'express';
 import { check, checkOptions, expecting, is, within } from './base/options';
 import { isObject } from './base/values';
+import { warningOnce } from './base/warnings';
 import type { JsonSchema } from './kinds/kind';
 import { Components } from './mapper/schema/components';
 import { describeOperation } from './openapi/operation';
+import { numberRepeatedIds } from './openapi/operation-ids';
 import { findRoutes } from './openapi/routes';
 
 /** Options of `openApi`. Each is copied into the document. */
@@ -29,6 +32,16 @@ const INFO = expecting(
   (value) => isObject(value) && is.text.test(value.title) && is.text.test(value.version),
 );
 
+const warn = warningOnce();
+
+function reportReplaced(ours: Record<string, JsonSchema>, given: Record<string, unknown> = {}): void {
+  for (const [name, schema] of Object.entries(given))
+    if (Object.hasOwn(ours, name) && !isDeepStrictEqual(ours[name], schema))
+      warn(
+        `components.schemas.${name} replaces the generated schema of that name; rename yours, or if that is meant, assign it to the finished document`,
+      );
+}
+
 /**
  * Describes every `route()` and `dictionaryRouter` that is mounted on the app so far, as it really travels. Throws
  * rather than print a path that it cannot be sure of.
@@ -48,6 +61,8 @@ export function openApi(app: Application | Router, options: OpenApiOptions): Ope
         describeOperation(found, components, options),
       );
     }
+    numberRepeatedIds(Object.values(paths).flatMap((operations) => Object.values(operations)));
+    reportReplaced(components.schemas, options.components?.schemas);
     const schemas = { ...components.schemas, ...options.components?.schemas };
     const given = options.components?.securitySchemes;
     const securitySchemes = components.securitySchemes ? { ...components.securitySchemes, ...given } : given;

@@ -1,7 +1,7 @@
 import express from 'express';
 import { advice, route } from 'express-advice';
 import { openApi } from 'express-advice/openapi';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { expectValidDocument } from '../support/openapi';
 
 const contract = {
@@ -103,4 +103,21 @@ test('every route() on the way adds its own, and undefined says nothing', async 
     1,
     ['200', '400', '401', '404', 'default'],
   ]);
+});
+
+test('an operationId that several operations would share gets a number', async () => {
+  const { paths } = await documentOf((app) => {
+    app.get('/a{/:id}', route({ openApi: { operationId: 'find' } }));
+    app.get('/b', route({ openApi: { operationId: 'find2' } }));
+  });
+  expect(Object.values(paths).map(({ get }) => get.operationId)).toEqual(['find', 'find3', 'find2']);
+});
+
+test("the app's schema replaces ours of the same name, which is reported", async () => {
+  const log = vi.spyOn(console, 'error').mockImplementation(() => {});
+  onTestFinished(() => log.mockRestore());
+  const schemas = { Issue: { type: 'string' }, Other: { type: 'string' } };
+  const { components } = await documentOf((app) => app.get('/', route({})), { schemas });
+  expect(components.schemas).toMatchObject(schemas);
+  expect(log.mock.calls.map((call) => call[1])).toEqual([expect.stringMatching(/^components.schemas.Issue replaces/)]);
 });
