@@ -11,11 +11,14 @@ const SENDERS = [
   (data, status) => ({ handler: (_req, res) => res.status(status).json(data) }),
   (data, status) => ({ handler: () => data, use: [{ beforeBodyWrite: async (value) => reply(value, { status }) }] }),
   (data, status) => ({
+    handler: () => (status < 400 ? reply(data, { status }) : new ApiError(status, 'No', { data })),
+  }),
+  (data, status) => ({
     handler: () => (status < 400 ? reply(data, { status }) : Promise.reject(new ApiError(status, 'No', { data }))),
   }),
 ];
 
-onBothVersions('canaries under responses', ({ serve, version }) => {
+onBothVersions('canaries under responses', ({ express, serve, version }) => {
   test('no secret leaves with a further status, and every visible value does', async () => {
     let current;
     const { get } = await serve({ onWarning: vi.fn() }, (app) =>
@@ -44,6 +47,25 @@ onBothVersions('canaries under responses', ({ serve, version }) => {
       current = route(contract, handler);
       const answer = await get('/', { 'x-view': view });
       expect(answer.status, `SEED=${seed}`).toBe(status);
+      canaries.expectIn(answer.text, `SEED=${seed} ${JSON.stringify(spec)}`);
+    }
+  });
+
+  test("nor with a guard's error, which has not earned the route's view", async () => {
+    const router = express.Router();
+    const { get } = await serve({ onWarning: vi.fn() }, (app) => app.use(router));
+    for (const seed of seeds(150)) {
+      const random = randomFrom(`guard:${version}:${seed}`);
+      const canaries = new Canaries();
+      const spec = generateClass(random, { derivations: [] });
+      const data = generateData(random, spec, canaries, { isTyped: true, isDeclared: true, fate: true });
+      const guard = random.pick([
+        (_req, _res, next) => next(new ApiError(403, 'No', { data })),
+        (_req, res) => res.status(403).json(data),
+      ]);
+      router.get(`/${seed}`, guard, route({ view: 'admin', responses: { 403: spec.type } }));
+      const answer = await get(`/${seed}`);
+      expect(answer.status, `SEED=${seed}`).toBe(403);
       canaries.expectIn(answer.text, `SEED=${seed} ${JSON.stringify(spec)}`);
     }
   });
