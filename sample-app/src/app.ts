@@ -13,6 +13,7 @@ import { requestId } from './request-id';
 export function createApp(db: Database, dictionary: Dictionary): Express {
   const app = express();
   app.disable('x-powered-by');
+  app.use(requestId);
   app.use(
     advice({
       dictionary,
@@ -20,7 +21,6 @@ export function createApp(db: Database, dictionary: Dictionary): Express {
       messages,
       timeZone: (req) => req.get('X-Time-Zone'),
       vary: 'X-Time-Zone',
-      use: [requestId],
       skip: (req) => req.path === '/openapi.json' || req.path === '/health',
     }),
   );

@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Advice } from 'express-advice';
+import type { RequestHandler } from 'express';
 
-/** Gives every answer, errors included, an id to quote in a support request. */
-export const requestId: Advice = {
-  beforeSend(_document, { res }) {
-    res.set('X-Request-Id', randomUUID());
-  },
+/** Gives every answer an id to quote in a support request. A `beforeSend` hook would miss the photos. */
+export const requestId: RequestHandler = (_req, res, next) => {
+  res.set('X-Request-Id', randomUUID());
+  next();
 };

@@ -211,6 +211,7 @@ describe.each(['PGlite', ...(initdb ? ['PostgreSQL'] : [])])('the order desk on 
     expect((await putPhoto(sample, 1, bytes)).status).toBe(404);
 
     const photo = await api.get(`${path}/photo`);
+    expect(photo.headers['x-request-id']).toMatch(/^[\da-f-]{36}$/);
     expect([photo.bytes, photo.headers['content-type'], (await api.get(path)).data.hasPhoto]).toEqual([
       bytes,
       'image/png',
