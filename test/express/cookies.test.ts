@@ -61,6 +61,20 @@ onBothVersions('cookies', ({ serve }) => {
       expect((await get('/', { cookie })).data.bound.sessionId).toBe('abcd');
   });
 
+  test.for([
+    ['cookies', 'boundCookies', { cookie: 'token=secret; size=2; page=3' }],
+    ['headers', 'boundHeaders', { token: 'secret', size: '2', page: '3' }],
+  ])('the %s of earlier contracts stay readable, but do not leave with the last', async ([part, name, headers]) => {
+    const { get } = await serve({}, (app) => {
+      app.use(route({ [part]: { token: String, page: String } }), route({ [part]: { size: Number } }));
+      app.get(
+        '/',
+        route({ [part]: { page: Number } }, ({ [name]: bound }) => [bound.token, bound.size, bound]),
+      );
+    });
+    expect((await get('/', headers)).data).toEqual(['secret', 2, { page: 3 }]);
+  });
+
   test('cookie-parser keeps its own', async () => {
     const { get } = await start({}, (app) => app.use(cookieParser()));
     const { data } = await get('/', { cookie: 'sessionId=abcd; visits=3' });

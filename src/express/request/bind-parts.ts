@@ -46,9 +46,9 @@ export class Parts {
             return this.deliver(input, startImport(binder, input, step, this.body.job));
           }
           const context = Object.assign(step.context(), { in: input.binder.part });
-          return andThen(runChain(hooks, (values as unknown[])[index], context), ({ value }) =>
-            this.deliver(input, value),
-          );
+          const bound = (values as unknown[])[index];
+          if (BOUND_AS[binder.part]) keepFields(this.replaced[binder.part]?.bound, bound);
+          return andThen(runChain(hooks, bound, context), ({ value }) => this.deliver(input, value));
         },
     );
     return runChain([() => bindAll(inputs, step), ...deliveries], undefined, step.context());
@@ -114,6 +114,13 @@ export class Parts {
   private put(property: string, value: unknown): void {
     Object.defineProperty(this.req, property, { value, writable: true, enumerable: true, configurable: true });
   }
+}
+
+/** What an earlier contract has bound stays readable. It is not enumerable, since the later class would not hide it. */
+function keepFields(earlier: unknown, bound: unknown): void {
+  if (!isObject(earlier) || !isObject(bound)) return;
+  for (const [key, field] of Object.entries(Object.getOwnPropertyDescriptors(earlier)))
+    if (!(key in bound)) Reflect.defineProperty(bound, key, { ...field, enumerable: false });
 }
 
 /** As cookie-parser does it: quotes around a value are no part of it, and a `%` that encodes nothing stays. */
