@@ -1,6 +1,6 @@
 import { Refusal } from '../messages/refusal';
 import { indexOfName, MONTHS, WEEKDAYS } from './names';
-import { DAY, epochDay, hourOf, localMillis, nanosOf, parseOffset, Wall, wallAt, weekdayOf } from './wall';
+import { DAY, epochDay, faultOf, hourOf, localMillis, nanosOf, parseOffset, Wall, wallAt, weekdayOf } from './wall';
 import { findZone, instantIn } from './zone';
 
 /** Longer than any spelling. It also bounds the work that the expressions below can be made to do. */
@@ -10,7 +10,7 @@ const YEAR_FIRST =
   /^(\d{4}|[+-]\d{6})(?:([-/.]) ?(\d\d?)\2 ?(\d\d?)|-?(\d\d)(\d\d)| ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日号일]?)/;
 const ISO_WEEK = /^(\d{4})-?W(\d\d)-?([1-7])/;
 const ISO_ORDINAL = /^(\d{4})-(\d{3})(?!\d)/;
-const DAY_OR_MONTH_FIRST = /^\d\d?([-/.]) ?\d\d?\1 ?\d{2,4}(?!\d)/;
+const DAY_OR_MONTH_FIRST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{2,4})(?!\d)/;
 
 const WEEKDAY = /^([a-z]{3,9})\.?,? /i;
 const MONTH_FIRST = /^(?<month>[a-z]{3,9})\.?[ -](?<day>\d\d?)(?:st|nd|rd|th)?,?[ -](?<year>\d{4})(?<rest>\D.*)?$/i;
@@ -39,7 +39,8 @@ export function readSpelling(tidyText: string): Wall | undefined {
   const wall = new Wall();
   const rest = readDigitDate(text, wall) ?? readNamedDate(text, wall);
   if (rest === undefined) {
-    if (DAY_OR_MONTH_FIRST.test(text)) throw new Refusal('date.ambiguous');
+    const yearLast = DAY_OR_MONTH_FIRST.exec(text);
+    if (yearLast) return refuseYearLast(yearLast);
     wall.hasDate = false;
     return readTime(text.replace(/^T/, ''), wall, text.startsWith('T'));
   }
@@ -49,6 +50,16 @@ export function readSpelling(tidyText: string): Wall | undefined {
   const isCompact = /^\d{14}$/.test(text);
   if (!separator && !isCompact && /\d$/.test(text.slice(0, -rest.length))) return undefined;
   return readTime(rest.slice(separator.length), wall, isCompact || /t/i.test(separator));
+}
+
+/** Such a date is never read, or a client would work until the 1st of a month. But the reason that is given must be true. */
+function refuseYearLast([, first, , second, year = '']: RegExpExecArray): undefined {
+  const exists = (day: unknown, month: unknown) =>
+    !faultOf(Object.assign(new Wall(), { year: Number(year), month: Number(month), day: Number(day) }));
+  const [dayFirst, monthFirst] = [exists(first, second), exists(second, first)];
+  if (dayFirst && monthFirst && Number(first) !== Number(second)) throw new Refusal('date.ambiguous');
+  // Two digits at the end may be the day.
+  if (!dayFirst && !monthFirst && year.length === 4) throw new Refusal('date.impossible');
 }
 
 /** Fills in the date, and returns the text after it. */
