@@ -1,5 +1,5 @@
 import * as v from 'class-validator';
-import { route } from 'express-advice';
+import { AsLocalDate, AsLocalDateTime, route } from 'express-advice';
 import { expect, test } from 'vitest';
 import { RULES } from '../../src/messages/catalogue';
 import { LANGUAGES } from '../../src/messages/shipped';
@@ -85,6 +85,31 @@ onBothVersions("class-validator's rules", ({ serve }) => {
         'each value in tags must be an email',
       ],
     );
+  });
+
+  test('the bound of a local date is shown as it was compared, with no zone', async () => {
+    const both = (kind, rule) => (target, name) => [kind, rule].map((decorator) => decorator(target, name));
+    const late = new Date('2024-03-25T23:30Z');
+    const post = await breaking(
+      {
+        a: [both(AsLocalDate(), v.MinDate(new Date('2024-03-25'))), '2024-03-24'],
+        b: [
+          both(
+            AsLocalDate(),
+            v.MaxDate(() => late),
+          ),
+          '2024-03-27',
+        ],
+        c: [both(AsLocalDateTime(), v.MinDate(late)), '2024-03-26T00:00'],
+      },
+      { timeZone: 'Europe/Berlin' },
+    );
+    for (const language of ['en', 'de'])
+      expect(messagesOf(await post(language)).map((text) => /\d[\d :-]*\d(?: UTC)?/.exec(text)[0])).toEqual([
+        '2024-03-25',
+        '2024-03-26',
+        '2024-03-26 00:30:00',
+      ]);
   });
 
   const lengths = { a: [v.Length(8), 'x'], b: [v.Length(2, 2), 'x'], c: [v.Length(0, 2), 'xyz'] };

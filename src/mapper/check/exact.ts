@@ -5,8 +5,9 @@ import type { Holding } from '../../kinds/kind';
 import { holdingOf, subjectOf } from '../../plan/built-ins';
 import type { FieldPlan } from '../../plan/model';
 import { choicesOf } from '../../plan/rules';
+import { localBoundOf } from '../../time/bound';
 import { readIso } from '../../time/formats';
-import { DAY, localMillis } from '../../time/wall';
+import { localMillis } from '../../time/wall';
 import type { Zone } from '../../time/zone';
 
 /** A rule as it holds for a kind. `original` is class-validator's own test, which knows only its own sorts of value. */
@@ -98,16 +99,12 @@ function ofContainer({ name, constraints = [] }: ValidationMetadata, holding: Ho
   };
 }
 
-/** A bound counts as what it shows in the request's zone. For a day, one at midnight UTC names that day in any zone. */
 function ofLocalDate({ name, constraints = [] }: ValidationMetadata, holding: Holding): Meaning {
   return (value, original, zoneOf) => {
     const wall = typeof value === 'string' ? readIso(value) : undefined;
     if (!wall) return original(value);
     if (name === 'isDate') return true;
-    const [given] = constraints;
-    const instant = (typeof given === 'function' ? given() : given).getTime() as number;
-    const shown = holding === 'day' && instant % DAY === 0 ? instant : instant + zoneOf().offsetAt(instant);
-    const bound = holding === 'day' ? Math.floor(shown / DAY) * DAY : shown;
+    const bound = localBoundOf(constraints[0], holding === 'day', zoneOf);
     return name === 'minDate' ? localMillis(wall) >= bound : localMillis(wall) <= bound;
   };
 }

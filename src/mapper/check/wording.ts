@@ -5,7 +5,7 @@ import type { ValidationMetadata } from '../../decorators/foreign';
 import { fill } from '../../messages/translator';
 import type { CallerContext } from '../caller';
 import type { FieldName } from '../read/field-names';
-import { ruleTemplateOf } from './rule-template';
+import { localBoundText, ruleTemplateOf } from './rule-template';
 
 const TOKEN = /\$(constraint\d+|value|property|target)|\{(constraint\d+|value|field)\}/g;
 
@@ -37,6 +37,7 @@ export function wordRule(broken: BrokenRule, caller: CallerContext, name: FieldN
       tokens[`constraint${index + 1}`] = constraintText(constraint);
     });
   }
+  tokens.constraint1 = localBoundText(rule, broken.code, caller, value) ?? tokens.constraint1;
   const expand = (template: string, braces: boolean) =>
     template.replace(
       TOKEN,
@@ -67,10 +68,10 @@ export function wordRule(broken: BrokenRule, caller: CallerContext, name: FieldN
 }
 
 /** The text that `messages` or our languages have for a rule, and what that text is to call the field. */
-function translationOf({ rule, code }: BrokenRule, caller: CallerContext, field: string) {
+function translationOf({ rule, code, args }: BrokenRule, caller: CallerContext, field: string) {
   const { message, each } = rule;
   if (message) return { translated: typeof message === 'string' && caller.custom(message), field };
-  const translated = ruleTemplateOf(rule, code, caller);
+  const translated = ruleTemplateOf(rule, code, caller, args.value);
   if (!each || !translated) return { translated, field };
   // A rule's text speaks of one value, so it serves for a list only in a language that can say "each value in".
   const ofEach = caller.find('each');
