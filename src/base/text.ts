@@ -12,6 +12,7 @@ export function shorten(text: string, length = ECHO_LENGTH): string {
 export function quote(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(shorten(value));
   if (Array.isArray(value)) return '[…]';
+  if (value instanceof File) return quote(value.name);
   return typeof value === 'object' && value !== null ? '{…}' : shorten(String(value));
 }
 

@@ -1,4 +1,5 @@
 import { quote } from '../base/text';
+import { anyOf, sized } from '../messages/localized';
 import { Refusal } from '../messages/refusal';
 import type { FileRules, Kind } from './kind';
 
@@ -7,9 +8,9 @@ export function fileKind(file: FileRules): Kind {
   return {
     read(raw) {
       if (!(raw instanceof File)) throw new Refusal('upload');
-      if (maxBytes !== undefined && raw.size > maxBytes) throw new Refusal('limit.fileBytes', { limit: maxBytes });
+      if (maxBytes !== undefined && raw.size > maxBytes) throw new Refusal('limit.fileBytes', sized(maxBytes));
       if (types && !types.some((type) => isOfType(raw, type)))
-        throw new Refusal('upload.type', { choices: types.join(', '), sent: quote(raw.type) });
+        throw new Refusal('upload.type', { choices: anyOf(types), sent: quote(raw.type) });
       return raw;
     },
     write: () => undefined,

@@ -3,6 +3,7 @@ import { BindingError, type Issue, type RequestPart } from '../base/errors';
 import { quote } from '../base/text';
 import type { FieldContext, Services } from '../kinds/kind';
 import { en, type MessageKey } from '../messages/en';
+import { localize } from '../messages/localized';
 import { type Params, Refusal } from '../messages/refusal';
 import { isShippedSentence } from '../messages/shipped';
 import { fill } from '../messages/translator';
@@ -154,7 +155,8 @@ export class CallerContext implements FieldContext {
   }
 
   say(key: MessageKey, params: Params): string {
-    return fill(this.find(key) ?? en[key], params);
+    const text = this.find(key);
+    return text === undefined ? fill(en[key], params) : fill(text, localize(params, this.locale));
   }
 
   /** The error for a refusal of a whole part of the request. */

@@ -10,16 +10,16 @@ const jsonOf = (length) => `["${'x'.repeat(length - 4)}"]`;
 
 onBothVersions('sizes', ({ serve }) => {
   test.each([
-    ['1kb', 1024],
-    ['1.5 KB', 1536],
-    ['2KiB', 2048],
-    ['100b', 100],
-    ['100', 100],
-    ['1mb', 1048576],
-  ])('%s is %i bytes', async (bodyBytes, bytes) => {
+    ['1kb', 1024, '1 kB'],
+    ['1.5 KB', 1536, '1.5 kB'],
+    ['2KiB', 2048, '2 kB'],
+    ['100b', 100, '100 bytes'],
+    ['100', 100, '100 bytes'],
+    ['1mb', 1048576, '1 MB'],
+  ])('%s is %i bytes, and is shown as %s', async (bodyBytes, bytes, shown) => {
     const { post } = await serve({ limits: { bodyBytes } }, (app) => app.post('/', echo));
     expect((await post('/', jsonOf(bytes))).status).toBe(200);
-    expect((await post('/', jsonOf(bytes + 1))).json.message).toContain(`larger than ${bytes} bytes`);
+    expect((await post('/', jsonOf(bytes + 1))).json.message).toContain(`larger than ${shown}`);
   });
 
   test('an inner advice() raises the limit by a size', async () => {
@@ -36,11 +36,11 @@ onBothVersions('sizes', ({ serve }) => {
       app.post('/', route({ body: [classOf({ a: [Column()] })], formats }, echo)),
     );
     for (const [type, limit] of [
-      ['text/csv', 1024],
-      ['application/x-ndjson', 2048],
-      ['text/own', 3072],
+      ['text/csv', '1 kB'],
+      ['application/x-ndjson', '2 kB'],
+      ['text/own', '3 kB'],
     ])
-      expect((await post('/', 'a'.repeat(4000), { 'content-type': type })).json.message).toContain(`${limit} bytes`);
+      expect((await post('/', 'a'.repeat(4000), { 'content-type': type })).json.message).toContain(limit);
     expect((await post('/', await column('x'), XLSX_TYPE)).json.message).toContain('more than 512 bytes');
   });
 

@@ -20,9 +20,8 @@ test.each([...LANGUAGES])('%s has the same keys and placeholders as the others',
   expect(keys.filter((key) => !texts[key].trim() || texts[key] === (en[key] ?? key))).toEqual([]);
 });
 
-test.each([...LANGUAGES])('%s names the option behind each limit, as English does', (_language, build) => {
-  const optionsIn = (texts) => Object.keys(en).map((key) => texts[key].match(/limits\.\w+|max[A-Z]\w+/g));
-  expect(optionsIn(build())).toEqual(optionsIn(en));
+test.each([...LANGUAGES])('%s names no option of the server', (_language, build) => {
+  expect(Object.values(build()).filter((text) => /limits\.\w+|max[A-Z]\w+/.test(text))).toEqual([]);
 });
 
 test.each(['de', 'es', 'fr', 'pt'])('no word in %s has to agree with a title', (language) => {

@@ -194,7 +194,7 @@ onBothVersions('@AsFile', ({ serve, express }) => {
     expect(await refusal(['photo]', png()])).toMatch(/^400 upload/);
     expect(await refusal(['Photo', png()])).toMatch(/^400 photo misspelled/);
     expect(await refusal(['photo', file('x')])).toBe(
-      '400 photo upload: photo must be a file of the type image/*, application/pdf, not "text/plain"',
+      '400 photo upload: photo must be a file of the type image/* or application/pdf, but "a.txt" is of the type "text/plain"',
     );
     expect((await upload(['name', 'Al'], ['photo', file('x', 'a.pdf', 'application/pdf')])).status).toBe(200);
   });
@@ -219,7 +219,14 @@ onBothVersions('@AsFile', ({ serve, express }) => {
     const { status, json } = await upload(['name', 'Al'], ['photo', png('x'.repeat(1025))]);
     expect([status, json.errors]).toEqual([
       413,
-      [{ in: 'body', path: 'photo', code: 'limit', message: 'photo is larger than 1024 bytes' }],
+      [
+        {
+          in: 'body',
+          path: 'photo',
+          code: 'limit',
+          message: 'photo takes files of up to 1 kB, but "me.png" is larger',
+        },
+      ],
     ]);
     const { length } = bodyOf([PHOTO, 'abc']);
     const { raw } = await taking(Photo, { options: { limits: { uploadBytes: length } } });
@@ -228,10 +235,10 @@ onBothVersions('@AsFile', ({ serve, express }) => {
 
   const some = 'x'.repeat(3000);
   test.each([
-    [{ fileBytes: '2kb' }, PHOTO + some, 413, 'photo is larger than 2048 bytes'],
-    [{ uploadBytes: '2kb' }, head('name="other"; filename="a"') + some, 413, 'limits.uploadBytes'],
+    [{ fileBytes: '2kb' }, PHOTO + some, 413, 'photo takes files of up to 2 kB, but "a.txt" is larger'],
+    [{ uploadBytes: '2kb' }, head('name="other"; filename="a"') + some, 413, 'The upload is larger than 2 kB'],
     [{ bodyBytes: '2kb' }, head('name="text"') + some, 413, 'limits.bodyBytes'],
-    [{ files: 2 }, `${PHOTO}x\r\n`.repeat(3), 413, 'limits.files'],
+    [{ files: 2 }, `${PHOTO}x\r\n`.repeat(3), 413, 'more than 2 files'],
     [{ formKeys: 2 }, `${head('name="a"')}x\r\n`.repeat(3), 400, 'limits.formKeys'],
   ])('%j is enforced before the body has ended', async (limits, start, status, message) => {
     const { port, handler } = await taking(Photo, { options: { limits } });
@@ -354,7 +361,10 @@ onBothVersions('@AsFile', ({ serve, express }) => {
       home: { zip: 1 },
     });
     const { issues, json } = await upload(['docs[0][scan]', png('long')]);
-    expect([issues, json.message]).toEqual([['docs[0].scan limit'], 'Papers #1 › Copy is larger than 3 bytes']);
+    expect([issues, json.message]).toEqual([
+      ['docs[0].scan limit'],
+      'Papers #1 › Copy takes files of up to 3 bytes, but "me.png" is larger',
+    ]);
   });
 
   test('verify and beforeBodyRead see the whole body first, and can refuse or change it', async () => {
@@ -373,7 +383,7 @@ onBothVersions('@AsFile', ({ serve, express }) => {
     expect((await post('/', body, { ...MULTIPART, 'x-digest': digest(body) })).data.photo).toMatch(/xyz$/);
     expect(afterBodyRead.mock.calls.map(([read]) => read)).toEqual([{ photo: expect.any(File) }]);
     expect([(await post('/', bodyOf([PHOTO, some]), MULTIPART)).json.message, warnings]).toEqual([
-      expect.stringContaining('limits.uploadBytes'),
+      expect.stringContaining('The upload is larger'),
       [],
     ]);
   });
@@ -430,7 +440,7 @@ test('a mapper takes a File, by the same rules', async () => {
   const photo = png();
   expect((await mapper.read({ name: 'Al', photo }, Profile)).photo).toBe(photo);
   await expect(mapper.read({ name: 'Al', photo: png('x'.repeat(2000)) }, Profile)).rejects.toThrow(
-    'photo is larger than 1024 bytes',
+    'photo takes files of up to 1 kB, but "me.png" is larger',
   );
 });
 

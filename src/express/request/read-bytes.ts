@@ -3,6 +3,7 @@ import bodyParser from 'body-parser';
 import type { Request, Response } from 'express';
 import { quote } from '../../base/text';
 import { memo } from '../../base/values';
+import { sized } from '../../messages/localized';
 import { Refusal } from '../../messages/refusal';
 
 const parsers = new Map<string, ReturnType<typeof bodyParser.raw>>();
@@ -11,7 +12,7 @@ const parsers = new Map<string, ReturnType<typeof bodyParser.raw>>();
 const anyType = () => true;
 
 export function tooLarge(limit: number): Refusal {
-  return new Refusal('limit.bodyBytes', { limit }, 413);
+  return new Refusal('limit.bodyBytes', sized(limit), 413);
 }
 
 /** The size of the body, unless it is chunked or compressed. */

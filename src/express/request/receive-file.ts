@@ -9,6 +9,7 @@ import { essenceOf, type Format, formatDetails } from '../../formats/format';
 import { Reading, readAll } from '../../imports/read-all';
 import { RowFile } from '../../imports/row-file';
 import { checkDepth } from '../../json/parse';
+import { sized } from '../../messages/localized';
 import { Refusal } from '../../messages/refusal';
 import { innerShapeOf, type Shape } from '../../plan/model';
 import type { Endpoint } from '../endpoint';
@@ -74,7 +75,7 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
     req.body = body.reading.parsed.value;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    throw bodyError(error.key === 'limit.bodyBytes' ? tooLarge(error.params.limit) : error, Buffer.alloc(0), caller);
+    throw bodyError(error.key === 'limit.bodyBytes' ? tooLarge(error.params.limit as number) : error, Buffer.alloc(0), caller);
   }
 }
 
@@ -100,8 +101,8 @@ async function readingOf(
   return reading;
 }
 
-function tooLarge(limit: unknown): Refusal {
-  return new Refusal('limit.maxBytes', { limit }, 413);
+function tooLarge(limit: number): Refusal {
+  return new Refusal('limit.maxBytes', sized(limit), 413);
 }
 
 /** The one file of a form, which multer may have taken already. */

@@ -5,6 +5,7 @@ import { mediaOf } from '../../body/content';
 import { readVariantOf } from '../../mapper/read/bind';
 import { Slots } from '../../mapper/read/slots';
 import type { Settings } from '../../mapper/settings';
+import { sized } from '../../messages/localized';
 import { Refusal } from '../../messages/refusal';
 import type { Shape } from '../../plan/model';
 import type { Endpoint } from '../endpoint';
@@ -64,7 +65,7 @@ function slotsOf(endpoint: Endpoint, settings: Settings): Slots {
 }
 
 function tooLarge(limit: number): Refusal {
-  return new Refusal('limit.uploadBytes', { limit }, 413);
+  return new Refusal('limit.uploadBytes', sized(limit), 413);
 }
 
 async function readForm({ body, res }: Exchange, step: Step, form: UploadForm): Promise<void> {
@@ -93,7 +94,7 @@ async function gatherFromMulter(req: Request, form: UploadForm, uploadBytes: num
     if (!name || slot.takes === 'nothing') continue;
     form.admit(slot);
     const bytes = await bytesOf(upload, (size) => {
-      form.checkSize(slot, size);
+      form.checkSize(slot, { name, filename: asSent(upload.originalname ?? ''), contentType: undefined }, size);
       total += size;
       if (total > uploadBytes) throw tooLarge(uploadBytes);
     });

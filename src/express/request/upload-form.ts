@@ -1,4 +1,5 @@
 import type { Limits } from '../../base/limits';
+import { HIDDEN, quote } from '../../base/text';
 import { isPlainObject } from '../../base/values';
 import { detectCharset, UTF_8 } from '../../body/charset';
 import { charsetLabelOf, mediaOf } from '../../body/content';
@@ -10,6 +11,7 @@ import type { Digits } from '../../json/digits';
 import { checkDepth, type Parsed, parseJson } from '../../json/parse';
 import { jsonParts } from '../../json/parts';
 import type { Slot, Slots } from '../../mapper/read/slots';
+import { sized } from '../../messages/localized';
 import { Refusal } from '../../messages/refusal';
 import { tooLarge } from './read-bytes';
 
@@ -67,9 +69,11 @@ export class UploadForm {
     if (takes !== 'file' && !isDropped) throw new FieldRefusal(new Refusal('upload.unexpected'), path);
   }
 
-  checkSize({ file, path }: Slot, size: number): void {
+  checkSize({ file, path, isSecret }: Slot, { filename }: PartHead, size: number): void {
     const limit = file?.maxBytes ?? this.limits.fileBytes;
-    if (size > limit) throw new FieldRefusal(new Refusal('limit.fileBytes', { limit }, 413), path);
+    if (size <= limit) return;
+    const value = isSecret ? HIDDEN : quote(baseNameOf(filename));
+    throw new FieldRefusal(new Refusal('limit.fileBytes', { ...sized(limit), value }, 413), path);
   }
 
   /** Nests the names as those of any form are. A form holds only text, so each value goes through it as its number. */
@@ -100,7 +104,7 @@ export class UploadForm {
         isThere = true;
         if (slot.takes !== 'file') return;
         size += chunk.length;
-        this.checkSize(slot, size);
+        this.checkSize(slot, head, size);
         chunks.push(chunk);
       },
       end: () => {

@@ -20,6 +20,10 @@ export interface Slot {
   /** A `@Transform` may be there to parse its text. */
   readonly isTransformed?: boolean;
   readonly file?: FileRules | undefined;
+  /** The name is that of a field which binding is sure to read, rather than of something inside one. */
+  readonly isField?: boolean;
+  /** No message may repeat what was sent for it. */
+  readonly isSecret?: boolean;
   /** As an issue would show it. */
   readonly path: readonly NamedStep[];
 }
@@ -29,6 +33,9 @@ interface Place {
   readonly path: readonly NamedStep[];
   readonly isSecret: boolean;
   readonly isTransformed: boolean;
+  readonly isField?: boolean;
+  /** A subtype that is yet to be chosen may not have it. */
+  readonly isInSubtype?: boolean;
 }
 
 interface Entrance {
@@ -40,7 +47,7 @@ interface Entrance {
 const WELL_FORMED = /^[^.[\]]+(?:\.[^.[\]]+|\[[^[\]]*\])*$/;
 
 /** The keys in `items[0].qty`. That of `[]` is empty. */
-function keysIn(name: string): string[] {
+export function keysIn(name: string): string[] {
   return Array.from(name.matchAll(/\[([^[\]]*)\]|[^.[\]]+/g), ([bare, bracketed]) => bracketed ?? bare);
 }
 
@@ -64,17 +71,20 @@ export class Slots {
     // Subtypes may disagree, and the part that chooses between them may come last. Binding checks each file again.
     const roomOf = ({ file }: Slot) => file?.maxBytes ?? this.settings.limits.fileBytes;
     const [roomiest] = declared.toSorted((left, right) => roomOf(right) - roomOf(left));
-    return declared.find(({ takes }) => takes !== 'file') ?? roomiest ?? (slots[0] as Slot);
+    const slot = declared.find(({ takes }) => takes !== 'file') ?? roomiest ?? (slots[0] as Slot);
+    return { ...slot, isSecret: slots.some(({ isSecret }) => isSecret) };
   }
 
   private find(place: Place, keys: readonly string[]): Slot[] {
     const { shape, path, isSecret } = place;
     const [key, ...rest] = keys;
-    if (key === undefined) return [this.slotAt(place)];
+    // As in any form, a field of one value takes a list of one.
+    if (key === undefined || (shape.is === 'kind' && keys.join() === ''))
+      return [{ ...this.slotAt(place), isSecret, isField: Boolean(place.isField) && !place.isInSubtype }];
     const sentPath = [...path, untitled(isSecret ? HIDDEN : key)];
-    if (shape.is === 'map') return this.find({ ...place, shape: shape.value, path: sentPath }, rest);
+    if (shape.is === 'map') return this.find({ ...place, shape: shape.value, path: sentPath, isField: false }, rest);
     if (shape.is === 'list' || shape.is === 'either') {
-      const item = { ...place, shape: shape.item };
+      const item = { ...place, shape: shape.item, isField: Boolean(place.isField) && keys.join() === '' };
       if (!/^\d*$/.test(key)) return this.find(item, keys);
       return this.find({ ...item, path: key === '' ? path : [...path, untitled(Number(key))] }, rest);
     }
@@ -96,6 +106,8 @@ export class Slots {
           path: [...path, ...stepsOf(entrance)],
           isSecret: isSecret || entrance.member.secret,
           isTransformed: entrance.member.transforms.input.length > 0,
+          isField: true,
+          isInSubtype: Boolean(place.isInSubtype) || shape.is === 'subtypes',
         },
         keys.slice(entrance.keys.length),
       ),

@@ -2,6 +2,7 @@ import { pipeline, type Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import * as zlib from 'node:zlib';
 import type { Entry, Options, ZipFile } from 'yauzl';
+import { sized } from '../../messages/localized';
 import { Refusal } from '../../messages/refusal';
 
 export const MOST_PARTS = 10_000;
@@ -47,7 +48,7 @@ export class Archive {
     const { uncompressedSize: size } = this.entryOf(path);
     this.reservedBytes += size;
     if (this.reservedBytes > this.maxUnpackedBytes || size > most)
-      throw new Refusal('limit.maxUnpackedBytes', { limit: this.maxUnpackedBytes }, 413);
+      throw new Refusal('limit.maxUnpackedBytes', sized(this.maxUnpackedBytes), 413);
     return size;
   }
 

@@ -1,3 +1,4 @@
+import { sized } from '../../messages/localized';
 import { Refusal } from '../../messages/refusal';
 import { columnOf, type FoundCell, isBlankCell, LAST_ROW, MOST_COLUMNS, type SheetRow } from '../cells';
 import { damaged } from './archive';
@@ -155,7 +156,7 @@ export async function* rowsIn(texts: AsyncIterable<string>, book: Book, mostText
       const next = text.indexOf('><c r="', at) + 1 || text.length;
       at = reader.writeToTag(text.slice(at, next)) ? gatherer.takePlainCells(text, next) : next;
     }
-    if (gatherer.textLength > mostText) throw new Refusal('limit.maxUnpackedBytes', { limit: mostText }, 413);
+    if (gatherer.textLength > mostText) throw new Refusal('limit.maxUnpackedBytes', sized(mostText), 413);
     const rows = gatherer.take();
     if (rows.length > 0) yield rows;
     if (gatherer.isDone) return;
