@@ -80,6 +80,18 @@ onBothVersions('after multer', ({ serve }) => {
       expect((await upload(['cover', file('c', name)])).data.cover).toBe(`${name}|text/plain|c`);
   });
 
+  test('without @AsFile, neither unknownFields nor bodyBytes applies to what multer has taken', async () => {
+    const { post } = await serve({ unknownFields: 'reject', limits: { bodyBytes: 5 } }, (app) =>
+      app.post(
+        '/',
+        multer().single('other'),
+        route({ body: { title: String } }, (req) => [req.body, req.file.size]),
+      ),
+    );
+    const form = await formOf(['title', 'a long title'], ['other', file('abc')]);
+    expect((await post('/', ...form)).data).toEqual([{ title: 'a long title' }, 3]);
+  });
+
   test('a file that the contract does not declare stays in req.file', async () => {
     for (const body of [Post, { ids: [Number] }]) {
       const upload = await behind(multer().single('other'), body, (req) => [req.body, req.file.size]);

@@ -1,30 +1,26 @@
 import type { Request } from 'express';
 import { quote } from '../../base/text';
-import { type Awaitable, isPlainObject, memo } from '../../base/values';
+import { type Awaitable, isPlainObject } from '../../base/values';
 import { mediaOf } from '../../body/content';
-import { readVariantOf } from '../../mapper/read/bind';
-import { Slots } from '../../mapper/read/slots';
-import type { Settings } from '../../mapper/settings';
 import { sized } from '../../messages/localized';
 import { Refusal } from '../../messages/refusal';
-import type { Shape } from '../../plan/model';
 import type { Endpoint } from '../endpoint';
 import type { Exchange } from '../exchange';
 import type { Step } from '../step';
 import { bodyError } from './body-errors';
+import { slotsOf } from './body-slots';
+import { FieldRefusal } from './form-entries';
 import { asSent, bytesOf, uploadsOf } from './multer';
 import { syntaxOf } from './parser-options';
 import { hasBody, isUnread } from './read-bytes';
 import { isFormData, isUnparsed, readParts, readWhole } from './read-parts';
 import { receiveBody } from './receive-body';
-import { FieldRefusal, fileOf, UploadForm } from './upload-form';
+import { UploadForm } from './upload-form';
 
 const CHOICES = 'multipart/form-data, application/json';
 
 const UNSEEN =
   'Another parser has read an upload that beforeBodyRead or parser.verify must see; remove it, since route() reads @AsFile fields itself';
-
-const slots = new WeakMap<Endpoint, WeakMap<Settings, Slots>>();
 
 /** Takes in the body of a contract that has an `@AsFile`. `endpoint` is the route's own, and `viewed` that in the caller's view. */
 export function receiveUpload(exchange: Exchange, step: Step, endpoint: Endpoint, viewed: Endpoint): Awaitable<void> {
@@ -56,14 +52,6 @@ function hasByteHooks({ config: { mount, advices } }: Step): boolean {
   return mount.parser.verify !== undefined || advices.some((advice) => advice.beforeBodyRead);
 }
 
-function slotsOf(endpoint: Endpoint, settings: Settings): Slots {
-  return memo(
-    memo(slots, endpoint, () => new WeakMap()),
-    settings,
-    () => new Slots(endpoint.shapes.body as Shape, settings, readVariantOf(settings, 'body', endpoint.options)),
-  );
-}
-
 function tooLarge(limit: number): Refusal {
   return new Refusal('limit.uploadBytes', sized(limit), 413);
 }
@@ -82,23 +70,22 @@ async function gatherFromMulter(req: Request, form: UploadForm, uploadBytes: num
   function addFields(name: string, value: unknown): void {
     const members = Array.isArray(value) || isPlainObject(value) ? Object.entries(value) : [];
     if (members.length === 0) form.addField(name, value);
-    for (const [key, member] of members) addFields(`${name}[${asSent(key)}]`, member);
+    // Where a name has both a value and members, multer keeps the value under the empty key.
+    for (const [key, member] of members) addFields(key ? `${name}[${asSent(key)}]` : name, member);
   }
   for (const [name, value] of Object.entries(req.body ?? {})) addFields(asSent(name), value);
 
   let total = 0;
   for (const upload of uploadsOf(req)) {
     const name = asSent(upload.fieldname ?? '');
-    const slot = form.slots.of(name);
-    // The handler finds any other file where multer has put it.
-    if (!name || slot.takes === 'nothing') continue;
-    form.admit(slot);
-    const bytes = await bytesOf(upload, (size) => {
-      form.checkSize(slot, { name, filename: asSent(upload.originalname ?? ''), contentType: undefined }, size);
-      total += size;
-      if (total > uploadBytes) throw tooLarge(uploadBytes);
-    });
-    if (bytes.length === 0 && !upload.originalname) continue;
-    form.add(name, fileOf([bytes], { filename: asSent(upload.originalname ?? ''), contentType: upload.mimetype }));
+    if (!name) continue;
+    const head = { name, filename: asSent(upload.originalname ?? ''), contentType: upload.mimetype };
+    await form.adopt(head, (checkSize) =>
+      bytesOf(upload, (size) => {
+        checkSize(size);
+        total += size;
+        if (total > uploadBytes) throw tooLarge(uploadBytes);
+      }),
+    );
   }
 }

@@ -1,33 +1,18 @@
 import type { Limits } from '../../base/limits';
 import { HIDDEN, quote } from '../../base/text';
-import { isPlainObject } from '../../base/values';
 import { detectCharset, UTF_8 } from '../../body/charset';
 import { charsetLabelOf, mediaOf } from '../../body/content';
-import { parseForm } from '../../body/form';
 import type { PartSink } from '../../body/multipart';
 import { baseNameOf, isFilePart, type PartHead } from '../../body/part-head';
 import { essenceOf } from '../../formats/format';
 import type { Digits } from '../../json/digits';
-import { checkDepth, type Parsed, parseJson } from '../../json/parse';
+import { type Parsed, parseJson } from '../../json/parse';
 import { jsonParts } from '../../json/parts';
 import type { Slot, Slots } from '../../mapper/read/slots';
 import { sized } from '../../messages/localized';
 import { Refusal } from '../../messages/refusal';
+import { type Entry, FieldRefusal, nestEntries } from './form-entries';
 import { tooLarge } from './read-bytes';
-
-/** A refusal that belongs to one field. */
-export class FieldRefusal {
-  constructor(
-    readonly refusal: Refusal,
-    readonly path: Slot['path'],
-  ) {}
-}
-
-interface Entry {
-  name: string;
-  /** It stays `undefined` for an empty file input. */
-  value: unknown;
-}
 
 /** Gathers the files and fields of one upload, within the limits, into what a contract's body is bound from. */
 export class UploadForm {
@@ -37,70 +22,86 @@ export class UploadForm {
   private textBytes = 0;
 
   constructor(
-    readonly slots: Slots,
+    private readonly slots: Slots,
     private readonly limits: Required<Limits>,
   ) {}
 
   /** Takes the next part of a body. */
   open(head: PartHead): PartSink {
-    this.countText(head.name.length + (head.filename?.length ?? 0));
+    return this.sinkFor(this.slots.of(head.name), head);
+  }
+
+  /** Takes a part that another parser has stored as a file. `read` tells of its size first, and is not called for one that is not held. */
+  async adopt(head: PartHead, read: (checkSize: (size: number) => void) => Promise<Buffer>): Promise<void> {
     const slot = this.slots.of(head.name);
-    const entry = this.add(head.name, undefined);
-    return isFileIn(slot, head) ? this.fileSink(entry, slot, head) : this.textSink(entry, slot, head);
+    const sink = this.sinkFor(slot, head);
+    if (!isFileIn(slot, head)) sink.write(await read((size) => this.checkText(size)));
+    else if (slot.takes === 'file') sink.write(await read((size) => this.checkSize(slot, head, size)));
+    sink.end();
   }
 
   /** Takes a field that another parser has read. */
   addField(name: string, value: unknown): void {
-    const entry = this.add(name, value);
-    if (typeof value === 'string') this.setText(entry, this.slots.of(name), value, false);
+    this.countText(name.length + (typeof value === 'string' ? Buffer.byteLength(value) : 0));
+    const entry = this.add(name, this.slots.of(name), value);
+    if (typeof value === 'string') this.setText(entry, value, false);
   }
 
-  add(name: string, value: unknown): Entry {
-    const entry = { name, value };
+  finish(): Parsed {
+    return { value: nestEntries(this.entries, this.limits), digits: this.digits };
+  }
+
+  private add(name: string, slot: Slot, value?: unknown): Entry {
+    // `photo[]` for a single file is `photo`, so that an issue is about the file and not about a list.
+    const isOneFile = slot.takes === 'file' && slot.isField && !slot.isList;
+    const entry = { name: isOneFile ? name.replace(/\[\]$/, '') : name, slot, value };
     this.entries.push(entry);
     return entry;
   }
 
-  /** Counts a file, and refuses it where the type wants something else. */
-  admit({ takes, path }: Slot): void {
-    if (++this.files > this.limits.files) throw new Refusal('limit.files', { limit: this.limits.files }, 413);
-    // An unknown field cannot be kept, as the app has asked, if its bytes are not.
-    const isDropped = takes === 'nothing' && this.slots.variant.unknownFields !== 'keep';
-    if (takes !== 'file' && !isDropped) throw new FieldRefusal(new Refusal('upload.unexpected'), path);
+  private sinkFor(slot: Slot, head: PartHead): PartSink {
+    this.countText(head.name.length + (head.filename?.length ?? 0));
+    const entry = this.add(head.name, slot);
+    return isFileIn(slot, head) ? this.fileSink(entry, head) : this.textSink(entry, head);
   }
 
-  checkSize({ file, path, isSecret }: Slot, { filename }: PartHead, size: number): void {
+  /** Counts a file, and settles what stands for it where the type wants none. */
+  private admit(entry: Entry): void {
+    if (++this.files > this.limits.files) throw new Refusal('limit.files', { limit: this.limits.files }, 413);
+    const { takes, path, isField } = entry.slot;
+    const { unknownFields, validator } = this.slots.variant;
+    if (takes === 'file') return;
+    // An unknown field cannot be kept, as the app has asked, if its bytes are not.
+    if (takes === 'nothing' && unknownFields !== 'keep') {
+      // The name stays, for binding to strip, reject or find misspelt like any unknown key.
+      entry.value = '';
+      entry.isStripped = unknownFields === 'strip' && !(validator.whitelist && validator.forbidNonWhitelisted);
+      return;
+    }
+    const refusal = new Refusal('upload.unexpected');
+    if (!isField) throw new FieldRefusal(refusal, path);
+    entry.name = entry.name.replace(/\[\]$/, '');
+    entry.value = refusal;
+  }
+
+  private checkSize({ file, path, isSecret }: Slot, { filename }: PartHead, size: number): void {
     const limit = file?.maxBytes ?? this.limits.fileBytes;
     if (size <= limit) return;
     const value = isSecret ? HIDDEN : quote(baseNameOf(filename));
     throw new FieldRefusal(new Refusal('limit.fileBytes', { ...sized(limit), value }, 413), path);
   }
 
-  /** Nests the names as those of any form are. A form holds only text, so each value goes through it as its number. */
-  finish(): Parsed {
-    const { limits, digits } = this;
-    const entries = this.entries.filter(({ value }) => value !== undefined);
-    const text = entries.map(({ name }, index) => `${encodeURIComponent(name)}=${index}`).join('&');
-    function restore(node: unknown): unknown {
-      if (typeof node === 'string') return entries[Number(node)]?.value;
-      if (Array.isArray(node)) return node.map(restore);
-      if (!isPlainObject(node)) return node;
-      return Object.fromEntries(Object.entries(node).map(([key, held]) => [key, restore(held)]));
-    }
-    const value = restore(parseForm(text, { charset: UTF_8, limits, keyLimit: 'formKeys', dots: true }));
-    if (entries.some((entry) => jsonParts.has(entry.value as object))) checkDepth(value, limits);
-    return { value, digits };
-  }
-
-  private fileSink(entry: Entry, slot: Slot, head: PartHead): PartSink {
+  private fileSink(entry: Entry, head: PartHead): PartSink {
+    const { slot } = entry;
     const chunks: Buffer[] = [];
     let size = 0;
     // A file input that was left empty sends a part with neither a name nor a byte.
     let isThere = Boolean(head.filename);
-    if (isThere) this.admit(slot);
+    if (isThere) this.admit(entry);
     return {
       write: (chunk) => {
-        if (!isThere) this.admit(slot);
+        if (chunk.length === 0) return;
+        if (!isThere) this.admit(entry);
         isThere = true;
         if (slot.takes !== 'file') return;
         size += chunk.length;
@@ -108,13 +109,12 @@ export class UploadForm {
         chunks.push(chunk);
       },
       end: () => {
-        // The name of a file that was dropped stays, for binding to strip, reject or find misspelt like any unknown key.
-        if (isThere) entry.value = slot.takes === 'file' ? fileOf(chunks.splice(0), head) : '';
+        if (isThere && slot.takes === 'file') entry.value = fileOf(chunks.splice(0), head);
       },
     };
   }
 
-  private textSink(entry: Entry, slot: Slot, { contentType }: PartHead): PartSink {
+  private textSink(entry: Entry, { contentType }: PartHead): PartSink {
     const chunks: Buffer[] = [];
     return {
       write: (chunk) => {
@@ -123,16 +123,17 @@ export class UploadForm {
       },
       end: () => {
         const [sent, label] = [Buffer.concat(chunks), charsetLabelOf(contentType)];
-        const text = blaming(slot, () => {
+        const text = blaming(entry.slot, () => {
           const [charset, bytes] = label ? detectCharset(sent, label) : [UTF_8, sent];
           return charset.decode(bytes);
         });
-        this.setText(entry, slot, text, mediaOf(contentType) === 'json');
+        this.setText(entry, text, mediaOf(contentType) === 'json');
       },
     };
   }
 
-  private setText(entry: Entry, slot: Slot, text: string, isLabelledJson: boolean): void {
+  private setText(entry: Entry, text: string, isLabelledJson: boolean): void {
+    const { slot } = entry;
     entry.value = text;
     if (!mayBeJson(slot, isLabelledJson) || !/^\s*[[{]/.test(text)) return;
     const { value, digits } = blaming(slot, () => parseJson(text, this.limits, this.digits));
@@ -143,8 +144,12 @@ export class UploadForm {
   }
 
   private countText(bytes: number): void {
+    this.checkText(bytes);
     this.textBytes += bytes;
-    if (this.textBytes > this.limits.bodyBytes) throw tooLarge(this.limits.bodyBytes);
+  }
+
+  private checkText(bytes: number): void {
+    if (this.textBytes + bytes > this.limits.bodyBytes) throw tooLarge(this.limits.bodyBytes);
   }
 }
 
@@ -162,7 +167,7 @@ function isFileIn({ takes }: Slot, head: PartHead): boolean {
   return isFilePart(head) && !isJson;
 }
 
-export function fileOf(chunks: Buffer[], { filename, contentType = '' }: Omit<PartHead, 'name'>): File {
+function fileOf(chunks: Buffer[], { filename, contentType = '' }: Omit<PartHead, 'name'>): File {
   return new File(chunks, baseNameOf(filename), { type: essenceOf(contentType) || 'application/octet-stream' });
 }
 
