@@ -15,6 +15,8 @@ const TYPES: Partial<Record<MessageKey, string>> = {
   'limit.fileBytes': 'entity.too.large',
   'limit.uploadBytes': 'entity.too.large',
   'limit.files': 'entity.too.large',
+  'limit.part': 'entity.too.large',
+  'limit.parts': 'parameters.too.many',
   'limit.formKeys': 'parameters.too.many',
   charset: 'charset.unsupported',
   encoding: 'encoding.unsupported',
