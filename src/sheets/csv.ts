@@ -21,6 +21,9 @@ export interface CsvOptions extends SheetOptions {
 /** A cell and its delimiter are never shorter. */
 const BYTES_PER_CELL = 2;
 
+/** How PDF, RTF, PNG, JPEG and GIF files begin. A small one may have no run of zero bytes to give it away. */
+const OTHER_FILES = /^(?:%PDF-|\{\\rtf|\x89PNG|\xff\xd8\xff|GIF8[79]a)/;
+
 /** Comma-separated values. It writes UTF-8 with a byte-order mark, and reads files as people keep them. */
 export function csv(options: CsvOptions = {}): Format {
   const { parse, stringify } = within('csv()', () => {
@@ -48,6 +51,7 @@ export function csv(options: CsvOptions = {}): Format {
     maxBytes: limits.maxBytes,
     detect: (bytes) =>
       !isZip(bytes) &&
+      !OTHER_FILES.test(bytes.toString('latin1', 0, 8)) &&
       !/^\s*[{[]\s*["{]/.test(bytes.toString('latin1', 0, 20)) &&
       (isCompound(bytes) || !bytes.subarray(0, 1024).includes('\0\0\0')),
     async *write(batches, context) {
