@@ -14,6 +14,8 @@ export interface MultipartOptions {
   readonly maxBytes: number;
   /** The refusal of a body that is larger than `maxBytes`. */
   readonly tooLarge: Refusal;
+  /** The names of parts and files are left undecoded, so their charset cannot refuse the body. */
+  readonly ignoresNames?: boolean;
   /** Is called for each part, in the order of the body. The sinks may end in another order. */
   open(head: PartHead): PartSink;
 }
@@ -66,7 +68,7 @@ export function readMultipart(source: Readable, options: MultipartOptions): Prom
       let sink: PartSink | undefined;
       openParts++;
       const onHeader = (headers: Record<string, string[]>) => {
-        sink = open(headOf(headers));
+        sink = open(headOf(headers, options.ignoresNames));
       };
       const onEnd = () => {
         if (!sink) throw new Refusal('multipart');

@@ -22,15 +22,17 @@ export function parametersOf(header: string): Map<string, string> {
   );
 }
 
-/** Reads headers that are given with one character for each byte. */
-export function headOf(headers: Partial<Record<string, string[]>>): PartHead {
+/** Reads headers that are given with one character for each byte. Names that nobody will read need not be valid text. */
+export function headOf(headers: Partial<Record<string, string[]>>, ignoresNames = false): PartHead {
   const disposition = headers['content-disposition']?.[0] ?? '';
   const parameters = parametersOf(disposition);
   // Forms have no such encodings, and to pass over one would hand on other bytes than the file's.
   const isEncoded = !/^\s*(?:binary|[78]bit)\s*$/i.test(headers['content-transfer-encoding']?.[0] ?? 'binary');
-  const name = textOf(parameters, 'name');
+  const read = (key: string) =>
+    ignoresNames ? (parameters.get(`${key}*`) ?? parameters.get(key)) : textOf(parameters, key);
+  const name = read('name');
   if (!/^\s*form-data\s*;/i.test(disposition) || name === undefined || isEncoded) throw new Refusal('multipart');
-  return { name, filename: textOf(parameters, 'filename'), contentType: headers['content-type']?.[0] };
+  return { name, filename: read('filename'), contentType: headers['content-type']?.[0] };
 }
 
 /** `filename*` names its charset, and counts for more than the `filename` that stands beside it for older servers. */

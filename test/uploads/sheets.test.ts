@@ -1,7 +1,9 @@
+import { IsOptional } from 'class-validator';
 import { AsInt, AsString } from 'express-advice';
 import { Column } from 'express-advice/sheets';
 import { expect, onTestFinished, test } from 'vitest';
 import { turns } from '../../src/imports/turns';
+import { FORM } from '../support/http';
 import { classOf, importer, stored } from '../support/imports';
 import { begin, bodyOf, file, formOf, head, MULTIPART } from '../support/uploads';
 
@@ -38,7 +40,7 @@ test("the part's charset counts", async () => {
 
 test('a form must have exactly one file', async () => {
   const { all } = await importer(Row);
-  expect(await all(...(await formOf(['file', CSV])))).toEqual(['400 Exactly one file must be uploaded, not 0']);
+  expect(await all(...(await formOf(['file', CSV])))).toEqual(['400 No file was sent; choose a file and try again']);
   expect(await all(bodyOf([FILE, CSV], [FILE, CSV], [FILE, CSV]), MULTIPART)).toEqual([
     '400 Exactly one file must be uploaded, not 3',
   ]);
@@ -66,4 +68,37 @@ test("the hooks see the file's bytes", async () => {
   const use = [{ beforeBodyRead: (bytes) => Buffer.from(bytes.toString(), 'hex') }];
   const { all } = await importer(Row, { contract: { use } });
   expect(await all(bodyOf([FILE, Buffer.from(CSV).toString('hex')]), MULTIPART)).toEqual(ROWS);
+});
+
+test('verify sees the whole form once, and can refuse it', async () => {
+  const seen = [];
+  const verify = (req, _res, bytes) => {
+    seen.push(bytes);
+    if (req.headers['x-forged']) throw new Error('Bad signature');
+  };
+  const { all } = await importer(Row, { app: { parser: { verify } } });
+  const form = bodyOf([head('name="token"'), 'x'], [FILE, CSV]);
+  expect([await all(form, MULTIPART), seen]).toEqual([ROWS, [form]]);
+  expect(await all(form, { ...MULTIPART, 'x-forged': '1' })).toEqual(['403 Bad signature']);
+});
+
+test('names that are not UTF-8 do not matter', async () => {
+  const { all } = await importer(Row);
+  const part = Buffer.from(head('name="größe"; filename="März.csv"'), 'latin1');
+  expect(await all(bodyOf([part, CSV]), MULTIPART)).toEqual(ROWS);
+});
+
+test('a form without enctype is told so, unless it has a field of a row', async () => {
+  const { all, each } = await importer(classOf({ no: [Column(), AsInt(), IsOptional()] }));
+  const hint = ['415 The form was sent without its file; it needs enctype="multipart/form-data"'];
+  for (const sent of ['file=a.csv', 'token=x&file='])
+    expect([await all(sent, FORM), (await each(sent, FORM)).refused]).toEqual([hint, hint]);
+  for (const sent of ['no=1&token=x', '0[no]=1']) expect(await all(sent, FORM)).toEqual([{ no: 1 }]);
+});
+
+test.each(['%PDF-1.7\n1 0 obj', '{\\rtf1 a,b}', 'GIF89a,,'])('%j is not taken for CSV', async (content) => {
+  const { all } = await importer(Row);
+  expect(await all(...(await formOf(['file', file(content)])))).toEqual([
+    expect.stringMatching(/^415 The file is not of a format/),
+  ]);
 });

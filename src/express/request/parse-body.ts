@@ -227,7 +227,7 @@ export class Body {
     return this.served.size < this.served.add(hook).size;
   }
 
-  private verify(bytes: Buffer, { config, caller }: Step): void {
+  verify(bytes: Buffer, { config, caller }: Step): void {
     const { verify } = config.mount.parser;
     if (!verify || !this.serves(verify)) return;
     const label = charsetLabelOf(this.req.headers['content-type']);

@@ -6,7 +6,7 @@ import { Refusal } from '../../messages/refusal';
 import type { Step } from '../step';
 import { isUnread, readBytes, statedSize } from './read-bytes';
 
-type Reading = Pick<MultipartOptions, 'maxBytes' | 'tooLarge' | 'open'>;
+type Reading = Pick<MultipartOptions, 'maxBytes' | 'tooLarge' | 'open' | 'ignoresNames'>;
 
 export function isFormData(req: Request): boolean {
   return essenceOf(req.headers['content-type'] ?? '') === 'multipart/form-data';

@@ -1,4 +1,5 @@
 import { type Awaitable, andThen } from '../../base/values';
+import { Refusal } from '../../messages/refusal';
 import { Endpoint } from '../endpoint';
 import type { Exchange } from '../exchange';
 import { onEnteringApp, rolesIn, type Stop, stopsAround, stopsOf, untilAnswered } from '../layers';
@@ -8,6 +9,7 @@ import { bodyError } from './body-errors';
 import { statedSize } from './read-bytes';
 import { isFormData } from './read-parts';
 import { isFileFor } from './receive-file';
+import { lacksEnctype } from './sheet-form';
 
 type Role = Mount | Endpoint;
 
@@ -41,6 +43,8 @@ export function receiveBody(exchange: Exchange, step: Step, role: Role): Awaitab
 
   return andThen(body.advance(step, bodyBytes, isForFormat), () => {
     const { problem } = body;
+    if (!problem && !res.headersSent && role instanceof Endpoint && lacksEnctype(role, step))
+      throw step.caller.errorFor(new Refusal('file.enctype', {}, 415), 'body');
     if (!problem || res.headersSent) return;
     const takesAnyJson = (next: object) =>
       next instanceof Endpoint ? next.shapes.body !== undefined : next instanceof Mount && next.parser.strict === false;

@@ -20,7 +20,7 @@ import { bytesOf, type Upload, uploadsOf } from './multer';
 import { hasBody, isUnread, readBytes, readInto, statedSize } from './read-bytes';
 import { isFormData, isUnparsed } from './read-parts';
 import { RequestJob } from './request-job';
-import { readOnlyFile } from './sheet-form';
+import { readOnlyFile, wrongCount } from './sheet-form';
 
 /** Types that say nothing sure about the content. Windows calls a CSV file an Excel one. */
 const VAGUE = /^(?:application\/(?:octet-stream|vnd\.ms-excel|csv|zip)|text\/(?:plain|tab-separated-values))$/;
@@ -50,7 +50,7 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
     body.job ??= new RequestJob(exchange.res);
     const { job } = body;
     job.holdsAll = !endpoint.isImport;
-    if (isUpload) body.formFile ??= await fileOfForm(step, limit, job);
+    if (isUpload) body.formFile ??= await fileOfForm(exchange, step, limit, job);
     const upload = body.formFile;
     const sent = body.file ?? upload?.buffer ?? (await rawBody(step, limit, job));
     body.file = sent;
@@ -75,7 +75,11 @@ export async function receiveFile(exchange: Exchange, step: Step, endpoint: Endp
     req.body = body.reading.parsed.value;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    throw bodyError(error.key === 'limit.bodyBytes' ? tooLarge(error.params.limit as number) : error, Buffer.alloc(0), caller);
+    throw bodyError(
+      error.key === 'limit.bodyBytes' ? tooLarge(error.params.limit as number) : error,
+      Buffer.alloc(0),
+      caller,
+    );
   }
 }
 
@@ -106,20 +110,23 @@ function tooLarge(limit: number): Refusal {
 }
 
 /** The one file of a form, which multer may have taken already. */
-async function fileOfForm(step: Step, limit: number, job: RequestJob): Promise<Upload> {
+async function fileOfForm({ body }: Exchange, step: Step, limit: number, job: RequestJob): Promise<Upload> {
   const { req } = step;
   function checkSize(size: number): void {
     if (size > limit) throw tooLarge(limit);
   }
   if (isUnparsed(req)) {
     if (!isFormData(req)) throw new Refusal('file.multipart', {}, 415);
-    return readOnlyFile(step, tooLarge(limit), (size) => {
+    const onGrowth = (size: number) => {
       checkSize(size);
       if (size > LARGE_BYTES) job.joinQueue();
-    });
+    };
+    // A signature is that of the whole body, not of the file in it.
+    const verify = step.config.mount.parser.verify && ((form: Buffer) => body.verify(form, step));
+    return readOnlyFile(step, tooLarge(limit), onGrowth, verify);
   }
   const uploads = uploadsOf(req);
-  if (uploads.length !== 1) throw new Refusal('file.count', { count: uploads.length });
+  if (uploads.length !== 1) throw wrongCount(uploads.length, step);
   const upload = uploads[0] as Upload;
   return { buffer: await bytesOf(upload, checkSize), mimetype: upload.mimetype };
 }
