@@ -91,6 +91,10 @@ onBothVersions('the parts of a form', ({ serve }) => {
         ]);
     });
 
+    test('a file inside a field that takes none is refused at once', async () => {
+      expect((await (await taking())(['no', 'x'], ['ids[0]', file('x')])).issues).toEqual(['ids[0] upload']);
+    });
+
     test('bodyBytes bounds the text, and not the files', async () => {
       const upload = await taking({ limits: { bodyBytes: 100 } });
       const long = 'x'.repeat(101);
