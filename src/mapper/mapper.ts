@@ -1,30 +1,20 @@
 import { check, checkOptions, is, within } from '../base/options';
 import type { Infer, WireType } from '../base/type';
 import { andThen } from '../base/values';
-import { NAMING, type NamingStrategy } from '../decorators/naming';
 import { stringifyExactly } from '../json/json-number';
 import { checkDepth, type Parsed, parseJson } from '../json/parse';
 import { Refusal } from '../messages/refusal';
 import { shapeOf } from '../plan/plan';
 import { verifyRules } from '../plan/verify';
-import { type AudienceOptions, CallerContext, sourceOf } from './caller';
-import { BIND_OPTIONS, type Binder, type BindOptions, bind, binderOf } from './read/bind';
+import { READ_OPTIONS, type ReadOptions, WRITE_OPTIONS, type WriteOptions } from './call-options';
+import { CallerContext, sourceOf } from './caller';
+import { type Binder, bind, binderOf } from './read/bind';
+import { Components } from './schema/components';
 import { MAPPER_OPTIONS, type MapperOptions, resolveSettings } from './settings';
+import { type SchemaOptions, type StandardSchema, standardSchemaOf } from './standard-schema';
 import { TypeCache } from './type-cache';
-import { VIEW_OPTIONS, type ViewOptions } from './variant';
 import type { Writer } from './write/run';
 import { writerOf, writeTree } from './write/write';
-
-/** Options of a mapper's `parse` and `read`. */
-export interface ReadOptions extends BindOptions, AudienceOptions {}
-
-/** Options of a mapper's `write` and `stringify`. */
-export interface WriteOptions extends ViewOptions, AudienceOptions {
-  /** Write plain rows as this type, with only its declared fields. Default: find class instances at any depth. */
-  type?: WireType;
-  /** How the keys of those rows are spelt, in place of the mapper's. */
-  rowNaming?: NamingStrategy;
-}
 
 /** The engine without a server. Bad input rejects with a `BindingError`. */
 export interface Mapper {
@@ -36,12 +26,11 @@ export interface Mapper {
   write(value: unknown, options?: WriteOptions): Promise<unknown>;
   /** A value as JSON text. */
   stringify(value: unknown, options?: WriteOptions): Promise<string>;
+  /** A type as a Standard Schema and a Standard JSON Schema, for Hono, tRPC, NestJS and others. */
+  schema<const T extends WireType>(type: T, options?: SchemaOptions): StandardSchema<Infer<T>>;
 }
 
 const NONE = {};
-const AUDIENCE_OPTIONS = { locale: is.text, timeZone: is.text, scope: is.text };
-const READ_OPTIONS = { ...BIND_OPTIONS, ...AUDIENCE_OPTIONS };
-const WRITE_OPTIONS = { ...VIEW_OPTIONS, ...AUDIENCE_OPTIONS, type: is.anything, rowNaming: NAMING };
 
 /** Makes a mapper, for tests, queues and scripts. */
 export function createMapper(options: MapperOptions = {}): Mapper {
@@ -51,6 +40,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
   });
   const binders = new TypeCache<Binder>();
   const writers = new TypeCache<Writer>();
+  const components = new Components();
 
   async function bindTo<T>(type: WireType, readOptions: ReadOptions, parse: () => Parsed): Promise<T> {
     if (readOptions !== NONE) checkOptions(readOptions, READ_OPTIONS);
@@ -91,5 +81,7 @@ export function createMapper(options: MapperOptions = {}): Mapper {
       }),
     write: async (value, writeOptions) => write(value, writeOptions),
     stringify: async (value, writeOptions) => andThen(write(value, writeOptions), stringifyExactly),
+    schema: (type, schemaOptions = NONE) =>
+      within('schema()', () => standardSchemaOf(type, schemaOptions, settings, components)),
   };
 }

@@ -1,6 +1,6 @@
 import { ApiError, BindingError, type Issue, type RequestPart } from '../../base/errors';
 import { DefinitionError } from '../../base/options';
-import { formatPath, HIDDEN, quote } from '../../base/text';
+import { formatPath, HIDDEN, quote, shorten } from '../../base/text';
 import { type Awaitable, memo } from '../../base/values';
 import { type Digits, sureDigits } from '../../json/digits';
 import { parseJson } from '../../json/parse';
@@ -63,6 +63,9 @@ const IN_A_CELL: Partial<Record<MessageKey, MessageKey>> = {
 class Withdrawn {
   constructor(readonly notes: readonly Note[]) {}
 }
+
+/** The text of an issue's path cannot tell the key `a.b` from two keys. */
+const fullPaths = new WeakMap<Issue, readonly (string | number)[]>();
 
 /** One binding of a request's parts. */
 export class ReadRun extends Run implements ReadContext {
@@ -249,7 +252,12 @@ export class ReadRun extends Run implements ReadContext {
 
   throwIssues(locate: Locator | undefined): never {
     const limit = this.limits.issues;
-    const issues = this.sortedNotes().map((note) => toIssue(pathOf(note), note, locate));
+    const issues = this.sortedNotes().map((note) => {
+      const path = pathOf(note);
+      const issue = toIssue(path, note, locate);
+      fullPaths.set(issue, path);
+      return issue;
+    });
     const params = { first: issues[0]?.message, count: issues.length - 1, limit };
     const summary = this.isFull ? 'summary.limit' : issues.length > 1 ? 'summary.more' : undefined;
     throw new BindingError(issues, { message: summary && this.caller.say(summary, params), faults: this.faults });
@@ -278,6 +286,13 @@ function byOrder({ order: left }: Note, { order: right }: Note): number {
 /** The part of the request, then the keys and indexes inside it. */
 export function pathOf({ path }: Note): (string | number)[] {
   return path.map((step) => (typeof step === 'object' ? step.text : step)).toReversed();
+}
+
+/** An issue's path as keys and indexes. One that the app has made has only its text. */
+export function segmentsOf(issue: Issue): (string | number)[] {
+  const known = fullPaths.get(issue)?.slice(1);
+  if (known) return known.map((step) => (typeof step === 'string' ? shorten(step) : step));
+  return Array.from(issue.path.matchAll(/\[(\d+)\]|[^.[\]]+/g), ([key, index]) => (index ? Number(index) : key));
 }
 
 export function toIssue(

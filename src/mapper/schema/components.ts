@@ -47,6 +47,12 @@ export class Components {
     return typeof schema.$ref === 'string' ? (this.schemas[schema.$ref.slice(PREFIX.length)] ?? schema) : schema;
   }
 
+  /** The name that a `$ref` leads to, if it is one of these. */
+  nameOf(reference: unknown): string | undefined {
+    const name = typeof reference === 'string' && reference.startsWith(PREFIX) && reference.slice(PREFIX.length);
+    return name && Object.hasOwn(this.schemas, name) ? name : undefined;
+  }
+
   private freeName(names: readonly string[]): string {
     let name = names.find((each) => !Object.hasOwn(this.schemas, each));
     for (let number = 2; name === undefined || Object.hasOwn(this.schemas, name); number++)

@@ -235,7 +235,7 @@ export class Schemas {
   }
 }
 
-function orNull(schema: JsonSchema): JsonSchema {
+export function orNull(schema: JsonSchema): JsonSchema {
   if (Object.keys(schema).length === 0) return schema;
   if (schema.type === undefined || 'const' in schema) return { anyOf: [schema, { type: 'null' }] };
   const type = [...new Set([schema.type, 'null'].flat())];
