@@ -2,6 +2,7 @@ import type { parse as Parse } from 'csv-parse';
 import type { stringify as Stringify } from 'csv-stringify/sync';
 import { BATCH_COST, BYTES_PER_VALUE } from '../base/import-job';
 import { checkOptions, DefinitionError, is, within } from '../base/options';
+import { peerError } from '../base/peers';
 import { detectCharset } from '../body/charset';
 import { detailsOf, type Format, uploadOf } from '../formats/format';
 import { toUtf8 } from './csv/decode';
@@ -9,7 +10,7 @@ import { csvSheetIn } from './csv/read';
 import { writeCsv, writeRejectedCsv } from './csv/write';
 import { exportColumnsOf } from './export';
 import { settingsFor } from './open';
-import { isCompound, isZip, nameDownload, peerError, SHEET_OPTIONS, type SheetOptions, sheetLimitsOf } from './options';
+import { isCompound, isZip, nameDownload, SHEET_OPTIONS, type SheetOptions, sheetLimitsOf } from './options';
 import { SheetRows } from './sheet-rows';
 
 /** Options of `csv`. */

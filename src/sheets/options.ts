@@ -1,6 +1,6 @@
 import type { AdviceContext } from '../advice/advice';
 import { attachmentNamed } from '../base/disposition';
-import { DefinitionError, either, expecting, is } from '../base/options';
+import { either, expecting, is } from '../base/options';
 import { bytesIn, SIZE, type Size } from '../base/size';
 import { detailsOf } from '../formats/format';
 import { Refusal } from '../messages/refusal';
@@ -62,15 +62,6 @@ export function nameDownload(context: AdviceContext, { filename = 'export' }: Sh
   const name = (detailsOf(context).caller.custom(given) ?? given).replace(/[\p{Cc}\p{Cs}\\/:*?"<>|]/gu, '_');
   const full = name.toLowerCase().endsWith(extension) ? name : name + extension;
   context.res.set('Content-Disposition', attachmentNamed(full));
-}
-
-/**
- * What to throw when optional peers cannot be loaded. A format loads them when it is made, so that a missing one stops the
- * start rather than a request. Each `require` must stand in a `try` block itself: only then does a bundler take it as optional.
- */
-export function peerError(error: unknown, packages: string): unknown {
-  if ((error as { code?: unknown }).code !== 'MODULE_NOT_FOUND') return error;
-  return new DefinitionError(`it needs packages that are not installed; run: npm install ${packages}`);
 }
 
 export const isZip = (bytes: Buffer) => bytes.toString('latin1', 0, 4) === 'PK\x03\x04';

@@ -1,9 +1,10 @@
 import { checkOptions, is, within } from '../base/options';
+import { peerError } from '../base/peers';
 import { bytesIn, SIZE, type Size } from '../base/size';
 import { detailsOf, type Format } from '../formats/format';
 import { exportColumnsOf } from './export';
 import { settingsFor } from './open';
-import { isCompound, isZip, nameDownload, peerError, SHEET_OPTIONS, type SheetOptions, sheetLimitsOf } from './options';
+import { isCompound, isZip, nameDownload, SHEET_OPTIONS, type SheetOptions, sheetLimitsOf } from './options';
 import type { Sheet } from './sheet';
 import { SheetRows } from './sheet-rows';
 import { XLSX_TYPE } from './xlsx/parts';
