@@ -1,18 +1,14 @@
 import { STATUS_CODES } from 'node:http';
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
 import { linksOf, runChain } from '../advice/chain';
-import { ApiError, BindingError, takesInvalidStatus } from '../base/errors';
+import { ApiError, BindingError } from '../base/errors';
 import { checkOptions, is, within } from '../base/options';
-import { isObject } from '../base/values';
-import { diagnose } from '../json/diagnose';
-import { Refusal } from '../messages/refusal';
-import { fill } from '../messages/translator';
 import { attempt } from './attempt';
 import { Exchange } from './exchange';
+import { failureOf, showable } from './failures';
 import { rolesIn, stopsAround, untilAnswered, withRole } from './layers';
 import { reportRouteBehind } from './misplaced';
 import { combine, Mount } from './mount';
-import { refusedByMulter } from './request/multer';
 import { Lifetime } from './response/lifetime';
 import { cut } from './response/pump';
 import type { Step } from './step';
@@ -87,15 +83,8 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
   }
 
   function send(error: ApiError, exchange: Exchange, step: Step): void {
-    const { res, caller } = step;
-    const errors =
-      error instanceof BindingError
-        ? error.issues.map((issue) => ({ ...issue, message: caller.custom(issue.message) ?? issue.message }))
-        : undefined;
-    const message = fill(caller.sentence(error.message), error.params);
-    const status = takesInvalidStatus(error) ? step.config.invalidStatus : error.status;
-    res.status(status);
-    const failure = { code: error.code ?? status, message, errors };
+    const failure = failureOf(error, step);
+    step.res.status(failure.status);
     exchange.responder.sendFailure(step.failing(), failure, error.data, (cause) => handle(cause, exchange));
   }
 
@@ -123,19 +112,4 @@ export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler
   }
 
   return [withRole(notFound, role), withRole(onFailure, role)];
-}
-
-/** The one place that decides what a client may see of an error. A `status` alone is not enough: axios errors have one. */
-function showable(error: unknown, { caller, req, res }: Step): ApiError | undefined {
-  if (error instanceof ApiError) return error;
-  if (!isObject(error)) return undefined;
-  const { status, expose, message, headers, type, body } = error;
-  const refused = refusedByMulter(error, req, caller);
-  if (refused) return refused;
-  if (typeof status !== 'number' || !Number.isInteger(status) || status < 400 || status > 499) return undefined;
-  if (error instanceof URIError) return caller.errorFor(new Refusal('charset.bytes', { charset: 'UTF-8' }), 'params');
-  if (typeof expose !== 'boolean') return undefined;
-  if (type === 'entity.parse.failed' && typeof body === 'string') return caller.errorFor(diagnose(body), 'body');
-  if (isObject(headers) && !res.headersSent) res.set(headers);
-  return new ApiError(status, expose ? String(message) : (STATUS_CODES[status] ?? String(status)));
 }

@@ -10,7 +10,10 @@ import type { Step } from './step';
 
 /** The middleware that parses JSON and form bodies, and puts the advice chain in front of `res.json`. */
 export function advice(options: AdviceOptions = {}): RequestHandler {
-  const mount = new Mount(options);
+  return middlewareOf(new Mount(options));
+}
+
+export function middlewareOf(mount: Mount): RequestHandler {
   const watchForErrorPage = errorPageWatcher();
 
   const middleware: RequestHandler = function expressAdvice(req, res, next) {

@@ -5,22 +5,16 @@ import { Reply } from '../advice/reply';
 import { check, is, within } from '../base/options';
 import { isStream } from '../base/streams';
 import type { WireType } from '../base/type';
-import { type Awaitable, andThen } from '../base/values';
-import { Refusal } from '../messages/refusal';
 import { attempt } from './attempt';
 import { checkContract } from './contract';
 import { Endpoint } from './endpoint';
 import { Exchange } from './exchange';
 import type { RouteHandler } from './handler-types';
 import { withRole } from './layers';
-import { receiveBody } from './request/receive-body';
-import { isFileFor, receiveFile } from './request/receive-file';
-import { receiveUpload } from './request/receive-upload';
+import { prepare } from './prepare';
 import { isAnswer, sendAnswer, throwIfError } from './response/answer';
 import { reportIfUnsent } from './response/claimed-stream';
-import { responseFormatOf } from './response/negotiation';
 import { own, ownUnsent } from './response/owner';
-import { describeOnFlush } from './response/send';
 import { silenceWatcher } from './response/unanswered';
 
 const THROWN_REPLY =
@@ -99,32 +93,10 @@ export function route<
     exchange.arrive(endpoint, next);
     exchange.responder.intercept();
     attempt(
-      () => prepare(exchange, endpoint),
+      () => prepare(exchange, endpoint, exchange.chooseView(endpoint)),
       () => handle(exchange, next),
       next,
     );
   };
   return withRole(middleware, endpoint);
-}
-
-function prepare(exchange: Exchange, endpoint: Endpoint): Awaitable<unknown> {
-  const { body, parts, res } = exchange;
-  const viewed = exchange.chooseView(endpoint);
-  const step = exchange.now();
-  // Both may throw, which must happen before the handler has acted.
-  const { binders } = viewed.under(step.caller.settings);
-  step.caller.checkZone();
-  const format = responseFormatOf(exchange.req, endpoint.responseFormats);
-  if (format instanceof Refusal) throw step.caller.errorFor(format, 'query');
-  if (format?.startsEarly) describeOnFlush(step, format);
-  const readsBody = !step.config.isSkipped || endpoint.contract.use?.some((advice) => advice.beforeBodyRead);
-  const needsBody = endpoint.shapes.body !== undefined || (readsBody && body.isExpected);
-  const receive = () => {
-    if (isFileFor(viewed, exchange.req)) return receiveFile(exchange, step, viewed);
-    return viewed.takesFiles ? receiveUpload(exchange, step, endpoint, viewed) : receiveBody(exchange, step, endpoint);
-  };
-  return andThen(needsBody ? receive() : undefined, () =>
-    // A hook may have supplied the tenant.
-    binders.length === 0 || res.headersSent ? undefined : parts.bind(binders, needsBody ? exchange.now() : step),
-  );
 }
