@@ -34,6 +34,7 @@ export default defineConfig(({ mode }) => ({
       { find: /^express-advice$/, replacement: source('index') },
       { find: 'express-advice/redis', replacement: source('redis') },
       { find: 'express-advice/sheets', replacement: source('sheets') },
+      { find: 'express-advice/nest', replacement: source('nest') },
       { find: 'express-advice/openapi', replacement: source('openapi') },
     ],
   },

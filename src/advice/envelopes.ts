@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { type Fields, isPlainObject } from '../base/values';
 import type { Envelope } from './advice';
+import { nestEnvelope } from './nest-envelope';
 
 /** The envelope presets. */
 export const envelopes: {
@@ -14,6 +15,8 @@ export const envelopes: {
   readonly ruoyi: Envelope;
   /** `{ success, message, code, result, timestamp }`, where a page is `{ records, total }`, always with HTTP 200. */
   readonly jeecg: Envelope;
+  /** Bare data, and errors as NestJS sends them: `{ message, error, statusCode }`. An error that has data sends only that. */
+  readonly nest: Envelope;
 } = {
   status: ({ success, code, message, data, errors }) =>
     errors ? { success, code, message, data, errors } : { success, code, message, data },
@@ -53,6 +56,8 @@ export const envelopes: {
       ...(errors && { errors }),
     };
   },
+
+  nest: nestEnvelope,
 };
 
 /** With `envelope: false`, an error must still say something. */

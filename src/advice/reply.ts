@@ -30,6 +30,17 @@ export class Reply<T = unknown, Status = any> {
   }
 }
 
+/** Data that has been through `beforeBodyWrite` and writing. With `'most'`, other code may have added to it since. */
+export class WrittenReply extends Reply {
+  constructor(
+    data: unknown,
+    options: Reply['options'],
+    readonly written: 'all' | 'most',
+  ) {
+    super(data, options);
+  }
+}
+
 /** Answers with another status: `return reply(existing, { status: 200 })`. It may set `code` and `message` as well. */
 export function reply<T, const Status extends number = number>(
   data: T,

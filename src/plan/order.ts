@@ -2,6 +2,7 @@ import { type Class, lineageOf, memo } from '../base/values';
 import { carriersOn } from '../decorators/carriers';
 import { ownFacts } from '../decorators/facts';
 import { foreignProperties } from '../decorators/foreign';
+import { swaggerProperties } from '../decorators/swagger';
 
 /** The decorated properties of one class, in the order of declaration: for a mapped type, that of its origins. */
 export function declaredProperties(type: Class): string[] {
@@ -25,7 +26,7 @@ function propertiesOf(type: Class, known: Map<Class, string[]>): string[] {
  */
 function ownProperties(type: Class): string[] {
   const ours = ownFacts(type)?.earlier ?? new Map<string, readonly string[]>();
-  const sequences = [[...ours.keys()], ...foreignProperties(type)];
+  const sequences = [[...ours.keys()], ...foreignProperties(type), ...swaggerProperties(type)];
   const before = new Map(sequences.flat().map((property) => [property, new Set<string>()]));
   for (const sequence of sequences) {
     sequence.forEach((property, index) => {

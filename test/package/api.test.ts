@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 const ENTRIES = {
   'express-advice': 'dist/index.d.ts',
   'express-advice/redis': 'dist/redis.d.ts',
+  'express-advice/nest': 'dist/nest.d.ts',
   'express-advice/openapi': 'dist/openapi.d.ts',
   'express-advice/sheets': 'dist/sheets.d.ts',
 };

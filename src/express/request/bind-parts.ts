@@ -54,6 +54,14 @@ export class Parts {
     return runChain([() => bindAll(inputs, step), ...deliveries], undefined, step.context());
   }
 
+  /** Binds what `pick` chooses of a part, and leaves the request as it is. */
+  take(binder: Binder, step: Step, pick: (input: Input) => Input): Awaitable<{ value: unknown }> {
+    const hooks = linksOf(step.config.advices, 'afterBind');
+    return andThen(bindAll([pick(this.inputOf(binder, step))], step), ([value]) =>
+      hooks.length === 0 ? { value } : runChain(hooks, value, Object.assign(step.context(), { in: binder.part })),
+    );
+  }
+
   /** Calls the app's `scope` or `timeZone`, to which the keys that binding has stripped are still there. */
   asSent<T>(ask: () => T): T {
     const { req } = this;
@@ -111,7 +119,7 @@ export class Parts {
   }
 
   /** In Express 5 `req.query` is a getter, which cannot be assigned to. */
-  private put(property: string, value: unknown): void {
+  put(property: string, value: unknown): void {
     Object.defineProperty(this.req, property, { value, writable: true, enumerable: true, configurable: true });
   }
 }

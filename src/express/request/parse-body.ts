@@ -67,6 +67,11 @@ export class Body {
     return this.advised;
   }
 
+  /** The bytes as they came, if we have read them. */
+  get raw(): Buffer | undefined {
+    return this.sent;
+  }
+
   /** Whether it was let pass, though refused, for a handler further on that may mend it. */
   get isHeld(): boolean {
     return this.stopWatching !== undefined;

@@ -2,12 +2,13 @@ import { type OutgoingHttpHeaders, STATUS_CODES } from 'node:http';
 import type { Advice, AdviceContext, Envelope, Outcome } from '../../advice/advice';
 import { type Link, linksOf, runChain } from '../../advice/chain';
 import { envelopes, errorsOnly } from '../../advice/envelopes';
-import { Reply, type ReplyOptions, statusOf } from '../../advice/reply';
+import { Reply, statusOf, WrittenReply } from '../../advice/reply';
 import type { Issue } from '../../base/errors';
 import { isStream } from '../../base/streams';
 import { type Awaitable, andThen, isBytes } from '../../base/values';
 import type { Format } from '../../formats/format';
 import type { Writer } from '../../mapper/write/run';
+import { openWriterOf } from '../../mapper/write/write';
 import { isPage } from '../../plan/model';
 import type { Endpoint } from '../endpoint';
 import type { Step } from '../step';
@@ -32,6 +33,8 @@ export interface Decision {
   readonly failure: Failure | undefined;
   /** The handler that has called `res.json`, and may go on. There is none if the value was returned. */
   readonly sender: HandlerState | undefined;
+  /** class-transformer's options drop no keys of an error's plain objects. */
+  readonly keepsErrorsWhole: boolean;
 }
 
 /** The part of the chain that is to blame if a response fails. */
@@ -73,8 +76,9 @@ export class PendingResponse {
   /** A hook or the envelope is on the call stack. */
   isInHook = false;
   isCancelled = false;
+  /** What the replies around the data have said. */
+  instructions: Reply['options'] = {};
   private earlierHeaders: OutgoingHttpHeaders | undefined;
-  private instructions: ReplyOptions & { bare?: true } = {};
 
   constructor(
     private readonly decision: Decision,
@@ -101,6 +105,11 @@ export class PendingResponse {
     return this.decision.sender === undefined;
   }
 
+  /** How much of the data was written before `res.json` was called. */
+  get written(): WrittenReply['written'] | undefined {
+    return this.value instanceof WrittenReply ? this.value.written : undefined;
+  }
+
   get hasBeforeSend(): boolean {
     return this.decision.advices.some((advice) => advice.beforeSend);
   }
@@ -122,6 +131,8 @@ export class PendingResponse {
     const declared = this.declaredFor(data);
     if (declared) return declared.under(caller.settings).success;
     const { output } = config;
+    if (this.decision.keepsErrorsWhole && !this.isSuccess(data))
+      return openWriterOf(caller.settings, undefined, output?.options);
     if (output?.onlyTypedSuccess && this.step.res.statusCode < 300)
       caller.warn(
         `A ${this.step.res.statusCode} response was written with no type, though responses has one for ${output.onlyTypedSuccess}; give the contract status: ${output.onlyTypedSuccess}, or a returns`,
@@ -165,7 +176,7 @@ export class PendingResponse {
   /** Passes the handler's data through `beforeBodyWrite`. */
   adviseData(): Awaitable<{ value: unknown }> {
     const { advices, failure } = this.decision;
-    if (failure || advices.length === 0) return { value: this.given };
+    if (failure || advices.length === 0 || this.written) return { value: this.given };
     const hooks = this.hooks('beforeBodyWrite', (result) => {
       const status = statusOf(result);
       if (status) this.context.res.status(status);

@@ -1,7 +1,9 @@
+import { Reply } from '../../advice/reply';
 import { isStream } from '../../base/streams';
 import { type Awaitable, andThen, isPromise } from '../../base/values';
 import { isListLike } from '../../mapper/write/holders';
-import { writeTree } from '../../mapper/write/write';
+import type { Writer } from '../../mapper/write/run';
+import { openWriterOf, writeTree } from '../../mapper/write/write';
 import { withdrawCaching } from './caching';
 import { NO_DOWNLOAD } from './download';
 import { ownUnsent } from './owner';
@@ -47,10 +49,32 @@ export function respond(response: PendingResponse, ending: Ending): void {
   }
 }
 
+/** The first half of a response, for data that is neither rows nor bytes: the hooks and the writing. */
+export function writtenReplyOf(response: PendingResponse, writer: Writer | undefined): Awaitable<Reply | undefined> {
+  const { step } = response;
+  return andThen(response.adviseData(), ({ value }) => {
+    if (response.isReplaced) return undefined;
+    response.stage = 'write';
+    const declared = response.declaredFor(value);
+    if (declared === null) dropData(value, step);
+    const isTyped = declared || response.output?.shapes.returns;
+    const tree =
+      declared === null ? null : writeTree((!isTyped && writer) || response.writerFor(value), value, step.caller);
+    // The status has been set, and an interceptor may yet change it.
+    const instructions = { ...response.instructions, status: undefined };
+    return andThen(tree, (data) => new Reply(value === undefined ? undefined : data, instructions));
+  });
+}
+
 function bodyOf(data: unknown, response: PendingResponse): Awaitable<ResponseBody | undefined> {
   if (response.isReplaced) return undefined;
   response.stage = 'write';
-  const { output, format, step } = response;
+  const { output, format, step, written } = response;
+  if (written === 'all') return response.finish(data);
+  if (written) {
+    const writer = openWriterOf(step.caller.settings, undefined, step.config.output?.options);
+    return andThen(writeTree(writer, data, step.caller), (tree) => response.finish(tree));
+  }
   const declared = response.declaredFor(data);
   if (declared === null) {
     dropData(data, step);

@@ -1,9 +1,11 @@
 import { STATUS_CODES } from 'node:http';
 import type { Response } from 'express';
 import { envelopes } from '../../advice/envelopes';
-import { dataOf, statusOf } from '../../advice/reply';
+import { dataOf, type Reply, statusOf } from '../../advice/reply';
 import { isBodiless } from '../../base/statuses';
+import { type Awaitable, andThen, rethrowing } from '../../base/values';
 import { ABANDONED } from '../../mapper/write/failure';
+import type { Writer } from '../../mapper/write/run';
 import { asError } from '../attempt';
 import { isExpress4 } from '../layers';
 import type { Step } from '../step';
@@ -11,7 +13,7 @@ import { EarlyEnd, type HandlerState } from './early-end';
 import { ownUnsent } from './owner';
 import { dropData, type Failure, givesRows, PendingResponse, type Stage } from './pending-response';
 import type { Chunks } from './pump';
-import { respond } from './respond';
+import { respond, writtenReplyOf } from './respond';
 import { addVary, isOpenForRows, sendDocument, sendRaw, sendRows } from './send';
 
 type Send = Response['json'];
@@ -23,6 +25,8 @@ const BARE_500 = JSON.stringify({ success: false, code: 500, message: STATUS_COD
 /** A request's way out: it stands in front of `res.json`, and decides each response at the time of the call. */
 export class Responder {
   readonly handler: HandlerState = { isRunning: false, returned: undefined };
+  /** Set for a framework whose serializer never sees errors, so that `transformOptions` were not meant for them. */
+  keepsErrorsWhole = false;
   /** Express's own `res.json`, or an earlier wrapper of it, once we stand in front. */
   private sendJson: Send | undefined;
   /** The response that is on its way through the chain. */
@@ -92,6 +96,32 @@ export class Responder {
     this.start(step, this.sendJson ?? this.res.json, data, failure, onError);
   }
 
+  /**
+   * Takes a handler's data through `beforeBodyWrite` and writing, for a framework whose own code runs between that and
+   * `res.json`. It gives a reply to pass to `res.json`, or nothing if a hook has answered. `writer` serves where no type is declared.
+   */
+  writeAhead(value: unknown, writer?: Writer): Awaitable<Reply | undefined> {
+    const asked = statusOf(value);
+    if (asked) this.res.status(asked);
+    const response = this.decide(this.now(), value, undefined);
+    const done = () => {
+      if (this.pending === response) this.pending = undefined;
+    };
+    return rethrowing(
+      () =>
+        andThen(writtenReplyOf(response, writer), (reply) => {
+          done();
+          return reply;
+        }),
+      (error) => {
+        done();
+        this.failed = [...this.failed, response.stage];
+        ownUnsent(value, response.step);
+        throw error;
+      },
+    );
+  }
+
   private onJson(send: Send, args: unknown[]): Response {
     const { res } = this;
     const asked = statusOf(args[0]);
@@ -131,8 +161,8 @@ export class Responder {
     return res;
   }
 
-  private start(step: Step, send: Send, value: unknown, failure: Failure | undefined, onError: ErrorHandler): void {
-    const { res, failed } = this;
+  private decide(step: Step, value: unknown, failure: Failure | undefined): PendingResponse {
+    const { res, failed, keepsErrorsWhole } = this;
     const { config, caller } = step;
     const status = res.statusCode;
     // A hook may also be to blame for a document that could not be sent. One that answers must not set them off again.
@@ -142,8 +172,13 @@ export class Responder {
     caller.pin({ forgivesZone: status >= 400 });
 
     const sender = value === this.handler.returned ? undefined : this.handler;
-    const response = new PendingResponse({ step, status, advices, envelope, failure, sender }, value);
-    this.pending = response;
+    this.pending = new PendingResponse({ step, status, advices, envelope, failure, sender, keepsErrorsWhole }, value);
+    return this.pending;
+  }
+
+  private start(step: Step, send: Send, value: unknown, failure: Failure | undefined, onError: ErrorHandler): void {
+    const { res } = this;
+    const response = this.decide(step, value, failure);
     respond(response, {
       send: (body) => {
         this.pending = undefined;

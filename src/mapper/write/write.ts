@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { OUTPUT_LIMITS } from '../../base/limits';
 import { type Awaitable, andThen, memo, rethrowing } from '../../base/values';
 import type { NamingStrategy } from '../../decorators/naming';
+import type { Perspective } from '../../plan/layout';
 import { type ClassPlan, leafOf, type Shape } from '../../plan/model';
 import type { CallerContext } from '../caller';
 import type { Settings } from '../settings';
@@ -25,18 +26,39 @@ export function writerOf(
 ): Writer {
   const perspective = perspectiveOf(settings, options);
   const { rowNaming = settings.rowNaming } = options;
-  const { open, declaredOnly } = memo(
-    memo(views, settings, () => new LRUCache({ max: KEPT_VIEWS })),
-    JSON.stringify(perspective),
-    // A mapper's caller may spell a rowNaming function anew in each call.
-    (): View => ({ open: new Writers(settings, perspective), declaredOnly: new LRUCache({ max: 20 }) }),
-  );
+  const { open, declaredOnly } = viewOf(settings, perspective);
   let write = open.untyped.write;
   if (shape) {
     const writers = memo(declaredOnly, rowNaming ?? '', () => new Writers(settings, perspective, open, rowNaming));
     write = writers.of(shape);
     reportEmpty(shape, writers);
   }
+  return withCycleCheck(write, perspective);
+}
+
+/**
+ * Writes all the keys of a value that its classes do not hide. With a type, plain objects count as its instances. With none,
+ * they are no DTOs, and no option drops their keys.
+ */
+export function openWriterOf(settings: Settings, shape: Shape | undefined, options: ViewOptions = {}): Writer {
+  const perspective = perspectiveOf(settings, options);
+  const { open } = viewOf(settings, perspective);
+  return withCycleCheck(
+    shape ? open.of({ is: 'either', item: shape, many: false }, true) : open.unfiltered.write,
+    perspective,
+  );
+}
+
+function viewOf(settings: Settings, perspective: Perspective): View {
+  return memo(
+    memo(views, settings, () => new LRUCache({ max: KEPT_VIEWS })),
+    JSON.stringify(perspective),
+    // A mapper's caller may spell a rowNaming function anew in each call.
+    (): View => ({ open: new Writers(settings, perspective), declaredOnly: new LRUCache({ max: 20 }) }),
+  );
+}
+
+function withCycleCheck(write: Writer, perspective: Perspective): Writer {
   if (!perspective.transform.enableCircularCheck) return write;
   return (value, run) => {
     run.skipCycles();

@@ -1,0 +1,37 @@
+import type { Response } from 'express';
+import type { Reply } from '../advice/reply';
+import type { Endpoint } from '../express/endpoint';
+import type { Exchange } from '../express/exchange';
+import type { Handler } from './handler';
+
+/** What the requests of one app share. */
+export interface Site {
+  /** The handler that NestJS is about to call. */
+  handlerOf(controller: object, callback: object): Handler;
+  /** Whether the app has global interceptors, which see a result after it is written. */
+  readonly hasInterceptors: boolean;
+}
+
+const KEY = Symbol('express-advice/nest');
+
+/** One request's way through NestJS. A request that has none is to an app without the module. */
+export class Visit {
+  /** The handler that it has reached, and that one's contract in this caller's view. */
+  at: { readonly handler: Handler; readonly viewed: Endpoint; isBound: boolean } | undefined;
+  /** The handler's data, written. */
+  written: Reply | undefined;
+  /** The handler's result if it is rows or bytes, which no interceptor can wrap. */
+  held: { readonly result: unknown } | undefined;
+
+  constructor(
+    readonly site: Site,
+    readonly exchange: Exchange,
+  ) {
+    exchange.responder.keepsErrorsWhole = true;
+    (exchange.res as { [KEY]?: Visit })[KEY] = this;
+  }
+
+  static of(res: Response): Visit | undefined {
+    return (res as { [KEY]?: Visit })[KEY];
+  }
+}
