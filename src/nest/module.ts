@@ -17,6 +17,8 @@ export interface AdviceAsyncOptions {
 
 const OPTIONS = Symbol('the options of AdviceModule');
 
+// NestJS prints a module's name in its log and in errors.
+Object.defineProperty(Installation, 'name', { value: 'AdviceModule' });
 common.Module({})(Installation);
 [OPTIONS, core.HttpAdapterHost, core.ApplicationConfig, core.ModulesContainer].forEach((token, index) => {
   common.Inject(token)(Installation, undefined, index);

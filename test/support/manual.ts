@@ -30,7 +30,7 @@ export function examplesOf(page) {
     if (language !== 'http') return;
     const [head, body] = text.trim().split('\n\n');
     const [start, ...headers] = head.split('\n');
-    const app = [...program.matchAll(/^const (\w+) = express\(\)/gm)].at(-1)[1];
+    const app = [...program.matchAll(/^const (\w+) = (?:express\(\)|await NestFactory\.create)/gm)].at(-1)[1];
     exchanges.push({
       app,
       request: [...start.split(' '), body, Object.fromEntries(headers.map((line) => line.split(': ')))],
@@ -43,7 +43,10 @@ export function examplesOf(page) {
 /** Sends a page's requests to the apps of its program, which exports `names`. */
 export async function expectExchanges(page, names) {
   for (const { app, request, response } of examplesOf(page).exchanges) {
-    const { text, json } = await (await listen(names[app])).send(...request);
+    const isNest = typeof names[app] === 'object';
+    if (isNest) await names[app].init();
+    const { text, json } = await (await listen(isNest ? names[app].getHttpServer() : names[app])).send(...request);
+    if (isNest) await new Promise((resolve) => names[app].getHttpServer().close(resolve).closeAllConnections());
     if (response.language === 'json')
       expect(json).toEqual(
         JSON.parse(response.text, (key, value) => (key === 'timestamp' ? expect.any(Number) : value)),
@@ -58,13 +61,28 @@ export function moduleOf(folder, page, extension) {
 
 /** Compiles the programs strictly against the built package. Gives the compiler's complaints. */
 export function compileExamples(folder, pages) {
+  const isForNest = (page) => examplesOf(page).program.includes('express-advice/nest');
+  return (
+    compile(
+      folder,
+      pages.filter((page) => !isForNest(page)),
+      [],
+    ) + compile(folder, pages.filter(isForNest), ['--emitDecoratorMetadata'])
+  );
+}
+
+function compile(folder, pages, flags) {
+  if (pages.length === 0) return '';
   for (const page of pages) {
     const program = examplesOf(page)
       .program.replace(/^(?=const |class |function )/gm, 'export ')
+      // The test chooses the port.
+      .replace(/^await \w+\.listen\(\d+\);$/gm, '')
       .replace(/^(.+); \/\/ => (.+)$/gm, 'deepStrictEqual(structuredClone($1), $2);');
     writeFileSync(moduleOf(folder, page, '.mts'), `import { deepStrictEqual } from 'node:assert';\n${program}`);
   }
   const options = [
+    ...flags,
     '--strict',
     '--experimentalDecorators',
     '--skipLibCheck',
