@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname, relative, resolve, sep } from 'node:path';
 import express from 'express';
 import { annotate, createDictionary, createMapper, Dict } from 'express-advice';
 import { Pool } from 'pg';
@@ -48,11 +48,13 @@ const anchorsOf = (file) =>
       .replaceAll(' ', '-'),
   );
 
-test('every link leads to a file, and to a heading in it', () => {
+test('every link leads to a file of the installed package, and to a heading in it', () => {
+  const packed = ['README.md', 'LICENSE', ...JSON.parse(readFileSync('package.json', 'utf8')).files];
   for (const page of PAGES) {
     for (const [link, file, anchor] of readFileSync(page, 'utf8').matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
       const target = file ? resolve(dirname(page), file) : page;
       expect(existsSync(target), link).toBe(true);
+      expect(packed, link).toContain(relative('.', target).split(sep)[0]);
       if (anchor) expect(anchorsOf(target), link).toContain(anchor);
     }
   }
