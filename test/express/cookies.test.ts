@@ -75,6 +75,19 @@ onBothVersions('cookies', ({ serve }) => {
     expect((await get('/', headers)).data).toEqual(['secret', 2, { page: 3 }]);
   });
 
+  test('what res.cookie() has made of a list or an object is read back', async () => {
+    const { get } = await serve({}, (app) => {
+      app.get('/set', (_, res) => res.cookie('tags', ['x', 'y']).cookie('size', { w: 2 }).cookie('text', 'j:[').json());
+      app.get(
+        '/',
+        route({ cookies: { tags: [String], size: { w: Number }, text: String } }, (req) => req.boundCookies),
+      );
+    });
+    const cookie = (await get('/set')).headers['set-cookie'].map((line) => line.split(';')[0]).join('; ');
+    expect((await get('/', { cookie })).data).toEqual({ tags: ['x', 'y'], size: { w: 2 }, text: 'j:[' });
+    expect((await get('/', { cookie: cookie.replace('%3A2%7D', '%3A9007199254740993%7D') })).status).toBe(400);
+  });
+
   test('cookie-parser keeps its own', async () => {
     const { get } = await start({}, (app) => app.use(cookieParser()));
     const { data } = await get('/', { cookie: 'sessionId=abcd; visits=3' });

@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import { parseCookie } from 'cookie';
 import type { Request } from 'express';
 import { type Link, linksOf, runChain } from '../../advice/chain';
 import { BindingError, type RequestPart, takesInvalidStatus } from '../../base/errors';
@@ -10,6 +9,7 @@ import { asBytes, nestKeys, parseForm } from '../../body/form';
 import { type Binder, bind, type Input } from '../../mapper/read/bind';
 import { Refusal } from '../../messages/refusal';
 import type { Step } from '../step';
+import { cookiesOf } from './cookies';
 import type { Body } from './parse-body';
 import { RequestJob } from './request-job';
 import { isImportBinder, startImport } from './start-import';
@@ -98,7 +98,7 @@ export class Parts {
       if (part === 'cookies')
         return {
           binder,
-          parsed: { value: parseCookie(this.req.headers.cookie ?? '', { decode: decodeCookie }) },
+          parsed: cookiesOf(this.req, mount.settings.limits),
           fromText: true,
         };
       let value = part === 'query' ? queryOf(this.req, mount.settings.limits) : this.req[part];
@@ -129,16 +129,6 @@ function keepFields(earlier: unknown, bound: unknown): void {
   if (!isObject(earlier) || !isObject(bound)) return;
   for (const [key, field] of Object.entries(Object.getOwnPropertyDescriptors(earlier)))
     if (!(key in bound)) Reflect.defineProperty(bound, key, { ...field, enumerable: false });
-}
-
-/** As cookie-parser does it: quotes around a value are no part of it, and a `%` that encodes nothing stays. */
-function decodeCookie(sent: string): string {
-  const value = /^".*"$/.test(sent) ? sent.slice(1, -1) : sent;
-  try {
-    return value.includes('%') ? decodeURIComponent(value) : value;
-  } catch {
-    return value;
-  }
 }
 
 /** A request of which one part could not even be parsed is a 400, whatever is wrong with the others. */
