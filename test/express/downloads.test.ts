@@ -80,6 +80,12 @@ onBothVersions('a download', ({ serve }) => {
     expect(await download(() => ({ job: 1, secret: 2 }), contract)).toMatchObject({ status: 202, data: { job: 1 } });
   });
 
+  test.for([409, 202])('a reply with %i is JSON, though the handler has named the file', async (status) => {
+    const answer = (_, res) => res.attachment('a.pdf') && reply({ id: 1 }, { status });
+    const { data, headers } = await download(answer, { returns: Blob, responses: { [status]: { id: Number } } });
+    expect([data, headers['content-disposition']]).toEqual([{ id: 1 }, undefined]);
+  });
+
   test('fails in JSON, without the headers of the file', async () => {
     const missing = await download(() => Promise.reject(new ApiError(404, 'No photo', { data: { id: 1 } })));
     expect(missing).toMatchObject({ status: 404, data: { id: 1 } });

@@ -19,3 +19,8 @@ export function describeDownload(res: Response, given: unknown): void {
   if (given.type) res.setHeader('Content-Type', given.type);
   else res.type(extname(name));
 }
+
+/** For JSON that takes the place of a download, which the handler may have described already. */
+export function withdrawDownload(res: Response): void {
+  if (!res.headersSent) for (const name of ['Content-Type', 'Content-Disposition']) res.removeHeader(name);
+}

@@ -9,6 +9,7 @@ import type { Writer } from '../../mapper/write/run';
 import { asError } from '../attempt';
 import { isExpress4 } from '../layers';
 import type { Step } from '../step';
+import { withdrawDownload } from './download';
 import { EarlyEnd, type HandlerState } from './early-end';
 import { ownUnsent } from './owner';
 import { dropData, type Failure, givesRows, PendingResponse, type Stage } from './pending-response';
@@ -178,6 +179,7 @@ export class Responder {
 
   private start(step: Step, send: Send, value: unknown, failure: Failure | undefined, onError: ErrorHandler): void {
     const { res } = this;
+    if (step.config.output?.isDownload) withdrawDownload(res);
     const response = this.decide(step, value, failure);
     respond(response, {
       send: (body) => {
