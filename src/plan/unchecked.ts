@@ -49,3 +49,9 @@ export function uncheckedChildrenOf(shape: Shape): string[] {
     }),
   );
 }
+
+/** A sentence if an input's type names `File` as it would a DTO, which reads no upload. */
+export function bareFilesOf(shape: Shape): string[] {
+  const bare = [...inputPlansOf(shape)].find(({ type }) => type === File || type === Blob);
+  return bare ? [`${bare.name} as a type takes no upload; give the body a class, and its field @AsFile()`] : [];
+}

@@ -5,7 +5,7 @@ import { conflictOf } from './built-ins';
 import { layoutOf, unwrappedPlan } from './layout';
 import { type ClassPlan, type FieldPlan, plansIn, type Shape } from './model';
 import { constraintOf, hasRule } from './rules';
-import { uncheckedChildrenOf } from './unchecked';
+import { bareFilesOf, uncheckedChildrenOf } from './unchecked';
 
 /** Refuses decorators that contradict each other, or that could never do what they say. */
 export function verifyField(field: FieldPlan): void {
@@ -47,7 +47,7 @@ function verifyUnwrapping(plan: ClassPlan, parents: readonly ClassPlan[]): void 
  */
 export function verifyRules(shape: Shape, warn: Warn): Shape {
   verifyClasses(shape, warn, new Set());
-  for (const message of uncheckedChildrenOf(shape)) warn(message);
+  for (const message of [...uncheckedChildrenOf(shape), ...bareFilesOf(shape)]) warn(message);
   return shape;
 }
 

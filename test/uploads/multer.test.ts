@@ -3,11 +3,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Type } from 'class-transformer';
 import { IsInt, IsOptional, ValidateNested } from 'class-validator';
-import { AsFile, AsInt, route } from 'express-advice';
+import { AsFile, AsInt, AsString, route } from 'express-advice';
 import multer from 'multer';
 import { afterAll, describe, expect, test } from 'vitest';
 import { onBothVersions } from '../support/http';
-import { dto, file, formOf, shown } from '../support/uploads';
+import { bodyOf, dto, file, formOf, head, MULTIPART, shown } from '../support/uploads';
 
 const dest = mkdtempSync(join(tmpdir(), 'uploads-'));
 afterAll(() => rmSync(dest, { recursive: true }));
@@ -25,6 +25,31 @@ onBothVersions('after multer', ({ serve }) => {
     const { post } = await serve({}, (app) => app.post('/', middleware, route({ body }, handler)));
     return async (...pairs) => post('/', ...(await formOf(...pairs)));
   }
+
+  test.for([
+    ['Content-Type: text/plain; charset=gbk', [0xd5, 0xc5]],
+    ['Content-Type: text/plain', [0x5a, 0xeb]],
+  ])('text that multer has lost or damaged is refused: %s', async ([header, bytes]) => {
+    const body = dto({ name: [AsString(), IsOptional()], cover: [AsFile(), IsOptional()] });
+    const { post } = await serve({}, (app) =>
+      app.post(
+        '/',
+        multer().any(),
+        route({ body }, () => null),
+      ),
+    );
+    const { status, json } = await post('/', bodyOf([head('name="name"', header), bytes]), MULTIPART);
+    expect([status, json.message]).toEqual([400, expect.stringMatching(/^name has bytes that are not valid UTF-8/)]);
+  });
+
+  test("multer behind a route that has read the form is the app's mistake", async () => {
+    const warnings = [];
+    const { post } = await serve({ onWarning: ({ message }) => warnings.push(message) }, (app) =>
+      app.post('/', route({ body: Post }), multer().any(), (_, res) => res.json()),
+    );
+    expect((await post('/', ...(await formOf(['cover', file('c')])))).status).toBe(500);
+    expect(warnings).toEqual([expect.stringContaining('mount it before route()')]);
+  });
 
   describe.each([
     ['memory', {}],

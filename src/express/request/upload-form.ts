@@ -43,8 +43,14 @@ export class UploadForm {
   /** Takes a field that another parser has read. */
   addField(name: string, value: unknown): void {
     this.countText(name.length + (typeof value === 'string' ? Buffer.byteLength(value) : 0));
-    const entry = this.add(name, this.slots.of(name), value);
-    if (typeof value === 'string') this.setText(entry, value, false);
+    // multer gives nothing for a charset that it does not know, and replaces bytes that are not UTF-8.
+    const isDamaged = value === undefined || (typeof value === 'string' && value.includes('\ufffd'));
+    const entry = this.add(
+      name,
+      this.slots.of(name),
+      isDamaged ? new Refusal('charset.bytes', { charset: 'UTF-8' }) : value,
+    );
+    if (typeof value === 'string' && !isDamaged) this.setText(entry, value, false);
   }
 
   finish(): Parsed {
