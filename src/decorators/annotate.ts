@@ -9,8 +9,17 @@ export type AnyFieldDecorator = (target: object, property: string) => void;
 const DECORATORS = expecting('a list of decorators', (value) => Array.isArray(value) && value.every(is.function.test));
 
 /**
- * Decorates a class without decorator syntax: one that you cannot edit, or one in plain JavaScript. Decorators apply
- * as if they were stacked above the field in this order. Returns the class.
+ * Applies decorators to a class without decorator syntax, and returns the class. Use it in plain JavaScript, or for a
+ * class that you cannot edit. Call it before any route or mapper has used the class.
+ *
+ * `fields` lists each field's decorators, in the order in which you would write them. A dotted key, such as
+ * `'local.password'`, reaches inside a field. `classDecorators` go on the class itself.
+ *
+ * @example
+ * ```ts
+ * const Search = annotate(class {}, { size: [AsInt(), Max(100)] });
+ * await createMapper().read({ size: '50' }, Search); // => { size: 50 }
+ * ```
  */
 export function annotate<T extends Class>(
   type: T,

@@ -3,13 +3,25 @@ import { type FieldDecorator, recording } from './facts';
 
 /** Options of `@Column`. */
 export interface ColumnOptions {
-  /** A key of `messages`, or text. Default: the title of `@Describe`, else the field's wire name. */
+  /**
+   * The column's heading: text, or a key of `messages`. Default: the title from `@Describe`, else the field's name in
+   * JSON.
+   */
   title?: string;
-  /** In characters. Default: what the title and the first rows need. */
+  /** The column's width in a workbook, from 1 to 255 characters. Default: what the title and the first rows need. */
   width?: number;
 }
 
-/** Makes a field a column of a sheet. In a class without any, every field that holds one value is one. */
+/**
+ * Makes a field a column of CSV and Excel files, for export and import, and gives the column its title. If a class has
+ * no `@Column` at all, each field that holds a single value is a column.
+ *
+ * @example
+ * `class Sale { @Column('No.') @AsLong() id!: bigint }`
+ * ```ts
+ * app.get('/sales', route({ returns: [Sale], formats: [xlsx()] }, () => [{ id: 1n }]));
+ * ```
+ */
 export function Column(titleOrOptions: string | ColumnOptions = {}): FieldDecorator {
   return recording('Column', 'column', () => {
     const options = typeof titleOrOptions === 'string' ? { title: titleOrOptions } : titleOrOptions;

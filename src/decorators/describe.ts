@@ -7,15 +7,18 @@ import type { TypeDecorator } from './shapes';
 
 /** Options of `@Describe`. */
 export interface DescribeOptions {
-  /** What people call it: a key of `messages`, or text. */
+  /**
+   * The name that people know the field by, for error messages, spreadsheet columns and OpenAPI: text, or a key of
+   * `messages`.
+   */
   title?: string;
-  /** For OpenAPI: a key of `messages`, or text. */
+  /** The description in the OpenAPI document: text, or a key of `messages`. */
   description?: string;
-  /** For OpenAPI: a value as it is sent. */
+  /** The example in the OpenAPI document, as a client would send it. */
   example?: unknown;
-  /** For OpenAPI. */
+  /** With `true`, the OpenAPI document marks the field or class as deprecated. */
   deprecated?: boolean;
-  /** For OpenAPI, such as `'password'`. Nothing is checked by it. */
+  /** The `format` in the OpenAPI document, such as `'password'`. Input is not checked against it. */
   format?: string;
 }
 
@@ -23,7 +26,16 @@ const OPTIONS = { title: is.name, description: is.text, example: is.anything, de
 
 const describers = sharedInFamily('describers', () => new WeakSet<object>());
 
-/** Gives a field a title for messages and sheets, and describes a field or a class in OpenAPI. It does not declare a field. */
+/**
+ * Gives a field the title that error messages and spreadsheet columns show, and describes a field or a class in
+ * OpenAPI. A field needs another decorator as well: with `@Describe` alone, it is not read from input.
+ *
+ * @example
+ * `class Line { @Describe('Quantity') @AsInt() qty!: number }`
+ * ```ts
+ * await createMapper().read({}, Line).catch((error) => error.message); // => 'Quantity is required'
+ * ```
+ */
 export function Describe(titleOrOptions: string | DescribeOptions): FieldDecorator & TypeDecorator {
   function record(type: Class, property: string | undefined): void {
     const options = typeof titleOrOptions === 'string' ? { title: titleOrOptions } : titleOrOptions;

@@ -39,7 +39,7 @@ export interface ClassFacts {
   include?: Inclusion;
 }
 
-/** A decorator for a field, a getter or a method. */
+/** What `AsInt()`, `Dict()` and the like return: a decorator for a field, a getter or a method. */
 export type FieldDecorator = (target: object, property: string | symbol) => void;
 
 export const REPEATED = 'the field already has a decorator of this sort; keep one';

@@ -6,9 +6,15 @@ import { type FieldDecorator, recording } from './facts';
 
 /** Options of `@AsFile`. */
 export interface FileOptions extends EachOption {
-  /** The largest file, in bytes or as `'2mb'`. A larger one is a 413. Default: `limits.fileBytes`. */
+  /**
+   * The largest file, in bytes or as text such as `'2mb'`. A larger file gets a 413. Default: `limits.fileBytes`, which
+   * is 10 MiB.
+   */
   maxBytes?: Size;
-  /** The media types that are taken, such as `['image/*', 'application/pdf']`. A file's type is only what the client claims. */
+  /**
+   * The media types to accept, such as `['image/*', 'application/pdf']`. Only the type that the client claims is
+   * checked, not the content. Default: any type.
+   */
   types?: readonly string[];
 }
 
@@ -21,12 +27,14 @@ const TYPES = expecting(
 );
 
 /**
- * A file of a `multipart/form-data` body, held in memory as a web `File`. The field is never written to a response.
+ * Declares a field of the body that takes an uploaded file. The route then reads `multipart/form-data`, with no multer
+ * to set up. The file is held in memory as a web `File`, and the field is left out of responses.
  *
  * @example
- * class NewUser {
- *   @AsFile({ maxBytes: '2mb', types: ['image/*'] }) photo!: File;
- * }
+ * `class Profile { @AsFile({ maxBytes: '2mb', types: ['image/*'] }) photo!: File }`
+ * ```ts
+ * app.post('/profile', route({ body: Profile }, ({ body }) => ({ bytes: body.photo.size })));
+ * ```
  */
 export function AsFile(options: FileOptions = {}): FieldDecorator {
   return recording('AsFile', 'conversion', () => {

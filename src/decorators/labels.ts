@@ -4,17 +4,31 @@ import { type FieldDecorator, REPEATED, recording } from './facts';
 
 /** Options of `@Dict`. */
 export interface DictOptions {
-  /** The label's name on the wire. Default: the field's name and the dictionary's `suffix`, by the naming in force. */
+  /**
+   * The label's key in the response. Default: the field's name and the dictionary's `suffix`, as in `statusName`, spelt
+   * as `naming` says.
+   */
   as?: string;
-  /** Write this key of the entry's `extra` in place of the label. The default name is then the field's and this key. */
+  /**
+   * A key of the entry's `extra`, whose value is written instead of the label. With `from: 'color'`, the field `status`
+   * gets `statusColor` beside it.
+   */
   from?: string;
-  /** What joins several codes in one text, or `false` if nothing does. Default: `','`. */
+  /**
+   * The text between several codes in one value, as in `'1,2'`, or `false` to take each value whole. Default: `','`.
+   */
   separator?: string | false;
-  /** The label of an unknown code: `'null'` (the default), the `'code'` itself, or what a function gives. */
+  /**
+   * What to write as the label of an unknown code: `'null'` for null, `'code'` for the code itself, or a function that
+   * makes a label. Default: `'null'`.
+   */
   missing?: 'null' | 'code' | ((code: string) => string | null);
-  /** Refuse unknown and disabled codes on input. */
+  /** With `true`, input with an unknown or disabled code is refused. Default: `false`. */
   validate?: boolean;
-  /** Take a label on input, and bind its code. */
+  /**
+   * With `true`, a client may send a label, and your code gets its code. A type in the dictionary's `lookups` needs
+   * `lookupsByLabel` for this. Default: `false`.
+   */
   acceptLabel?: boolean;
 }
 
@@ -24,7 +38,16 @@ export interface DictFacts extends DictOptions {
   readonly separator: string | false;
 }
 
-/** Keeps the code and writes its label right after it. Name a type of the dictionary, or give the entries. */
+/**
+ * Adds a readable label beside a field that holds a code: `"status": 1` goes out with `"statusName": "Paid"`. Give the
+ * labels themselves, or the name of a type that the app's dictionary loads, as in `@Dict('status')`.
+ *
+ * @example
+ * `class Bill { @Dict({ 1: 'Paid', 2: 'Overdue' }) status = 1 }`
+ * ```ts
+ * await createMapper().write(new Bill()); // => { status: 1, statusName: 'Paid' }
+ * ```
+ */
 export function Dict(source: string | Entries, options: DictOptions = {}): FieldDecorator {
   return recording('Dict', 'dicts', (below = []) => {
     checkOptions(options, {
@@ -47,7 +70,17 @@ export function Dict(source: string | Entries, options: DictOptions = {}): Field
   });
 }
 
-/** The field holds a key of `messages`, and is written in the request's language. An unknown key is written as it is. */
+/**
+ * Translates a field in responses. The field holds a key of `messages`, and the client gets that key's text in the
+ * request's language. An unknown key is written as it is.
+ *
+ * @example
+ * `class Menu { @I18n() title = 'menu.home' }`
+ * ```ts
+ * const mapper = createMapper({ messages: { en: { 'menu.home': 'Home' } } });
+ * await mapper.write(new Menu()); // => { title: 'Home' }
+ * ```
+ */
 export function I18n(): FieldDecorator {
   return recording('I18n', 'i18n', () => true);
 }

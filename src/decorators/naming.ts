@@ -1,10 +1,16 @@
 import { LRUCache } from 'lru-cache';
 import { either, is, oneOf } from '../base/options';
 
-/** How a property's name is spelled on the wire. */
+/**
+ * How a property's name is spelt outside your code. With `'snake_case'`, `maxSize` becomes `max_size`. A function is
+ * given the property's name, and returns the spelling.
+ */
 export type NamingStrategy = 'snake_case' | 'kebab-case' | 'PascalCase' | ((property: string) => string);
 
-/** Which fields are written. `'non-empty'` also leaves out `""`, `[]` and `{}`. */
+/**
+ * Which fields a response has. `'always'` keeps those that are null, `'non-null'` leaves them out, and `'non-empty'`
+ * also leaves out `""`, `[]` and `{}`.
+ */
 export type Inclusion = 'always' | 'non-null' | 'non-empty';
 
 function separated(property: string, separator: string): string {

@@ -26,13 +26,32 @@ interface Derivation {
   readonly isPartial?: boolean;
 }
 
-/** The same fields for a PATCH: only what was sent is bound, with no default, and `null` only where `type` takes it. */
+/**
+ * Makes a class with the fields and decorators of `type`, in which every field may be left out, as in the body of a
+ * PATCH. An absent field gets no key and no default value. `null` is accepted only where `type` accepts it.
+ *
+ * @example
+ * `class User { @AsString() name!: string; @AsInt() age = 18 }`
+ * ```ts
+ * class UserChange extends PartialType(User) {}
+ * await createMapper().read({ name: 'Ann' }, UserChange); // => { name: 'Ann' }
+ * ```
+ */
 export function PartialType<T>(type: Class<T>): Derived<Partial<DataOf<T>>> {
   const [source] = checked('PartialType', [type]) as [Class];
   return derive({ name: `Partial${source.name}`, sources: [source], isPartial: true });
 }
 
-/** A class with only these fields of `type`. */
+/**
+ * Makes a class that has only the listed fields of `type`, with their decorators. Methods are not copied.
+ *
+ * @example
+ * `class User { @AsLong() id!: bigint; @AsString() name!: string }`
+ * ```ts
+ * class Rename extends PickType(User, ['name']) {}
+ * await createMapper().read({ id: 1, name: 'Ann' }, Rename); // => { name: 'Ann' }
+ * ```
+ */
 export function PickType<T, const Key extends keyof DataOf<T> & string>(
   type: Class<T>,
   keys: readonly Key[],
@@ -41,7 +60,16 @@ export function PickType<T, const Key extends keyof DataOf<T> & string>(
   return derive({ name: `Pick${source.name}`, sources: [source], keeps: (key) => keys.includes(key as Key) });
 }
 
-/** A class with all fields of `type` but these. */
+/**
+ * Makes a class that has all fields of `type` except those listed, with their decorators. Methods are not copied.
+ *
+ * @example
+ * `class User { @AsLong() id!: bigint; @AsString() name!: string }`
+ * ```ts
+ * class NewUser extends OmitType(User, ['id']) {}
+ * await createMapper().read({ id: 1, name: 'Ann' }, NewUser); // => { name: 'Ann' }
+ * ```
+ */
 export function OmitType<T, const Key extends keyof DataOf<T> & string>(
   type: Class<T>,
   keys: readonly Key[],
@@ -50,7 +78,17 @@ export function OmitType<T, const Key extends keyof DataOf<T> & string>(
   return derive({ name: `Omit${source.name}`, sources: [source], keeps: (key) => !keys.includes(key as Key) });
 }
 
-/** A class with the fields of all these. For a field that several have, a later class counts as a subclass would. */
+/**
+ * Makes a class that has the fields of all the given classes, with their decorators. If two classes share a field, the
+ * later class overrides the earlier, as a subclass would. Methods are not copied.
+ *
+ * @example
+ * `class Filter { @AsString() city!: string }`
+ * ```ts
+ * class Search extends IntersectionType(Filter, PageQuery()) {}
+ * (await createMapper().read({ city: 'Bonn', page: 2 }, Search)).offset; // => 20
+ * ```
+ */
 export function IntersectionType<const Types extends readonly [Class, ...Class[]]>(
   ...types: Types
 ): Derived<Merged<Types>> {

@@ -14,21 +14,24 @@ import { notePage } from '../plan/plan';
 export interface PageQueryOptions<Field extends string = string> {
   /** The fields that a client may sort by. Default: none. */
   sort?: readonly Field[];
-  /** The largest `size`. Default: 100. */
+  /** The largest page `size` that a client may ask for. Default: 100. */
   maxSize?: number;
-  /** Read that front end's parameters, in place of `page`, `size` and `sort`. */
+  /**
+   * Reads the parameter names of the RuoYi or Jeecg admin front end, such as `pageNum` or `pageNo`. Your code still
+   * gets `page`, `size` and `sort`. Default: the parameters have those three names.
+   */
   style?: 'ruoyi' | 'jeecg';
 }
 
-/** What a `PageQuery` binds to. */
+/** The page that a client asks for: what `req.query` holds when its class comes from `PageQuery`. */
 export interface PageRequest<Field extends string = string> {
-  /** From 1. */
+  /** The number of the page, counted from 1. Default: 1. */
   page: number;
-  /** Default: 20. */
+  /** How many rows a page has. Default: 20, or `maxSize` if that is smaller. */
   size: number;
-  /** How many rows come before the page. */
+  /** How many rows come before the page, for SQL's `OFFSET`. It is computed from `page` and `size`. */
   offset: number;
-  /** Each `field` is one of those listed. */
+  /** The order that the client asks for, main key first, as from `?sort=total,desc&sort=id`. Default: an empty list. */
   sort: { field: Field; direction: 'asc' | 'desc' }[];
 }
 
@@ -45,7 +48,18 @@ const LARGEST_SIZE = 1_000_000;
 /** A rule that is in no group would not hold on a route with `groups`. */
 const ALWAYS = { always: true };
 
-/** A class for the query of a paged, sorted list. Extend it with the list's filters. */
+/**
+ * Makes a class for the query of a paged, sorted list, such as `?page=2&size=10&sort=total,desc`. Extend the class to
+ * add the list's filters.
+ *
+ * @example
+ * ```ts
+ * class OrderQuery extends PageQuery({ sort: ['id', 'total'] }) {}
+ * const query = await createMapper().read({ page: 2, size: 10, sort: 'total,desc' }, OrderQuery);
+ * query.offset; // => 10
+ * query.sort; // => [{ field: 'total', direction: 'desc' }]
+ * ```
+ */
 export function PageQuery<const Field extends string = never>(
   options: PageQueryOptions<Field> = {},
 ): new () => PageRequest<Field> {
@@ -100,7 +114,18 @@ function finish(bound: Fields): number {
   return (page - 1) * size;
 }
 
-/** A page of a list, as a contract's `returns`. The handler gives `{ total, rows }`. */
+/**
+ * Makes the type of one page of a list, for a route's `returns`. The handler returns `{ total, rows }`, where `total`
+ * counts the rows of all pages.
+ *
+ * @example
+ * ```ts
+ * app.get('/orders', route({ query: PageQuery(), returns: pageOf(Order) }, ({ query }) => ({
+ *   total: orders.length,
+ *   rows: orders.slice(query.offset, query.offset + query.size),
+ * })));
+ * ```
+ */
 export function pageOf<const Row extends WireType>(
   row: Row,
 ): { readonly total: NumberConstructor; readonly rows: readonly [Row] } {

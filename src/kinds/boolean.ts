@@ -6,7 +6,10 @@ import type { Kind } from './kind';
 
 /** Options of `@AsBoolean`. */
 export interface BooleanOptions {
-  /** Written as `true` (the default), as the number `1`, or as the string `"1"`. */
+  /**
+   * How true and false are written: `'boolean'` as they are, `'number'` as `1` and `0`, or `'string'` as `"1"` and
+   * `"0"`. Default: `'boolean'`.
+   */
   shape?: 'boolean' | 'number' | 'string';
 }
 

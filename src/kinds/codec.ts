@@ -5,22 +5,44 @@ import { isThenable } from '../base/values';
 import { Refusal } from '../messages/refusal';
 import type { Delegate, FieldContext, JsonSchema, Kind } from './kind';
 
-/** What a {@link Codec} can see and fall back on. */
+/** The second argument of a {@link Codec}'s functions: who is asking, and the built-in conversions. */
 export interface CodecContext extends FieldContext {
-  /** Reads a value as if there were no codec, or as `type`. Only while reading. */
+  /**
+   * Converts input as it would be without the codec, or as `type` if you give one. Call it only from the codec's
+   * `read`.
+   */
   read(raw: unknown, type?: WireType): unknown;
-  /** Writes a value as if there were no codec, or as `type`. Only while writing. */
+  /**
+   * Converts output as it would be without the codec, or as `type` if you give one. Call it only from the codec's
+   * `write`.
+   */
   write(value: unknown, type?: WireType): unknown;
 }
 
-/** Your own kind of value. A missing half falls back on the default. Neither sees `null` or `undefined`. */
+/**
+ * Your own conversion between a value in JSON and a value in code. Put it on a field with `@As`, or apply it to a whole
+ * class with the `types` option. If `read` or `write` is left out, that direction is converted as usual. Neither is
+ * called for `null` or `undefined`.
+ *
+ * @example
+ * ```ts
+ * const url: Codec<URL> = { read: (raw) => new URL(String(raw)), write: (value) => value.href };
+ * await createMapper({ types: [[URL, url]] }).write(new URL('https://example.com')); // => 'https://example.com/'
+ * ```
+ */
 // biome-ignore lint/suspicious/noExplicitAny: a codec written in place needs no annotation
 export interface Codec<T = any> {
-  /** Refuse a value by throwing a plain `Error`, whose message the client sees. */
+  /**
+   * Turns what the client sent into the value for your code. It must not be async. To refuse the input, throw a plain
+   * `Error`; the client sees its message.
+   */
   read?(raw: unknown, context: CodecContext): T;
-  /** Returns what travels, which may still hold dates, bigints and DTOs. */
+  /**
+   * Turns your value into what the response holds. Dates, bigints and class instances in the result are still
+   * converted.
+   */
   write?(value: T, context: CodecContext): unknown;
-  /** The wire form, for OpenAPI. */
+  /** The JSON Schema of the value as clients see it, for OpenAPI. Give a function if input and output differ. */
   schema?: JsonSchema | ((direction: 'input' | 'output') => JsonSchema);
 }
 

@@ -9,16 +9,25 @@ import type { Kind } from './kind';
 
 /** Options of `@AsDate` and the `@AsLocal…` decorators. */
 export interface DateOptions {
-  /** How the value is written, and first read. Default: the app's `dateFormat`; ISO 8601 for the local kinds. */
+  /**
+   * The format in which the value is written, and the first that is tried on input. Default: the app's `dateFormat` for
+   * `@AsDate`, and ISO 8601 for `@AsLocal…`.
+   */
   format?: DateFormat;
   /**
-   * The zone of text without an offset, and of what is written. Default: the request's, else the app's. For the local
-   * kinds, the zone in which a `Date` from the database shows the stored value: `'UTC'`, or `'host'` for pg and mysql2.
+   * For `@AsDate`: the time zone of output, and of input that has no offset. Default: the request's zone, else the
+   * app's.
+   *
+   * For `@AsLocal…`: the zone in which a `Date` from the database driver shows the stored value. That is `'UTC'` for
+   * Prisma, and `'host'` for pg and mysql2.
    */
   timeZone?: string;
-  /** More formats to read. */
+  /** More formats that input may have, tried in order after `format`. */
   accepts?: DateFormat | readonly DateFormat[];
-  /** Read only `format` and `accepts`. Strict `'iso'` is RFC 3339. */
+  /**
+   * With `true`, input must match `format` or `accepts`, and `'iso'` means RFC 3339. Default: `false`, which also reads
+   * other common spellings.
+   */
   strict?: boolean;
 }
 
@@ -43,7 +52,10 @@ export function isNoDate(value: unknown): boolean {
 }
 
 export interface EndOfDayOption {
-  /** Read a date with no time as that day's last millisecond in the zone, for "to" filters. */
+  /**
+   * With `true`, a date with no time is read as that day's last millisecond, so that a "to" filter includes the day.
+   * Default: `false`.
+   */
   endOfDay?: boolean;
 }
 

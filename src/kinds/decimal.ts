@@ -8,26 +8,36 @@ import type { FieldContext, Kind } from './kind';
 import { lostDigits } from './lost-digits';
 import { isNumeral, plainNumeral, withoutPlus } from './numeral';
 
-/** How a decimal loses places. `'down'` is towards zero and `'up'` away from it. */
+/**
+ * How a decimal is rounded. `'half-up'` rounds a half away from zero, and `'half-even'` to the even digit. The others
+ * round every value one way: `'floor'` to the lower, `'ceil'` to the higher, `'down'` towards zero and `'up'` away from
+ * it.
+ */
 export type Rounding = 'half-up' | 'half-even' | 'floor' | 'ceil' | 'down' | 'up';
 
 /** Options of `@AsDecimal`. */
 export interface DecimalOptions {
-  /** The number of decimal places. Default: as many as the value has. */
+  /**
+   * The number of decimal places, or a function that gives it. Output is rounded to it. Input that would lose a digit
+   * is refused, unless you set `roundInput`. Default: as many places as the value has.
+   */
   scale?: number | ((context: FieldContext) => number);
-  /** Default: `'half-up'`. */
+  /** How a value is rounded to `scale`, or a function that says so. Default: `'half-up'`. */
   rounding?: Rounding | ((context: FieldContext) => Rounding);
-  /** Written as `"25.50"` (the default), or as the JSON number `25.50`. */
+  /** Whether responses have the string `"25.50"` or the JSON number `25.50`. Default: `'string'`. */
   shape?: 'string' | 'number';
-  /** The least input. */
+  /** The smallest value that a client may send. Default: no limit. */
   min?: string | number | bigint;
-  /** The greatest input. */
+  /** The largest value that a client may send. Default: no limit. */
   max?: string | number | bigint;
-  /** Round input that has more places than `scale`, rather than refuse it. */
+  /** With `true`, input that has more places than `scale` is rounded instead of refused. Default: `false`. */
   roundInput?: boolean;
-  /** Put a comma between every three or four digits. `true` is three. */
+  /**
+   * Writes a comma between groups of three or four digits, as in `"1,234.50"`, and accepts such input. `true` means
+   * three. Default: no commas.
+   */
   grouping?: 3 | 4 | boolean;
-  /** Text before the digits, such as `$`. */
+  /** Text to write before the digits, such as `'$'`. Input may have it too. Default: none. */
   prefix?: string;
 }
 

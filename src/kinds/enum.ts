@@ -10,7 +10,7 @@ export type EnumLike = Readonly<Record<string, Member>> | readonly Member[];
 
 /** Options of `@AsEnum`. */
 export interface EnumOptions {
-  /** What is written. Default: `'value'`. */
+  /** Whether responses have the member's value or its name. Input may have either. Default: `'value'`. */
   by?: 'value' | 'name';
 }
 

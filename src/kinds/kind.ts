@@ -8,23 +8,26 @@ import type { Zone } from '../time/zone';
 /** A JSON Schema, as OpenAPI 3.1 uses them. */
 export type JsonSchema = Record<string, unknown>;
 
-/** The objects of the `services` option. Add your own to this interface by module augmentation to have them typed. */
+/**
+ * Your own objects, given as the `services` option, which codecs and hooks find in `context.services`. To give them
+ * types, add members to this interface by module augmentation.
+ */
 export interface Services {
   // biome-ignore lint/suspicious/noExplicitAny: a service is the app's own, and usable without a cast
   [name: string]: any;
 }
 
-/** What codecs, `@Injected` and other options that are functions can see. */
+/** Who a value is read or written for. Codecs, `@Injected` and decorator options that are functions are given this. */
 export interface FieldContext {
-  /** The request. A mapper has none. */
+  /** The Express request, or `undefined` in a call of a mapper. */
   readonly req: Request | undefined;
-  /** One of `locales`. */
+  /** The language that was chosen for the request, out of the `locales` option. */
   readonly locale: string;
   /** The name of the request's time zone, else the app's. */
   readonly timeZone: string;
-  /** The tenant. */
+  /** The tenant, as the `scope` option gave it, or `undefined` if there is none. */
   readonly scope: string | undefined;
-  /** The `services` option. */
+  /** The objects that you gave as the `services` option. */
   readonly services: Services;
 }
 

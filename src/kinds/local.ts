@@ -41,7 +41,10 @@ const HOST: Zone = {
 };
 
 export interface InstantOption {
-  /** Take an instant, as date pickers send, and bind its day in the request's zone. */
+  /**
+   * With `true`, a client may send a full timestamp, as date pickers do. Your code gets the day on which it falls in
+   * the request's time zone. Default: `false`.
+   */
   acceptInstant?: boolean;
 }
 

@@ -11,11 +11,14 @@ import { isNumeral, plainNumeral, withoutPlus } from './numeral';
 
 /** Options of `@AsLong`. */
 export interface LongOptions {
-  /** Written as a string (the default), as a JSON number, or with `'auto'` as a number while JavaScript can hold it. */
+  /**
+   * Whether responses have a string or a JSON number. `'auto'` writes a number if JavaScript can hold it exactly, and
+   * otherwise a string. Default: `'string'`.
+   */
   shape?: 'string' | 'number' | 'auto';
-  /** The least input. Default: -2⁶³. */
+  /** The smallest value that a client may send. Default: -2⁶³. */
   min?: bigint | number | string;
-  /** The greatest input. Default: 2⁶³ - 1. */
+  /** The largest value that a client may send. Default: 2⁶³ - 1. */
   max?: bigint | number | string;
 }
 

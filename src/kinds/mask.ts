@@ -2,17 +2,23 @@ import { checkOptions, is } from '../base/options';
 import { isThenable, memo } from '../base/values';
 import type { FieldContext, KindContext } from './kind';
 
-/** Options of `@Mask`. With none, every character is hidden. */
+/** Options of `@Mask`. Without any, every character is hidden. */
 export interface MaskOptions {
-  /** How many characters to keep at the start. Default: 0; 1 for an e-mail address. */
+  /** How many characters stay visible at the start. Default: 0, or 1 with `email`. */
   first?: number;
-  /** How many characters to keep at the end. Default: 0. */
+  /** How many characters stay visible at the end. Default: 0. */
   last?: number;
-  /** Keep the domain of an e-mail address. `first` and `last` then count in the part before it. */
+  /**
+   * With `true`, the domain of an e-mail address stays visible, and `first` and `last` count in the part before it.
+   * Default: `false`.
+   */
   email?: boolean;
-  /** What stands for a hidden character. Default: `*`. */
+  /** The character that replaces each hidden one. Default: `'*'`. */
   char?: string;
-  /** Write the value in the clear for this caller. Only `true` counts; if it throws, the value stays masked. */
+  /**
+   * Return `true` to show this caller the whole value. If the function returns anything else, throws or is async, the
+   * value stays masked.
+   */
   unless?: (context: FieldContext) => boolean;
 }
 

@@ -7,11 +7,11 @@ import { lostDigits } from './lost-digits';
 
 /** Options of `@AsString`. They apply to input; text is written as it is. */
 export interface StringOptions {
-  /** Remove white space from both ends. */
+  /** With `true`, white space is removed from both ends of the input. Default: `false`. */
   trim?: boolean;
-  /** Change the letter case. */
+  /** Changes the input to lower or upper case. Default: the case is kept. */
   case?: 'lower' | 'upper';
-  /** Take a number or a boolean as its text, rather than refuse it. */
+  /** With `true`, a number or a boolean is turned into text instead of refused. Default: `false`. */
   coerce?: boolean;
 }
 

@@ -3,7 +3,10 @@ import { readPlain, writePlain } from './plain-layout';
 import { MAX_INSTANT, MINUTE, nanosOf, parseOffset, Wall, wallAt } from './wall';
 import type { Zone } from './zone';
 
-/** `'iso'`, `'epoch-millis'`, `'epoch-seconds'`, `'dotnet'`, or a pattern in dayjs or Java letters. */
+/**
+ * How a date is spelt: `'iso'` (ISO 8601), `'epoch-millis'`, `'epoch-seconds'`, `'dotnet'` (`/Date(1709632800000)/`),
+ * or a pattern in dayjs or Java letters, such as `'YYYY-MM-DD HH:mm'` or `'dd.MM.yyyy'`.
+ */
 export type DateFormat = 'iso' | 'epoch-millis' | 'epoch-seconds' | 'dotnet' | (string & {});
 
 /** Reads one way of spelling a date or a time. */
