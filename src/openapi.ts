@@ -11,19 +11,33 @@ import { findRoutes } from './openapi/routes';
 
 /** Options of `openApi`. Each is copied into the document. */
 export interface OpenApiOptions {
+  /** The API's `title` and `version`, and any other key of OpenAPI's Info Object, such as `description`. */
   info: { title: string; version: string; [key: string]: unknown };
+  /** The base URLs at which the API is served, such as `[{ url: 'https://example.com/api' }]`. */
   servers?: readonly { url: string; [key: string]: unknown }[];
+  /**
+   * The tags that group operations, with their descriptions. A route names its own in the contract's `openApi.tags`.
+   */
   tags?: readonly { name: string; [key: string]: unknown }[];
+  /**
+   * The security schemes that apply to the whole API, such as `[{ bearer: [] }]`. Define them in
+   * `components.securitySchemes`.
+   */
   security?: readonly Record<string, readonly string[]>[];
-  /** More components, such as `securitySchemes`. */
+  /**
+   * Components to add to the generated ones, such as `securitySchemes`. A schema replaces a generated schema of the
+   * same name.
+   */
   components?: Record<string, Record<string, unknown>>;
 }
 
-/** An OpenAPI 3.1 document. */
+/** What `openApi` returns: an OpenAPI 3.1 document, as plain data that you may change, serve or save as JSON. */
 export interface OpenApiDocument extends Omit<OpenApiOptions, 'components'> {
+  /** The version of OpenAPI that the document follows. */
   openapi: '3.1.0';
-  /** Operations by path, then by method. */
+  /** The operations, by path and then by lower-case method, as in `paths['/orders/{id}'].get`. */
   paths: Record<string, Record<string, Record<string, unknown>>>;
+  /** The schemas of your classes, and the components that you gave as an option. */
   components: { schemas: Record<string, JsonSchema> };
 }
 
@@ -43,8 +57,15 @@ function reportReplaced(ours: Record<string, JsonSchema>, given: Record<string, 
 }
 
 /**
- * Describes every `route()` and `dictionaryRouter` that is mounted on the app so far, as it really travels. Throws
- * rather than print a path that it cannot be sure of.
+ * Makes an OpenAPI 3.1 document of every `route()` and `dictionaryRouter` that is mounted on the app so far, so call it
+ * after the routes. It throws for a path that OpenAPI cannot express, such as a wildcard; give that route
+ * `openApi: false`.
+ *
+ * @example
+ * ```ts
+ * const document = openApi(app, { info: { title: 'Orders', version: '1.0.0' } });
+ * app.get('/openapi.json', (_req, res) => res.json(withoutEnvelope(document)));
+ * ```
  */
 export function openApi(app: Application | Router, options: OpenApiOptions): OpenApiDocument {
   return within('openApi()', () => {

@@ -7,13 +7,22 @@ export type { RedisClient };
 
 /** Options of `redisCache`. */
 export interface RedisCacheOptions {
-  /** Begins every key, and the channel's name. Default: `'express-advice:'`. */
+  /** The start of every Redis key, and of the channel's name. Give each app its own. Default: `'express-advice:'`. */
   prefix?: string;
 }
 
 /**
- * A dictionary cache on your ioredis or node-redis client: single, cluster, sentinel or pool. The dictionary opens one more connection
- * to hear of invalidations, which `dictionary.close()` closes.
+ * Makes a dictionary cache in Redis, so that the instances of an app share labels and learn of each other's
+ * invalidations. It takes an ioredis or node-redis client: single, cluster, sentinel or pool.
+ *
+ * You connect and close the client. The dictionary opens one more connection, which `dictionary.close()` closes.
+ *
+ * @example
+ * ```ts
+ * const redis = new Redis(process.env.REDIS_URL as string);
+ * const cache = redisCache(redis, { prefix: 'shop:' });
+ * const dictionary = createDictionary({ source: () => ({ DE: 'Germany' }), cache });
+ * ```
  */
 export function redisCache(client: AnyRedisClient, options: RedisCacheOptions = {}): DictionaryCache {
   const driver = within('redisCache()', () => {

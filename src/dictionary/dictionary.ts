@@ -7,54 +7,78 @@ import { type DictionaryOptions, resolveDictionaryOptions } from './options';
 import { type Codes, PENDING, Session } from './session';
 import { Store } from './store';
 
-/** For whom labels are wanted. */
+/** Options of a dictionary's `label` and `entries`. */
 export interface LabelOptions {
-  /** Default: `'en'`. */
+  /** The language of the labels. Default: `'en'`. */
   locale?: string | undefined;
-  /** The tenant. */
+  /** The tenant whose labels are wanted. Default: no tenant. */
   scope?: string | undefined;
 }
 
-/** What part of a type has changed. Default: all of it, for every tenant. Every language is always dropped. */
+/**
+ * Options of a dictionary's `invalidate`, which narrow what is dropped. Without them, the whole type is dropped for
+ * every tenant. Labels are dropped in all languages either way.
+ */
 export interface InvalidateOptions {
-  /** Only this tenant. */
+  /** Drops only this tenant's entries. Default: those of every tenant. */
   scope?: string | undefined;
-  /** Only these codes of a lookup, and all that is known by label. A whole dictionary is always dropped whole. */
+  /**
+   * For a type in `lookups`: drops only these codes, and all that `lookupsByLabel` has answered. A type that `source`
+   * loads is still dropped whole. Default: every code.
+   */
   codes?: readonly Code[] | undefined;
 }
 
-/** Counts since the dictionary was made, and its present state. */
+/**
+ * What a dictionary's `stats()` returns, for monitoring: counts since the dictionary was made, and its present state.
+ */
 export interface DictionaryStats {
-  /** Dictionaries, and codes and labels of lookups, that a request found in memory. */
+  /** How often a type, or a code or label of a lookup, was found in this process's memory. */
   memoryHits: number;
-  /** Dictionaries, and codes and labels of lookups, that were found in the shared cache. */
+  /** How often a type, or a code or label of a lookup, was found in the shared cache. */
   cacheHits: number;
-  /** Calls of the source and of lookups. */
+  /** How often `source` or a lookup function was called. */
   sourceLoads: number;
-  /** Such calls that failed or timed out. */
+  /** How many calls of `source` or a lookup function failed or timed out. */
   sourceErrors: number;
   /** How often the cache, or the subscription to it, went down. */
   cacheErrors: number;
-  /** Invalidations from this instance and from others. */
+  /** How many invalidations there were, from this instance and from others. */
   invalidations: number;
-  /** Dictionaries, and codes and labels of lookups, in memory. */
+  /** How many types, and codes and labels of lookups, are in memory now. */
   size: number;
-  /** An estimate of the memory that they take. */
+  /** An estimate of the memory that the entries take, in bytes. */
   bytes: number;
-  /** `'down'` while the cache is bypassed or invalidations cannot arrive. */
+  /**
+   * The state of the shared cache: `'none'` if there is no cache, and `'down'` while it is bypassed or invalidations
+   * cannot arrive.
+   */
   cache: 'none' | 'up' | 'down';
 }
 
-/** Labels for codes, from memory, a shared cache and a source. */
+/**
+ * Loads and caches the labels of codes, such as "Germany" for `DE`. A `type` names one list of codes, such as
+ * `'country'`. `createDictionary` makes a dictionary.
+ */
 export interface Dictionary {
-  /** The label of a code, or null if it is unknown or cannot be had. */
+  /** Gives the label of a code, or `null` if the code is unknown or its label cannot be loaded. */
   label(type: string, code: Code | null | undefined, options?: LabelOptions): Promise<string | null>;
-  /** A whole dictionary, the last known if need be. Rejects with a 503 `ApiError` if none is known. */
+  /**
+   * Gives all entries of a type that `source` loads. If loading fails, it gives the last known entries, or rejects with
+   * a 503 `ApiError` if there are none. A type in `lookups` cannot be listed.
+   */
   entries(type: string, options?: LabelOptions): Promise<Entry[]>;
-  /** Drops a type on every instance. Call it after the change is committed. A dead cache does not make it reject. */
+  /**
+   * Drops the cached labels of a type, on every instance that shares the cache. Call it after your change is committed.
+   * It resolves even if the cache is down.
+   */
   invalidate(type: string, options?: InvalidateOptions): Promise<void>;
+  /** Gives counts of hits, loads and errors, and the state of the cache, for monitoring. */
   stats(): DictionaryStats;
-  /** Ends the subscription and any load. The Redis client stays open, because it is yours. */
+  /**
+   * Ends the subscription to the cache, and aborts running loads. Call it at shutdown. Your own Redis client stays
+   * open.
+   */
   close(): Promise<void>;
 }
 
@@ -66,7 +90,17 @@ export function storeOf(dictionary: Dictionary): Store {
   return stores.get(dictionary) as Store;
 }
 
-/** Makes the dictionary that `@Dict` fields are labelled from. */
+/**
+ * Makes a dictionary, which loads and caches the labels for fields such as `@Dict('country')`. Give it a `source`,
+ * `lookups` or both, and pass it to `advice()` or `createMapper()` as the `dictionary` option.
+ *
+ * @example
+ * `class Address { @Dict('country') country = 'DE' }`
+ * ```ts
+ * const dictionary = createDictionary({ source: async (type) => [{ code: 'DE', label: 'Germany' }] });
+ * await createMapper({ dictionary }).write(new Address()); // => { country: 'DE', countryName: 'Germany' }
+ * ```
+ */
 export function createDictionary(options: DictionaryOptions): Dictionary {
   const store = new Store(within('createDictionary()', () => resolveDictionaryOptions(options)));
 

@@ -2,21 +2,35 @@ import { DefinitionError } from '../base/options';
 import { textOf } from '../base/scalars';
 import { type Fields, isDate, isMap, isObject, isPlainObject } from '../base/values';
 
-/** A dictionary code. Codes match as text, so `0` and `"0"` are the same one. */
+/**
+ * A stored value that has a label, such as `1` or `'DE'`. Codes are compared as text, so `0` and `"0"` are the same
+ * code.
+ */
 export type Code = string | number | boolean | bigint;
 
-/** One row of a dictionary. */
+/** One code of a dictionary, with its label. */
 export interface Entry {
+  /** The value that a `@Dict` field holds, such as `'DE'`. */
   code: Code;
+  /** The text that people see for the code, such as `'Germany'`. */
   label: string;
-  /** Still labelled, but refused by `@Dict(type, { validate: true })`. */
+  /**
+   * With `true`, the code still gets its label, but `@Dict(type, { validate: true })` refuses it in input. Default:
+   * `false`.
+   */
   disabled?: boolean;
-  /** JSON that travels with the entry, such as a colour. Clients can read it through the router. */
+  /**
+   * More JSON about the entry, such as `{ color: 'red' }`, for the `from` option of `@Dict`. `dictionaryRouter` sends
+   * it to clients, so keep secrets out of it.
+   */
   // biome-ignore lint/suspicious/noExplicitAny: it is the app's own, and usable without a cast
   extra?: Record<string, any> | null;
 }
 
-/** A list of entries, or labels by code in a Map or an object. */
+/**
+ * Codes with their labels: a list of `{ code, label }`, a `Map` from code to label, or an object such as
+ * `{ DE: 'Germany' }`.
+ */
 export type Entries = readonly Entry[] | ReadonlyMap<Code, string> | Readonly<Record<string, string>>;
 
 /** Entries by the text of their codes, in the source's order. */

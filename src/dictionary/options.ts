@@ -4,44 +4,63 @@ import { type Awaitable, isObject } from '../base/values';
 import type { DictionaryCache } from './cache';
 import type { Entries } from './entries';
 
-/** For whom a source or a lookup is asked. */
+/** The second argument of a dictionary's `source` and lookup functions: whose labels to load. */
 export interface SourceContext {
-  /** One of the app's `locales`. */
+  /** The language to load the labels in. */
   locale: string;
-  /** The tenant. */
+  /** The tenant to load the labels for. Take the tenant only from here: the answer is cached under this value. */
   scope: string | undefined;
-  /** Aborted after `timeoutMs`, and when the dictionary is closed. */
+  /** Fires after `timeoutMs`, and when the dictionary is closed. Pass it to `fetch` or to your database driver. */
   signal: AbortSignal;
 }
 
-/** Where a fault happened. */
+/** The second argument of a dictionary's `onError`: what has failed. */
 export interface DictionaryFault {
+  /** `'source'` if your `source` or a lookup function failed, and `'cache'` if the shared cache did. */
   origin: 'source' | 'cache';
-  /** The dictionary type, for a fault of the source. */
+  /** The type that was being loaded, if `origin` is `'source'`. */
   type?: string;
 }
 
 /** Options of `createDictionary`. */
 export interface DictionaryOptions {
-  /** Loads a whole dictionary. */
+  /** Loads all entries of a type, such as `'country'`. It is called for each type that `lookups` does not have. */
   source?: (type: string, context: SourceContext) => Awaitable<Entries>;
-  /** By type, for tables too large to load whole: loads the entries of some codes. */
+  /**
+   * For tables too large to load whole: one function for each type, which loads the entries of the given codes. The
+   * codes may come from a client, so the function must not fail on one of the wrong form.
+   */
   lookups?: Record<string, (codes: string[], context: SourceContext) => Awaitable<Entries>>;
-  /** By type of `lookups`: loads every entry that has one of these labels. With it, imports and `acceptLabel` take labels. */
+  /**
+   * Lets imports and `acceptLabel` take labels for a type in `lookups`: one function for each type, which loads every
+   * entry that has one of the given labels, disabled entries included.
+   */
   lookupsByLabel?: Record<string, (labels: string[], context: SourceContext) => Awaitable<Entries>>;
-  /** A cache that instances share, such as `redisCache(client)`. Default: none, only this process's memory. */
+  /**
+   * A cache that the app's instances share, such as `redisCache(client)`. Default: none, so entries are kept only in
+   * this process's memory.
+   */
   cache?: DictionaryCache;
-  /** What a label's name adds to its field's. Default: `'Name'`. */
+  /** What is added to a field's name to name its label. Default: `'Name'`, so `status` gets `statusName`. */
   suffix?: string;
-  /** How long entries count as fresh. Default: 300,000. */
+  /** How many milliseconds pass before entries are loaded again. Default: 300,000, which is five minutes. */
   ttlMs?: number;
-  /** The longest that a request waits for labels. Default: 1000. */
+  /**
+   * How many milliseconds a request waits for a load. After that, a response has the last known labels or null, and
+   * input that needs the entries gets a 503. Default: 1000.
+   */
   timeoutMs?: number;
   /** The most codes or labels in one call of a lookup. Default: 500. */
   chunkSize?: number;
-  /** Roughly how much memory the entries may take. Default: 64 MiB. */
+  /**
+   * Roughly how much memory the entries may take, in bytes or as text such as `'16mb'`. The least recently used are
+   * dropped first. Default: 64 MiB.
+   */
   memoryBytes?: Size;
-  /** Hears of each fault of the source or the cache. Default: writes to standard error. */
+  /**
+   * Called when `source`, a lookup function or the cache fails, so that you can log it. Default: writes to standard
+   * error.
+   */
   onError?: (error: unknown, fault: DictionaryFault) => void;
 }
 

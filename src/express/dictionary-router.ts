@@ -13,9 +13,12 @@ import { withRole } from './layers';
 
 /** Options of `dictionaryRouter`. */
 export interface DictionaryRouterOptions {
-  /** The dictionaries that clients may read. Any other falls through to the 404. */
+  /** The dictionary types that clients may read. A request for any other type is passed on, usually to a 404. */
   types: readonly string[];
-  /** Turns an entry into a front end's own item. `undefined` leaves it out. */
+  /**
+   * Turns an entry into the item that your front end expects. Return `undefined` to leave the entry out. Default:
+   * entries are sent as they are.
+   */
   map?: (entry: Entry) => unknown;
 }
 
@@ -27,7 +30,16 @@ export class Listing {
   ) {}
 }
 
-/** Serves `GET /:type` as `[{ code, label, disabled?, extra? }]`, for the request's language and tenant, with an ETag. */
+/**
+ * Makes a middleware that serves a dictionary's entries, as for a front end's drop-downs. `GET /:type` answers with
+ * `[{ code, label, disabled?, extra? }]` as its data, in the request's language, for its tenant and with an ETag.
+ *
+ * @example
+ * ```ts
+ * // Serves GET /dictionaries/country
+ * app.use('/dictionaries', dictionaryRouter(dictionary, { types: ['country'] }));
+ * ```
+ */
 export function dictionaryRouter(dictionary: Dictionary, options: DictionaryRouterOptions): RequestHandler {
   within('dictionaryRouter()', () => {
     check('the first argument', dictionary, DICTIONARY);

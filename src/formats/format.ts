@@ -7,23 +7,45 @@ import type { CallerContext } from '../mapper/caller';
 import type { BindOptions } from '../mapper/read/bind';
 import type { Shape } from '../plan/model';
 
-/** One more way in which a route's list can travel, beside JSON. */
+/**
+ * A way to send or receive a route's list besides JSON, for a contract's `formats`. `csv`, `xlsx`, `ndjson` and `sse`
+ * each make one. Your own needs `write` for responses, `read` for request bodies, or both.
+ *
+ * @example
+ * ```ts
+ * const lines: Format = {
+ *   name: 'lines',
+ *   mediaType: 'text/plain; charset=utf-8',
+ *   async *write(batches) {
+ *     for await (const rows of batches) yield `${rows.join('\n')}\n`;
+ *   },
+ * };
+ * ```
+ */
 export interface Format {
-  /** What `?format=` calls it. */
+  /** The name by which a client asks for the format, as in `?format=csv`. */
   readonly name: string;
-  /** Its Content-Type, such as `text/csv; charset=utf-8`. */
+  /** The format's `Content-Type`, such as `text/csv; charset=utf-8`. It is also matched against `Accept`. */
   readonly mediaType: string;
-  /** It is the answer to a request that asks for no particular format. */
+  /** With `true`, a request that asks for no particular format gets this format instead of JSON. Default: `false`. */
   readonly default?: boolean | undefined;
-  /** Its headers do not wait for the first row, as those of server-sent events must not. */
+  /**
+   * With `true`, the headers are sent without waiting for the first row, as server-sent events need. Default: `false`.
+   */
   readonly startsEarly?: boolean | undefined;
-  /** Turns batches of rows, written and labelled as for JSON, into the body. It may set headers until its first chunk. */
+  /**
+   * Turns batches of rows into the response's body. The rows are already converted and labelled, as for JSON. It may
+   * set headers until it yields its first chunk.
+   */
   write?(batches: AsyncIterable<readonly unknown[]>, context: AdviceContext): AsyncIterable<string | Uint8Array>;
-  /** Turns a request's body into plain rows, which are then bound as JSON is. Refuse it with an `ApiError`. */
+  /**
+   * Turns a request's body into a list of plain rows, which are then converted and validated as JSON is. To refuse the
+   * body, throw an `ApiError`.
+   */
   read?(bytes: Buffer, context: AdviceContext): Awaitable<unknown>;
-  /** Whether an upload, whose Content-Type tells nothing, is of this format. */
+  /** Says whether these bytes are in this format. It is called for an upload whose `Content-Type` does not tell. */
   detect?(bytes: Buffer): boolean;
-  /** The largest body that it reads. Default: `limits.bodyBytes`. */
+  /** The largest request body to read, in bytes or as text such as `'5mb'`. Default: `limits.bodyBytes`. */
   readonly maxBytes?: Size | undefined;
 }
 

@@ -10,13 +10,21 @@ import { type Format, uploadOf } from './format';
 
 /** Options of `ndjson`. */
 export interface NdjsonOptions {
-  /** Answer with it when a request asks for no particular format. */
+  /** With `true`, a request that asks for no particular format gets NDJSON instead of JSON. Default: `false`. */
   default?: boolean;
-  /** The largest body that it reads. Default: `limits.bodyBytes`. */
+  /** The largest request body to read, in bytes or as text such as `'5mb'`. Default: `limits.bodyBytes`. */
   maxBytes?: Size;
 }
 
-/** One row of JSON on each line, with no envelope. */
+/**
+ * Lets a route send or receive its list as NDJSON: one JSON value on each line, with no envelope. A client asks for it
+ * with `?format=ndjson` or `Accept: application/x-ndjson`.
+ *
+ * @example
+ * ```ts
+ * app.get('/orders', route({ returns: [Order], formats: [ndjson()] }, () => orders));
+ * ```
+ */
 export function ndjson(options: NdjsonOptions = {}): Format {
   within('ndjson()', () => checkOptions(options, { default: is.boolean, maxBytes: SIZE }));
   return {

@@ -3,9 +3,15 @@ import type { Format } from './format';
 
 /** Options of `sse`. */
 export interface SseOptions {
-  /** Answer with it when a request asks for no particular format. */
+  /**
+   * With `true`, a request that asks for no particular format gets events instead of JSON. `EventSource` asks for
+   * events by itself. Default: `false`.
+   */
   default?: boolean;
-  /** After this long without an event, a comment is sent, so that proxies keep the connection. Default: 15,000. */
+  /**
+   * After this many milliseconds without an event, a comment is sent, so that proxies keep the connection open.
+   * Default: 15,000.
+   */
   heartbeatMs?: number;
 }
 
@@ -17,7 +23,17 @@ const DELAY = expecting(
   (value) => is.positive.test(value) && (value as number) <= LONGEST_TIMER_MS,
 );
 
-/** Server-sent events, as a browser's `EventSource` reads them. Each row is one message, whose data is its JSON. */
+/**
+ * Lets a route send its rows as server-sent events, for a browser's `EventSource`. Each row that the handler yields is
+ * one event, whose data is the row's JSON.
+ *
+ * @example
+ * ```ts
+ * app.get('/orders/live', route({ returns: [Order], formats: [sse()] }, async function* (req) {
+ *   for await (const [order] of on(emitter, 'order', { signal: signalOf(req) })) yield order;
+ * }));
+ * ```
+ */
 export function sse(options: SseOptions = {}): Format {
   within('sse()', () => checkOptions(options, { default: is.boolean, heartbeatMs: DELAY }));
   const { heartbeatMs = 15_000 } = options;

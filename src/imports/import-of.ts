@@ -4,48 +4,62 @@ import type { Infer, WireType } from '../base/type';
 import { importedTypes } from '../plan/imported-types';
 import { shapeOf } from '../plan/plan';
 
-/** How an import has gone so far. */
+/** What an import's `summary()` returns: the counts and issues of the rows that were read so far. */
 export interface ImportSummary {
-  /** The rows that were read. Blank rows, and a last row of totals, are not counted. */
+  /** How many rows were read. Blank rows, and a last row of totals, are not counted. */
   total: number;
-  /** The rows that the handler was given and did not reject. */
+  /** How many rows the handler was given and did not reject. */
   accepted: number;
-  /** The rows that were not valid, or that the handler rejected. */
+  /** How many rows were invalid, or were rejected by the handler. */
   rejected: number;
-  /** The first reasons, up to `limits.issues`, in the order of the rows. */
+  /** Why rows were rejected, in the order of the rows. It holds the first `limits.issues` reasons, by default 100. */
   issues: Issue[];
   /** The name of the sheet that was read, if the file is a workbook. */
   sheet: string | undefined;
-  /** The titles in the file's header that name no field. */
+  /** The titles of the file's columns that match no field, and so were not read. */
   ignoredColumns: string[];
 }
 
-/** What `reject` takes besides the message. */
+/** Options of an import's `reject`. */
 export interface RejectOptions<Row = Record<string, unknown>> {
-  /** The property to blame. Its cell is named in the issue, and marked in a workbook. */
+  /**
+   * The property whose value is wrong. The issue names its cell, and a workbook of rejected rows marks that cell.
+   * Default: the row as a whole.
+   */
   field?: keyof Row & string;
   /** Values for the message's `{placeholders}`. `{field}` is the column's title. */
   params?: Record<string, unknown>;
 }
 
-/** The body of a route that takes `importOf(Row)`. A loop over it gives the valid rows, up to 500 at a time. */
+/**
+ * What `req.body` is on a route with `body: importOf(Row)`. Loop over it once with `for await` to get the valid rows,
+ * in batches of up to 500.
+ */
 export interface Import<Row> extends AsyncIterable<Row[]> {
-  /** Counts a row that the loop gave as rejected, for a reason of the app's own. The message may be a key of `messages`. */
+  /**
+   * Rejects a row for a reason of your own, such as a duplicate. Pass the same object that the loop gave you. The
+   * message is text, or a key of `messages`.
+   */
   reject(row: Row, message: string, options?: RejectOptions<Row>): void;
-  /** The counts and the first issues. After the loop, they are those of the whole file. */
+  /** Gives the counts and the first issues so far. After the loop, they cover the whole file. */
   summary(): ImportSummary;
-  /** The rejected rows with their reasons, in the upload's format, or `undefined` if there are none. */
+  /**
+   * Gives a file of the rejected rows with their reasons, which a person can correct and upload again. It has the
+   * upload's format. The result is `undefined` if no row was rejected.
+   */
   rejectedFile(): Promise<File | undefined>;
 }
 
 /**
- * The type of a body whose bad rows are passed over, and of which only a batch is in memory.
+ * Makes a `body` type for importing a file in batches. The handler gets the valid rows, and the invalid rows are
+ * collected with their reasons. To refuse the whole file if any row is invalid, use `body: [Row]` instead.
  *
+ * @example
  * ```ts
- * route({ body: importOf(NewOrder), formats: [xlsx(), csv()] }, async ({ body }) => {
- *   for await (const rows of body) await db.insert(rows);
+ * app.post('/orders/import', route({ body: importOf(Order), formats: [xlsx(), csv()] }, async ({ body }) => {
+ *   for await (const rows of body) orders.push(...rows);
  *   return body.summary();
- * });
+ * }));
  * ```
  */
 export function importOf<const Row extends WireType>(type: Row): abstract new () => Import<Infer<Row>> {

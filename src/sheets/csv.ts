@@ -15,7 +15,10 @@ import { SheetRows } from './sheet-rows';
 
 /** Options of `csv`. */
 export interface CsvOptions extends SheetOptions {
-  /** The charset of a file that is not UTF-8 and names no other, such as `'GBK'`. Default: that of `region`; without one, such a file is refused. */
+  /**
+   * The charset of an imported file that is not UTF-8 and names no charset, such as `'GBK'`. Default: the Windows code
+   * page of `region`. With neither option, such a file is refused.
+   */
   charset?: string;
 }
 
@@ -25,7 +28,16 @@ const BYTES_PER_CELL = 2;
 /** How PDF, RTF, PNG, JPEG and GIF files begin. A small one may have no run of zero bytes to give it away. */
 const OTHER_FILES = /^(?:%PDF-|\{\\rtf|\x89PNG|\xff\xd8\xff|GIF8[79]a)/;
 
-/** Comma-separated values. It writes UTF-8 with a byte-order mark, and reads files as people keep them. */
+/**
+ * Lets a route export or import its list as a CSV file. A client asks for the export with `?format=csv`, and gets UTF-8
+ * with a byte-order mark. An import may have commas, semicolons or tabs between its cells. Install `csv-parse` and
+ * `csv-stringify` to use it.
+ *
+ * @example
+ * ```ts
+ * app.get('/orders', route({ returns: [Order], formats: [csv({ filename: 'orders' })] }, () => orders));
+ * ```
+ */
 export function csv(options: CsvOptions = {}): Format {
   const { parse, stringify } = within('csv()', () => {
     checkOptions(options, { ...SHEET_OPTIONS, charset: is.name });

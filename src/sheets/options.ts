@@ -8,20 +8,24 @@ import { findRegion } from './regional/region';
 
 /** Options of both `csv` and `xlsx`. */
 export interface SheetOptions {
-  /** The download's name: text, a key of `messages` or a function. The extension is added. Default: `'export'`. */
+  /**
+   * The name of the downloaded file, without its extension: text, a key of `messages`, or a function that gives it.
+   * Default: `'export'`.
+   */
   filename?: string | ((context: AdviceContext) => string);
-  /** Answer with it when a request asks for no particular format. */
+  /** With `true`, a request that asks for no particular format gets this format instead of JSON. Default: `false`. */
   default?: boolean;
   /**
-   * Where imported files are typed: a tag such as `'de-DE'`, or a function that gives the request's. It settles dates such as
-   * `03/04/2024`, numbers such as `1,250`, and the code page of a CSV file that is not UTF-8. Exports do not change.
+   * The region whose spelling imported files use: a tag such as `'de-DE'`, or a function that gives the tag for a
+   * request. It decides how to read `03/04/2024`, `1,250` and a CSV file that is not UTF-8. Exports do not change.
+   * Default: none, so such a cell is read as the rest of its column shows, or else refused.
    */
   region?: string | ((context: AdviceContext) => string | undefined);
-  /** The largest file that it reads, in bytes or as `'5mb'`. Default: 32 MiB. */
+  /** The largest file to import, in bytes or as text such as `'5mb'`. A larger file gets a 413. Default: 32 MiB. */
   maxBytes?: Size;
-  /** The most rows that it reads, besides titles. Default: 200,000. */
+  /** The most rows that an imported file may have, not counting its header. Default: 200,000. */
   maxRows?: number;
-  /** The most cells that it reads. Default: 4,000,000. */
+  /** The most cells that an imported file may have. Default: 4,000,000. */
   maxCells?: number;
 }
 

@@ -14,15 +14,29 @@ import { writeRejectedWorkbook } from './xlsx/write-rejected';
 
 /** Options of `xlsx`. */
 export interface XlsxOptions extends SheetOptions {
-  /** Give the columns of dictionaries and enums a drop-down, for a template. */
+  /**
+   * With `true`, the exported columns of `@Dict` and enum fields get drop-down lists, as suits a template to fill in.
+   * Default: `false`.
+   */
   dropDowns?: boolean;
   /** The name of the sheet to import. Default: the visible sheet that has the most of the columns' titles. */
   sheet?: string;
-  /** The most that a workbook which is read may unpack to. Default: 160 MiB. */
+  /**
+   * The largest size that an imported workbook may have once unzipped, in bytes or as text such as `'50mb'`. Default:
+   * 160 MiB.
+   */
   maxUnpackedBytes?: Size;
 }
 
-/** An Excel workbook. */
+/**
+ * Lets a route export or import its list as an Excel workbook. A client asks for the export with `?format=xlsx`.
+ * Install `yauzl` and `yazl` to use it.
+ *
+ * @example
+ * ```ts
+ * app.get('/orders', route({ returns: [Order], formats: [xlsx({ filename: 'orders' })] }, () => orders));
+ * ```
+ */
 export function xlsx(options: XlsxOptions = {}): Format {
   const { yauzl, yazl } = within('xlsx()', () => {
     checkOptions(options, { ...SHEET_OPTIONS, dropDowns: is.boolean, sheet: is.name, maxUnpackedBytes: SIZE });

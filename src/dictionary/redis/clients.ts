@@ -1,10 +1,17 @@
 import { DefinitionError } from '../../base/options';
 
-/** An ioredis or node-redis client, of any layout. Described loosely, so that neither package is needed to compile. */
+/**
+ * An ioredis or node-redis client, as `redisCache` takes it. The type is loose, so that your code compiles with only
+ * one of the two packages installed.
+ */
 export interface RedisClient {
+  /** The client's `GET` command. */
   get(...args: never[]): unknown;
+  /** The client's `SET` command. */
   set(...args: never[]): unknown;
+  /** The client's `PUBLISH` command, which announces invalidations. */
   publish(...args: never[]): unknown;
+  /** Makes a second connection, on which the dictionary listens for invalidations. */
   duplicate(...args: never[]): unknown;
 }
 
