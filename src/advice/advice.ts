@@ -9,7 +9,10 @@ import type { BindOptions } from '../mapper/read/bind';
 
 export type ResponseTypes = { readonly [status: number]: WireType | null };
 
-/** What a route takes and gives. */
+/**
+ * What a route takes and what it answers with: the first argument of `route()`. Each type in it is a class, `String`,
+ * `Number`, `Boolean`, `Date`, `BigInt`, `[type]` for a list, or `{ key: type }`.
+ */
 export interface Contract<
   Params = WireType,
   Query = WireType,
@@ -20,36 +23,53 @@ export interface Contract<
   Responses = ResponseTypes,
   Status = number,
 > extends BindOptions {
-  /** The type of `req.params`. */
+  /** The type of the path parameters, such as `{ id: BigInt }`. `req.params` holds the converted values. */
   params?: Params;
-  /** The type of `req.query`. */
+  /** The type of the query string. `req.query` holds the converted values. */
   query?: Query;
-  /** The type of `req.boundHeaders`. `req.headers` stays as it is. */
+  /**
+   * The type of the headers to read. `req.boundHeaders` holds the converted values, and `req.headers` stays as it is.
+   */
   headers?: Headers;
-  /** The type of `req.boundCookies`. Other cookies are left alone. */
+  /**
+   * The type of the cookies to read. `req.boundCookies` holds the converted values. Other cookies are ignored, and
+   * signatures are not checked.
+   */
   cookies?: Cookies;
-  /** The type of `req.body`. */
+  /** The type of the request's body. `req.body` holds the converted value. */
   body?: Body;
   /**
-   * What a response with a status under 400 is written as. Plain rows will do, and only declared fields leave. `Blob`
-   * declares a download.
+   * The type of the data in a response with a status under 400. The handler may return plain database rows: only the
+   * fields that the type declares are sent. `Blob` declares a download.
    */
   returns?: Returns;
-  /** How the keys of those rows are spelt, in place of the app's. */
+  /**
+   * How the keys of the plain rows that the handler returns are spelt, such as `'snake_case'`. Default: the app's
+   * `rowNaming`.
+   */
   rowNaming?: NamingStrategy;
-  /** The status of a success. Default: 200. */
+  /** The HTTP status of a successful response, such as 201. Default: 200. */
   status?: Status;
-  /** The type of the data of each further status, or `null` for none: `{ 200: User, 404: null, 409: Clash }`. */
+  /**
+   * The route's other statuses, each with the type of its data, or `null` if it has none: `{ 404: null, 409: Clash }`.
+   * To answer with one, return `reply(data, { status })` or throw an `ApiError`.
+   */
   responses?: Responses;
-  /** The status of input that was read but is not valid, such as 422, in place of the app's. */
+  /** The HTTP status for input that fails validation, such as 422. Default: the app's `invalidStatus`, else 400. */
   invalidStatus?: number;
-  /** In place of the app's. */
+  /** The wrapper around this route's responses, or `false` to send the bare data. Default: the app's `envelope`. */
   envelope?: Envelope | false;
-  /** More ways for a list in `returns` or `body` to travel, such as `csv()`. */
+  /**
+   * Formats besides JSON for a list in `returns` or `body`, such as `[csv(), xlsx()]`. A client chooses the response's
+   * format with `?format=` or `Accept`.
+   */
   formats?: readonly Format[];
-  /** Advice for this route, run after the app's. */
+  /** Hooks for this route alone. They run after the app's hooks. */
   use?: readonly Advice[];
-  /** More for the route's OpenAPI operation, such as `summary` and `tags`, or `false` to leave the route out. */
+  /**
+   * Additions to the route's OpenAPI operation, such as `summary` and `tags`, or `false` to leave the route out of the
+   * document.
+   */
   openApi?: Record<string, unknown> | false;
 }
 
@@ -64,79 +84,128 @@ export interface RouteContract<
   Responses = ResponseTypes,
   Status = number,
 > extends Omit<Contract<Params, Query, Headers, Body, Returns, Cookies, Responses, Status>, 'view'> {
-  /** class-transformer's groups, or a function that gives this caller's. Without a view, no grouped field travels. */
+  /**
+   * The `@Expose({ groups })` groups whose fields this route reads and writes, or a function that gives them for a
+   * request, such as `(req) => req.user.role`. The function must not be async. Default: the `groups` of
+   * `transformOptions`. With neither, fields that have groups are left out.
+   */
   view?: Contract['view'] | ((req: Request) => Contract['view'] | null);
 }
 
-/** What hooks and envelopes can see. */
+/** The request that is being handled, as hooks, envelopes and formats are given it. */
 export interface AdviceContext extends FieldContext {
+  /** The Express request. */
   readonly req: Request;
+  /** The Express response, for setting the status and headers. Keep a request's state in `res.locals`. */
   readonly res: Response;
-  /** The route's contract, once the request has reached its `route()`. A `view` function is replaced by its answer. */
+  /**
+   * The contract that was given to `route()`, or `undefined` until the request reaches a `route()`. If its `view` is a
+   * function, this holds the function's result.
+   */
   readonly contract: Contract | undefined;
   /** The name of the response's format: `'json'`, or one of the contract's `formats`. */
   readonly format?: string;
-  /** `JSON.stringify` that keeps the digits of longs and decimals that are written as numbers, on Node 20 too. */
+  /**
+   * Use this instead of `JSON.stringify`. It keeps every digit of the longs and decimals that are written as JSON
+   * numbers.
+   */
   stringify(document: unknown): string;
 }
 
-/** The context of `afterBind`. */
+/** The second argument of the `afterBind` hook. */
 export interface BindContext extends AdviceContext {
-  /** The part of the request that was bound. */
+  /** Which part of the request the hook is called for, such as `'body'` or `'query'`. */
   readonly in: RequestPart;
 }
 
 // biome-ignore lint/suspicious/noExplicitAny: as with req.body, a hook knows best what passes through it
 type Data = any;
 
-/** Hooks around a request's body and its response. Each may be async, and returns a replacement or `undefined`. */
+/**
+ * A set of hooks that run while a request is read and its response is written. List it in the `use` option of
+ * `advice()` or of a route. Each hook may be async, and returns a replacement for its value, or `undefined` to keep the
+ * value.
+ *
+ * @example
+ * ```ts
+ * const stamped: Advice = { beforeSend: (document) => ({ ...document, sentAt: Date.now() }) };
+ * app.use(advice({ use: [stamped] }));
+ * ```
+ */
 export interface Advice {
-  /** Asked before each of the other hooks, which runs only on a truthy answer. */
+  /** Called before each of the other hooks. Return a falsy value to skip that hook. Default: every hook runs. */
   supports?(context: AdviceContext): unknown;
-  /** A POST, PUT or PATCH has no body. Return one to use. */
+  /** Called when a POST, PUT or PATCH has no body. Return a body to use instead. */
   handleEmptyBody?(context: AdviceContext): unknown;
-  /** The bytes of a JSON or form body have arrived, decompressed. */
+  /**
+   * Called with the body's bytes, decompressed but not yet parsed, as for checking a signature or decrypting. It sees
+   * JSON, forms, and files in the route's `formats`, but not a body that another parser has read.
+   */
   // biome-ignore lint/suspicious/noConfusingVoidType: a hook that only checks returns nothing
   beforeBodyRead?(bytes: Buffer, context: AdviceContext): Awaitable<Uint8Array | string | undefined | void>;
-  /** The body has been parsed. */
+  /** Called with the parsed body, before it is converted and validated. */
   afterBodyRead?(body: Data, context: AdviceContext): unknown;
-  /** A part of the request has been converted, and the whole request is valid. */
+  /**
+   * Called when the whole request is converted and valid, once for each part that the contract names. `context.in` says
+   * which part `dto` is.
+   */
   afterBind?(dto: Data, context: BindContext): unknown;
-  /** `res.json` was called with this value. */
+  /** Called with the value that the handler returned or gave to `res.json`, before it is converted and wrapped. */
   beforeBodyWrite?(value: Data, context: AdviceContext): unknown;
-  /** The document, of an error too, is labelled and wrapped. A string or Buffer that is returned is sent as it is. */
+  /**
+   * Called with the finished document in its envelope, for errors too. If you return a string or a `Buffer`, it is sent
+   * as it is.
+   */
   beforeSend?(document: Data, context: AdviceContext): unknown;
-  /** An error has reached `adviceErrors`. Return an `ApiError` to show in its place. */
+  /** Called when an error reaches `adviceErrors()`. Return an `ApiError` to answer with that instead. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a hook that only logs returns nothing
   handleError?(error: Data, context: AdviceContext): Awaitable<ApiError | undefined | void>;
 }
 
-/** What an envelope wraps. */
+/** The result of a request, from which an {@link Envelope} makes the response's body. */
 export interface Outcome {
   /** Whether the status is under 400. */
   success: boolean;
   /** The HTTP status. */
   status: number;
-  /** The business code, else the status. */
+  /** The `code` that was given to `reply` or `ApiError`, else the HTTP status. */
   code: number | string;
+  /** The message of the `reply` or the error, else the status text, such as `OK`, in the request's language. */
   message: string;
-  /** Written and labelled. Null if there is none. */
+  /** The response's data, already converted and labelled, or `null` if there is none. */
   data: unknown;
-  /** The route `returns` a `pageOf`, so `data` is `{ total, rows }`. */
+  /** True if the route's `returns` is a `pageOf`, so that `data` is `{ total, rows }`. */
   isPage?: boolean;
-  /** The issues, if input was refused. */
+  /** What is wrong with the input, if it was refused. */
   errors?: Issue[] | undefined;
 }
 
-/** Makes the document that is sent. It may also set the status and headers on `context.res`. */
+/**
+ * A function that wraps the data or the error of each response in your API's common shape. It may also set the status
+ * and headers on `context.res`. `envelopes` has ready-made ones.
+ *
+ * @example
+ * ```ts
+ * const envelope: Envelope = ({ success, data, message }) => (success ? { result: data } : { error: message });
+ * app.use(advice({ envelope }));
+ * ```
+ */
 export interface Envelope {
   (outcome: Outcome, context: AdviceContext): unknown;
-  /** Describes the document for OpenAPI. Without it, the envelope is called with sample outcomes to see what it makes. */
+  /**
+   * Gives the JSON Schema of the wrapped response, for OpenAPI. Without it, `openApi` calls the envelope with sample
+   * outcomes. So you need it only if the envelope is async, reshapes the data or needs a real request.
+   */
   schema?: (parts: {
+    /** Whether the schema is wanted for a status under 400. */
     success: boolean;
+    /** The HTTP status. It is absent when the schema is for an error of any status. */
     status?: number;
+    /** The schema of the outcome's `data`. */
     data: JsonSchema;
+    /** The schema of the outcome's `errors`. */
     errors: JsonSchema;
+    /** True if the route's `returns` is a `pageOf`. */
     isPage?: boolean;
   }) => JsonSchema;
 }

@@ -3,19 +3,38 @@ import { type Fields, isPlainObject } from '../base/values';
 import type { Envelope } from './advice';
 import { nestEnvelope } from './nest-envelope';
 
-/** The envelope presets. */
+/**
+ * Ready-made wrappers for responses, for the `envelope` option of `advice()` or of a route. The default is
+ * `envelopes.status`.
+ *
+ * @example
+ * ```ts
+ * app.use(advice({ envelope: envelopes.problem }));
+ * ```
+ */
 export const envelopes: {
-  /** `{ success, code, message, data }`, and `errors` when input was refused. */
+  /** Sends `{ success, code, message, data }`, and `errors` when input was refused. This is the default. */
   readonly status: Envelope;
-  /** `success` merged into an object body. Any other body goes under `data`. */
+  /**
+   * Sends `{ success, ...data }`, with `code` and `message` for an error. Data that is not an object goes under `data`.
+   */
   readonly flat: Envelope;
-  /** Bare data, and RFC 9457 problem details for failures. */
+  /** Sends the bare data, and errors as RFC 9457 problem details (`application/problem+json`). */
   readonly problem: Envelope;
-  /** `{ code, msg, data }`, or for a page `{ code, msg, rows, total }`, always with HTTP 200. */
+  /**
+   * For RuoYi front ends. Sends `{ code, msg, data }`, or for a page `{ code, msg, rows, total }`. Errors have HTTP
+   * status 200 too.
+   */
   readonly ruoyi: Envelope;
-  /** `{ success, message, code, result, timestamp }`, where a page is `{ records, total }`, always with HTTP 200. */
+  /**
+   * For Jeecg front ends. Sends `{ success, message, code, result, timestamp }`, where a page's `result` is
+   * `{ records, total }`. Errors have HTTP status 200 too.
+   */
   readonly jeecg: Envelope;
-  /** Bare data, and errors as NestJS sends them: `{ message, error, statusCode }`. An error that has data sends only that. */
+  /**
+   * Sends the bare data, and errors as NestJS does: `{ message, error, statusCode }`. An error that has `data` sends
+   * only that data.
+   */
   readonly nest: Envelope;
 } = {
   status: ({ success, code, message, data, errors }) =>

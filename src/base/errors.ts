@@ -1,46 +1,64 @@
 /** The part of a request that a value came from. */
 export type RequestPart = 'body' | 'query' | 'params' | 'headers' | 'cookies';
 
-/** One problem with a request. */
+/** One thing that is wrong with the input, such as a missing field. An error response lists these under `errors`. */
 export interface Issue {
-  /** The part of the request. A mapper reports `'body'`. */
+  /** The part of the request that has the problem. A mapper reports `'body'`. */
   in: RequestPart;
-  /** Where the value is, in wire names, such as `items[0].qty`. Empty for the part as a whole. */
+  /**
+   * Where the value is, by the names that the client uses, such as `items[0].qty`. It is empty if the whole part is at
+   * fault.
+   */
   path: string;
-  /** The class-validator rule, such as `min`, or one of our codes, such as `required` or `date`. */
+  /**
+   * What failed, for programs to go by: a class-validator rule such as `min`, or a built-in code such as `required` or
+   * `date`.
+   */
   code: string;
-  /** The cause, in the request's language. */
+  /** What is wrong, for people to read, in the request's language. */
   message: string;
   /** The `context` option of the class-validator rule, if it has one. */
   context?: unknown;
-  /** For a file: the row, as a spreadsheet numbers it. */
+  /** In an imported file: the number of the row, as a spreadsheet shows it. */
   row?: number | undefined;
-  /** For a sheet: the column's title. */
+  /** In an imported spreadsheet: the title of the column. */
   column?: string | undefined;
-  /** For a sheet: the cell, such as `C7`. */
+  /** In an imported spreadsheet: the cell, such as `C7`. */
   cell?: string | undefined;
 }
 
 /** What an {@link ApiError} carries besides its status and message. */
 export interface ApiErrorOptions {
-  /** A business code for the envelope. Default: the status. */
+  /** Your own code for the envelope's `code`, such as `'OUT_OF_STOCK'`. Default: the HTTP status. */
   code?: number | string;
-  /** The envelope's `data`. */
+  /**
+   * Data to send with the error. A plain object is sent whole, unless the contract's `responses` gives the status a
+   * type.
+   */
   data?: unknown;
-  /** Values for the `{placeholders}` of a message that is a key in `messages`. */
+  /** Values for the `{placeholders}` in the message. */
   params?: Record<string, unknown>;
-  /** The error behind this one. It is never shown. */
+  /** The error that led to this one. The client does not see it. */
   cause?: unknown;
 }
 
-/** An error that the client may see. Its message may be a key in `messages`. */
+/**
+ * An error that is meant for the client. Throw it, and `adviceErrors()` answers with its status and message. The status
+ * must be from 400 to 599. The message is text, or a key of `messages`.
+ *
+ * @example
+ * ```ts
+ * throw new ApiError(404, 'There is no order {id}', { code: 'NO_ORDER', params: { id: 7 } });
+ * ```
+ */
 export class ApiError extends Error {
+  /** The name of the error's class, for logs. */
   override name = 'ApiError';
   /** The HTTP status, from 400 to 599. */
   readonly status: number;
-  /** The business code, if any. */
+  /** Your own code for the envelope's `code`, if you gave one. */
   readonly code: number | string | undefined;
-  /** The envelope's `data`, if any. */
+  /** The data that is sent with the error, if you gave any. */
   readonly data: unknown;
   /** Values for the message's placeholders, if any. */
   readonly params: Record<string, unknown> | undefined;
@@ -61,22 +79,36 @@ export class ApiError extends Error {
 
 /** What a {@link BindingError} carries besides its issues. */
 export interface BindingErrorOptions {
-  /** Default: 400, or in a response the `invalidStatus` of the route or the app. */
+  /** The HTTP status. Default: the `invalidStatus` of the route or the app, else 400. */
   status?: number;
-  /** Default: the first issue's message. */
+  /** The error's message. Default: the first issue's message. */
   message?: string;
-  /** See {@link BindingError.faults}. */
+  /**
+   * Errors behind the issues, for `adviceErrors()` to pass to `onError`. The client does not see them. Default: none.
+   */
   faults?: readonly unknown[];
 }
 
 const withoutStatus = new WeakSet<object>();
 
-/** Input was refused. Throw one yourself to put a business rule's complaint beside a field. */
+/**
+ * The error for invalid input, with one issue for each problem. Routes and mappers throw it. Throw it yourself to
+ * report a check of your own in the same form, so that a client can show the message beside the field.
+ *
+ * @example
+ * ```ts
+ * throw new BindingError([{ in: 'body', path: 'email', code: 'taken', message: 'email is taken' }]);
+ * ```
+ */
 export class BindingError extends ApiError {
+  /** The name of the error's class, for logs. */
   override name = 'BindingError';
-  /** Every problem that was found, in field order. */
+  /** The problems that were found, in the order of the fields, up to `limits.issues`. */
   readonly issues: Issue[];
-  /** What constraints, transforms and codecs threw on the client's values. `adviceErrors` passes each to `onError`. */
+  /**
+   * The errors that your rules, transforms and codecs threw on the client's values. `adviceErrors()` passes each to
+   * `onError`.
+   */
   readonly faults: readonly unknown[];
 
   constructor(issues: Issue[], { status, message, faults = [] }: BindingErrorOptions = {}) {

@@ -1,29 +1,35 @@
 import { checkOptions, DefinitionError, type Expectation, either, given, is, oneOf } from './options';
 import { bytesIn, SIZE, type Size } from './size';
 
-/** How much a client may send, and a response may wait for. */
+/** The keys of the `limits` option, which bound how much a client may send and how much work a response may cause. */
 export interface Limits {
-  /** Bytes in a body, after decompression. In an upload, the bytes that are not of files. Default: 1 MiB. */
+  /** The largest body, in bytes after decompression. The files of an upload do not count. Default: 1 MiB. */
   bodyBytes: number;
-  /** Bytes in one uploaded file, unless its `@AsFile` has `maxBytes`. Default: 10 MiB. */
+  /** The largest uploaded file, in bytes, unless its `@AsFile` has `maxBytes`. Default: 10 MiB. */
   fileBytes?: number;
-  /** Files in one upload. Default: 20. */
+  /** The most files in one upload. Default: 20. */
   files?: number;
-  /** Bytes in a whole multipart body for `@AsFile` fields. Default: 50 MiB. */
+  /** The largest upload to `@AsFile` fields, in bytes, with all its files and fields. Default: 50 MiB. */
   uploadBytes?: number;
-  /** Levels of nested lists and objects. Default: 64. */
+  /** How deeply lists and objects may be nested in input, up to 500. Default: 64. */
   depth: number;
-  /** Digits in one number. Default: 1000. */
+  /** The most digits in one number. Default: 1000. */
   numberDigits: number;
-  /** The size of the exponent in a long or a decimal. Default: 324, which covers every double. */
+  /**
+   * The largest exponent, as in `1e300`, of a long, a decimal or a number sent as text. Default: 324, which covers
+   * every JavaScript number.
+   */
   numberExponent: number;
-  /** Parameters in a bound query string, or `Infinity`. Default: 1000. */
+  /** The most parameters in the query of a route that has a `query` type, or `Infinity`. Default: 1000. */
   queryKeys: number;
-  /** Parameters in a form body, or `Infinity`. Default: 1000. */
+  /** The most parameters in a form, or parts in an upload, or `Infinity`. Default: 1000. */
   formKeys: number;
-  /** Issues reported for one request. Default: 100. */
+  /** The most validation issues that are reported for one request. Default: 100. */
   issues: number;
-  /** Promises that one response may find inside what it has awaited, as with lazy relations. Default: 10,000. */
+  /**
+   * The most promises that one response may find inside the results of other promises, as with an ORM's lazy relations.
+   * Beyond that, the response is a 500. Default: 10,000.
+   */
   awaits?: number;
 }
 

@@ -1,9 +1,15 @@
 import type { Class } from './values';
 
-/** A class, `String`, `Number`, `Boolean`, `Date`, `BigInt`, `[type]` or `{ key: type }`. */
+/**
+ * A type as you give it to a route or a mapper: a class, `String`, `Number`, `Boolean`, `Date`, `BigInt`, `[type]` for
+ * a list, or `{ key: type }` for an object whose keys are all required.
+ */
 export type WireType = Class<unknown> | BigIntConstructor | readonly [WireType] | { readonly [key: string]: WireType };
 
-/** The value that a {@link WireType} binds to. */
+/**
+ * The TypeScript type of the value that your code gets for a {@link WireType}. `Infer<{ id: BigIntConstructor }>` is
+ * `{ id: bigint }`, and `Infer<[typeof Order]>` is `Order[]`.
+ */
 export type Infer<T> = T extends StringConstructor
   ? string
   : T extends NumberConstructor
@@ -18,7 +24,10 @@ export type Infer<T> = T extends StringConstructor
             ? Infer<Item>[]
             : { -readonly [Key in keyof T]: Infer<T[Key]> };
 
-/** What may be written as a `T`: a `T`, or a plain row with its data in the forms that database drivers use. */
+/**
+ * What a handler may return for the type `T`: a `T`, or a plain row as a database driver gives it, such as one with a
+ * string for a `bigint`, or 0 and 1 for a `boolean`.
+ */
 export type Writable<T> = T extends Date
   ? Date | string | number
   : T extends bigint

@@ -16,8 +16,8 @@ import type { Step } from './step';
 /** Options of `adviceErrors`. */
 export interface AdviceErrorsOptions {
   /**
-   * Hears of every error that the client is not shown, and of what a constraint or a transform threw on a client's value.
-   * Default: writes to standard error.
+   * Called with each error that is hidden from the client, so that you can log it. That includes what a validation rule
+   * or a transform threw on a client's value. Default: writes to standard error.
    */
   onError?: (error: unknown, req: Request) => unknown;
 }
@@ -34,7 +34,17 @@ const STALE_HEADERS = [
   'Location',
 ];
 
-/** Answers unknown routes and errors in the envelope. Mount it last: `app.use(adviceErrors())`. */
+/**
+ * Makes the middleware that answers errors and unknown routes in the app's envelope. Mount it after all routes.
+ *
+ * The client sees the message of an `ApiError`, of invalid input, and of a 4xx from http-errors. An unexpected error
+ * becomes a 500 with a fixed message, and goes to `onError`.
+ *
+ * @example
+ * ```ts
+ * app.use(adviceErrors({ onError: (error, req) => console.error(req.path, error) }));
+ * ```
+ */
 export function adviceErrors(options: AdviceErrorsOptions = {}): [RequestHandler, ErrorRequestHandler] {
   within('adviceErrors()', () => checkOptions(options, { onError: is.function }));
   const { onError = (error, req) => console.error('%s %s failed:', req.method, req.baseUrl + req.path, error) } =

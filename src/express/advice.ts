@@ -8,7 +8,21 @@ import { type AdviceOptions, Mount } from './mount';
 import { receiveBody } from './request/receive-body';
 import type { Step } from './step';
 
-/** The middleware that parses JSON and form bodies, and puts the advice chain in front of `res.json`. */
+/**
+ * Makes the middleware that sets this library up for an app or a router. Mount it before the routes, in place of
+ * `express.json()` and `express.urlencoded()`.
+ *
+ * It parses JSON and form bodies. It also converts what handlers pass to `res.json`, and wraps that in an envelope, by
+ * default `{ success, code, message, data }`.
+ *
+ * @example
+ * ```ts
+ * const app = express();
+ * app.use(advice({ timeZone: 'Europe/Berlin' }));
+ * app.get('/orders', route({ returns: [Order] }, () => orders));
+ * app.use(adviceErrors());
+ * ```
+ */
 export function advice(options: AdviceOptions = {}): RequestHandler {
   return middlewareOf(new Mount(options));
 }

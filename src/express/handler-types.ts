@@ -5,7 +5,10 @@ import type { Awaitable, Class } from '../base/values';
 
 type Bound<T, Otherwise> = [T] extends [undefined] ? Otherwise : Infer<T>;
 
-/** A request whose parts are bound to a contract's types. */
+/**
+ * The `req` that a `route()` handler gets: an Express request whose `params`, `query` and `body` have the contract's
+ * types.
+ */
 export type BoundRequest<
   Params = undefined,
   Query = undefined,
@@ -13,12 +16,12 @@ export type BoundRequest<
   Body = undefined,
   Cookies = undefined,
 > = Request<Bound<Params, Request['params']>, unknown, Bound<Body, Request['body']>, Bound<Query, Request['query']>> & {
-  /** The contract's `headers`, bound. */
+  /** The headers that the contract's `headers` names, converted and validated. */
   boundHeaders: Bound<Headers, undefined>;
 } & ([Cookies] extends [undefined]
     ? unknown
     : {
-        /** The contract's `cookies`, bound. */
+        /** The cookies that the contract's `cookies` names, converted and validated. */
         boundCookies: Infer<Cookies>;
       });
 
@@ -56,7 +59,10 @@ type OwnAnswer<Type, Status> =
 
 type AsNumber<Key> = Key extends `${infer Status extends number}` ? Status : Key;
 
-/** A route's handler. It calls `res.json`, or returns the value to send. */
+/**
+ * The function that you give to `route()`. It runs once the input is valid, and returns the data to send or calls
+ * `res.json`. It may be async.
+ */
 export type RouteHandler<
   Params = undefined,
   Query = undefined,

@@ -14,21 +14,39 @@ import { PARSER, type ParserOptions } from './request/parser-options';
 
 /** Options of `advice`. */
 export interface AdviceOptions extends Omit<MapperOptions, 'timeZone'> {
-  /** One of `envelopes`, a function, or `false` for none. Default: `envelopes.status`. */
+  /**
+   * The wrapper around each response: one of `envelopes`, your own function, or `false` to send the bare data. Default:
+   * `envelopes.status`, which sends `{ success, code, message, data }`.
+   */
   envelope?: Envelope | false;
-  /** Advice, run in this order. */
+  /** Hooks for every request, which run in this order. See {@link Advice}. Default: none. */
   use?: readonly Advice[];
-  /** Leave a request wholly alone. */
+  /**
+   * Return `true` to leave a request to plain Express, with no envelope and none of the app's hooks. A `route()` still
+   * validates such a request and applies its `returns`. Default: no request is skipped.
+   */
   skip?: (req: Request) => boolean;
-  /** An IANA name, `+08:00`, `GMT+8`, or a function that gives the request's. Default: `'UTC'`. */
+  /**
+   * The time zone in which dates are written, and read if they have no offset: a name such as `'Europe/Berlin'`, an
+   * offset such as `'+08:00'`, or a function that gives the zone of a request. Default: `'UTC'`.
+   */
   timeZone?: string | ((req: Request) => string | undefined);
-  /** The request's tenant, passed to the dictionary. */
+  /**
+   * Gives the tenant of a request. The dictionary keeps each tenant's labels apart, and hooks see it as
+   * `context.scope`. Default: no tenant.
+   */
   scope?: (req: Request) => string | undefined;
-  /** The request headers that `timeZone`, `scope` and `view` functions read. A response that used one names them in `Vary`. */
+  /**
+   * The request headers that your `timeZone`, `scope` and `view` functions read. A response that depended on such a
+   * function lists these headers in `Vary`, for HTTP caches. Default: none.
+   */
   vary?: string | readonly string[];
-  /** The status of input that was read but is not valid, such as 422. Default: 400. */
+  /**
+   * The HTTP status for input that fails validation, from 400 to 499, such as 422. Broken JSON is still a 400. Default:
+   * 400.
+   */
   invalidStatus?: number;
-  /** What you gave `express.json()` and `express.urlencoded()`. */
+  /** Options for reading bodies, named as in `express.json()` and `express.urlencoded()`. For sizes, use `limits`. */
   parser?: ParserOptions;
 }
 

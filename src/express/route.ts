@@ -21,8 +21,21 @@ const THROWN_REPLY =
   'A handler threw a reply(), which is no error; return it, or throw new ApiError(status, message, { data })';
 
 /**
- * A plain Express handler that binds and validates a request by a contract, then calls `handler`. Without a handler it
- * is a middleware. The classes are planned here, so a mistake in them fails at start-up.
+ * Makes an Express handler that converts and validates the request by the types in `contract`, calls `handler`, and
+ * sends what `handler` returns. Invalid input gets a 400 by default, and `handler` does not run. `advice()` must be
+ * mounted first.
+ *
+ * Without a `handler`, it is a middleware that passes the converted request on. Most mistakes in the contract or its
+ * classes throw here, at start-up.
+ *
+ * @example
+ * `class Item { @AsString() name!: string; @AsInt() @Min(1) qty!: number }`
+ * ```ts
+ * app.put('/items/:id', route({ params: { id: BigInt }, body: Item, returns: Item }, ({ params, body }) => {
+ *   console.log(params.id, body.qty); // a bigint and a number
+ *   return body;
+ * }));
+ * ```
  */
 export function route<
   const Params extends WireType | undefined = undefined,

@@ -10,9 +10,15 @@ export interface ReadOptions extends BindOptions, AudienceOptions {}
 
 /** Options of a mapper's `write` and `stringify`. */
 export interface WriteOptions extends ViewOptions, AudienceOptions {
-  /** Write plain rows as this type, with only its declared fields. Default: find class instances at any depth. */
+  /**
+   * The type to write the value as, like a route's `returns`. Only the fields that it declares are written, also from
+   * plain rows. Default: each class instance in the value is written by its own class.
+   */
   type?: WireType;
-  /** How the keys of those rows are spelt, in place of the mapper's. */
+  /**
+   * How the keys of plain rows are spelt, such as `'snake_case'`, when they are written as `type`. Default: the
+   * mapper's `rowNaming`.
+   */
   rowNaming?: NamingStrategy;
 }
 

@@ -12,11 +12,14 @@ import type { Settings } from './settings';
 
 /** For whom a mapper reads or writes, in place of a request. */
 export interface AudienceOptions {
-  /** A language tag or an Accept-Language value, matched against `locales`. */
+  /**
+   * The language of messages and labels: a tag or an `Accept-Language` value, which is matched against `locales`.
+   * Default: the first of `locales`.
+   */
   locale?: string | undefined;
-  /** Default: the mapper's. */
+  /** The time zone in which dates are written, and read if they have no offset. Default: the mapper's `timeZone`. */
   timeZone?: string | undefined;
-  /** The tenant, passed to the dictionary. */
+  /** The tenant, whose labels the dictionary gives. Functions see it as `context.scope`. Default: no tenant. */
   scope?: string | undefined;
 }
 

@@ -5,9 +5,15 @@ import { type Fields, isObject } from '../base/values';
 
 /** The options of the two libraries. A contract's are laid over the app's, key by key. */
 export interface LibraryOptions {
-  /** What you gave class-validator's `validate`. */
+  /**
+   * class-validator's options, as for its `validate`, such as `{ whitelist: true }`. Those of a route override the
+   * app's, key by key.
+   */
   validatorOptions?: ValidatorOptions;
-  /** What you gave class-transformer's `plainToInstance` and `instanceToPlain`. It holds in both directions. */
+  /**
+   * class-transformer's options, as for its `plainToInstance` and `instanceToPlain`. They apply to both input and
+   * output. Those of a route override the app's, key by key.
+   */
   transformOptions?: ClassTransformOptions;
 }
 

@@ -16,23 +16,39 @@ import { TypeCache } from './type-cache';
 import type { Writer } from './write/run';
 import { writerOf, writeTree } from './write/write';
 
-/** The engine without a server. Bad input rejects with a `BindingError`. */
+/** Converts, validates and writes data by your classes, without a server. `createMapper` makes one. */
 export interface Mapper {
-  /** Parses JSON text, keeping every digit, then converts and validates it. */
+  /**
+   * Parses JSON text without rounding its numbers, then converts and validates it as `type`. Invalid input rejects with
+   * a `BindingError`.
+   */
   parse<const T extends WireType>(text: string, type: T, options?: ReadOptions): Promise<Infer<T>>;
-  /** Converts and validates data that is already parsed. */
+  /** Converts and validates data that is already parsed, as `type`. Invalid input rejects with a `BindingError`. */
   read<const T extends WireType>(plain: unknown, type: T, options?: ReadOptions): Promise<Infer<T>>;
-  /** A value as plain, labelled data. */
+  /** Turns a value into the plain data that a response would hold: converted, labelled and masked, with no envelope. */
   write(value: unknown, options?: WriteOptions): Promise<unknown>;
-  /** A value as JSON text. */
+  /** Does what `write` does, and gives the result as JSON text, with every digit of its numbers. */
   stringify(value: unknown, options?: WriteOptions): Promise<string>;
-  /** A type as a Standard Schema and a Standard JSON Schema, for Hono, tRPC, NestJS and others. */
+  /**
+   * Makes a Standard Schema for `type`, with which Hono, tRPC, NestJS and others can convert and validate input. Make
+   * each schema once, at start-up.
+   */
   schema<const T extends WireType>(type: T, options?: SchemaOptions): StandardSchema<Infer<T>>;
 }
 
 const NONE = {};
 
-/** Makes a mapper, for tests, queues and scripts. */
+/**
+ * Makes a mapper, which converts, validates and writes data as routes do, but without a server. Use it in tests, queue
+ * workers and scripts.
+ *
+ * @example
+ * ```ts
+ * const mapper = createMapper();
+ * const order = await mapper.parse('{"id":9007199254740993}', { id: BigInt });
+ * await mapper.stringify(order); // => '{"id":"9007199254740993"}'
+ * ```
+ */
 export function createMapper(options: MapperOptions = {}): Mapper {
   const settings = within('createMapper()', () => {
     checkOptions(options, MAPPER_OPTIONS);

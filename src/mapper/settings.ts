@@ -15,36 +15,68 @@ import { type DateFormat, defineFormat, type InstantFormat } from '../time/forma
 import { defineZone, UTC, type Zone } from '../time/zone';
 import { LIBRARY_OPTIONS, type LibraryOptions, overlay } from './library-options';
 
-/** What happens to input keys that no field declares. */
+/**
+ * What happens to input keys that no field declares: `'strip'` drops them, `'reject'` refuses the input, and `'keep'`
+ * passes them on unchecked.
+ */
 export type UnknownFields = 'strip' | 'reject' | 'keep';
 
 /** Options of `createMapper`. `advice` takes them too. */
 export interface MapperOptions extends LibraryOptions {
-  /** From `createDictionary`. `@Dict` fields that name a type need it. */
+  /**
+   * The dictionary, from `createDictionary`, that has the labels for fields such as `@Dict('status')`. Default: none.
+   */
   dictionary?: Dictionary;
-  /** An IANA name, `+08:00` or `GMT+8`. Default: `'UTC'`. */
+  /**
+   * The time zone in which dates are written, and read if they have no offset: a name such as `'Europe/Berlin'`, or an
+   * offset such as `'+08:00'`. Default: `'UTC'`.
+   */
   timeZone?: string;
-  /** For every `Date` without a format of its own. Default: `'iso'`. */
+  /**
+   * The format of every `Date` whose field has no `format` of its own, such as `'YYYY-MM-DD HH:mm:ss'`. Default:
+   * `'iso'`.
+   */
   dateFormat?: DateFormat;
-  /** The languages served. The first is the fallback. Built in: en, de, es, fr, ja, pt, zh. Default: `['en']`. */
+  /**
+   * The languages to answer in. A request's `Accept-Language` picks one, and the first is the fallback. Messages are
+   * built in for en, de, es, fr, ja, pt and zh. Default: `['en']`.
+   */
   locales?: readonly string[];
-  /** How DTO fields are named on the wire, in both directions. Default: as declared. */
+  /**
+   * How the fields of your classes are spelt in input and output, such as `'snake_case'`. The keys of plain objects do
+   * not change. Default: as in the class.
+   */
   naming?: NamingStrategy;
-  /** How the keys of plain rows are spelt, where they are written as a type. Default: as the properties. */
+  /**
+   * How the keys of your database rows are spelt, such as `'snake_case'`, when plain rows are written as a class.
+   * Default: like the class's properties.
+   */
   rowNaming?: NamingStrategy;
-  /** Which DTO fields are written. Default: `'always'`. */
+  /**
+   * Whether the fields of your classes are written when they are null or empty. `'non-null'` leaves out nulls, and
+   * `'non-empty'` also `""`, `[]` and `{}`. Default: `'always'`.
+   */
   include?: Inclusion;
-  /** Default: `'strip'`. */
+  /** What to do with input keys that no field declares: `'strip'`, `'reject'` or `'keep'` them. Default: `'strip'`. */
   unknownFields?: UnknownFields;
-  /** Codecs by class, as a Map or a list of pairs. Each also serves the subclasses. */
+  /**
+   * Your own conversions for whole classes, as a `Map` or as pairs: `[[URL, urlCodec]]`. Each {@link Codec} also
+   * applies to subclasses.
+   */
   types?: Iterable<readonly [Class<unknown> | BigIntConstructor, Codec]>;
-  /** Objects for codecs and other functions to use, as `context.services`. */
+  /** Your own objects, which codecs, hooks and `@Injected` functions find in `context.services`. */
   services?: Services;
-  /** Texts by language and key, for `@I18n`, `ApiError` and issues. */
+  /**
+   * Your texts, by language and then by key: `{ en: { 'order.gone': 'Order {id} is gone' } }`. Use a key as an error's
+   * message, a title or the value of an `@I18n` field. A built-in key, such as `required`, replaces that message.
+   */
   messages?: Messages;
-  /** How much a client may send. */
+  /** How much a client may send, such as `{ bodyBytes: '5mb' }`. A limit that you leave out keeps its default. */
   limits?: LimitsOption;
-  /** Hears once of each problem that did not fail a request, such as a field that a row lacks. Default: standard error. */
+  /**
+   * Called once for each problem that did not fail a request, such as a row that lacks a required field. Default:
+   * writes to standard error.
+   */
   onWarning?: (warning: Error) => unknown;
 }
 

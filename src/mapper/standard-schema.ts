@@ -18,7 +18,10 @@ import type { Settings } from './settings';
 
 /** Options of a mapper's `schema`. */
 export interface SchemaOptions extends ReadOptions {
-  /** Where the host took the value from. All but `'json'` are read as text. Default: `'json'`. */
+  /**
+   * The part of the request that the framework took the value from. Anything but `'json'` is read as text, so that
+   * `"7"` and `"true"` are converted. Default: `'json'`.
+   */
   from?: 'json' | 'form' | 'query' | 'params' | 'headers' | 'cookies';
 }
 
@@ -26,21 +29,30 @@ type Verdict<T> =
   | { readonly value: T; readonly issues?: undefined }
   | { readonly issues: readonly { readonly message: string; readonly path: readonly (string | number)[] }[] };
 
-/** A Standard Schema and a Standard JSON Schema, as standardschema.dev defines them. */
+/**
+ * What `mapper.schema` returns: a validator that Hono, tRPC and other frameworks accept. It is a Standard Schema and a
+ * Standard JSON Schema, as standardschema.dev defines them.
+ */
 export interface StandardSchema<T> {
+  /** The members that the standard defines. A framework calls them for you. */
   readonly '~standard': {
+    /** The version of the standard. */
     readonly version: 1;
+    /** The name of the library that made the schema. */
     readonly vendor: string;
-    /** Converts and validates. It gives a promise only if the type has to wait, and throws at a fault of the app's. */
+    /**
+     * Converts and validates a value, and gives `{ value }` or `{ issues }`. The result is a promise if something has
+     * to wait, such as an async rule. It throws or rejects if the app is at fault, as when a rule's database is down.
+     */
     readonly validate: (value: unknown) => Verdict<T> | Promise<Verdict<T>>;
-    /** The targets are `'draft-2020-12'`, `'draft-07'` and `'openapi-3.0'`. */
+    /** Describes the type as JSON Schema. The `target` is `'draft-2020-12'`, `'draft-07'` or `'openapi-3.0'`. */
     readonly jsonSchema: {
       /** Describes what a client sends. */
       readonly input: (options: { readonly target: string }) => JsonSchema;
       /** Describes the validated value, which is not what a response would hold. */
       readonly output: (options: { readonly target: string }) => JsonSchema;
     };
-    /** For inference only. */
+    /** Lets TypeScript infer the validated type. It does not exist at run time. */
     readonly types?: { readonly input: unknown; readonly output: T } | undefined;
   };
 }

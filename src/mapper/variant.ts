@@ -9,9 +9,15 @@ import type { Settings } from './settings';
 
 /** Which of a class's fields travel. */
 export interface ViewOptions extends Pick<LibraryOptions, 'transformOptions'> {
-  /** class-transformer's groups: a field with `@Expose({ groups })` travels only in those views. */
+  /**
+   * The `@Expose({ groups })` groups whose fields are read and written, such as `'admin'`. Default: the `groups` of
+   * `transformOptions`. With neither, fields that have groups are left out.
+   */
   view?: string | readonly string[];
-  /** class-transformer's version, for `@Expose({ since, until })`. */
+  /**
+   * The version that is compared with class-transformer's `@Expose({ since, until })`, to choose the fields that are
+   * read and written.
+   */
   version?: number;
 }
 

@@ -4,7 +4,10 @@ import { en, type MessageKey } from './en';
 import type { Params } from './refusal';
 import { SHIPPED_KEYS, shippedText } from './shipped';
 
-/** Message texts by language, then by key. A text may hold `{placeholders}`. */
+/**
+ * Your texts, by language and then by key: `{ en: { 'order.gone': 'Order {id} is gone' } }`. A text may hold
+ * `{placeholders}`.
+ */
 export type Messages = Record<string, Record<string, string>>;
 
 const CATALOGUE = expecting(

@@ -6,17 +6,20 @@ import { mediaOf } from '../../body/content';
 /** What apps give `express.json()` and `express.urlencoded()`. */
 export interface ParserOptions {
   /**
-   * The media types that are read as JSON, beside forms; or a function that says of each request whether its body is read.
-   * Default: `application/json` and any `+json`.
+   * The media types that are read as JSON; forms are read as well. Or give a function that says whether to read a
+   * request's body, be it JSON or a form. Default: `application/json` and any `+json` type.
    */
   type?: string | readonly string[] | ((req: Request) => unknown);
-  /** Sees the exact bytes, decompressed, before any hook. What it throws is a 403. */
+  /** Called with the body's exact bytes, decompressed, before any hook. Throw to refuse the request with a 403. */
   verify?(req: Request, res: Response, bytes: Buffer, encoding: string): void;
-  /** With `false`, a JSON body may be any value, not only an object or a list. */
+  /** With `false`, a JSON body may be any value, not only an object or a list. Default: `true`. */
   strict?: boolean;
-  /** With `false`, a compressed body is a 415. */
+  /** With `false`, a compressed body is refused with a 415. Default: `true`. */
   inflate?: boolean;
-  /** With `false`, the keys of a form are not nested in `req.body`, unless a `route()` binds it. */
+  /**
+   * With `false`, a form's key such as `a[b]` stays flat in `req.body`, unless a `route()` has a `body` type. Default:
+   * `true`.
+   */
   extended?: boolean;
 }
 

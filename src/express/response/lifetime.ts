@@ -67,7 +67,18 @@ function lifetimesOn(socket: Socket): Set<Lifetime> {
   });
 }
 
-/** An `AbortSignal` that fires when the request's response ends or its client leaves. Give it to whatever waits. */
+/**
+ * Gives an `AbortSignal` that fires when the response ends or the client disconnects. Pass it to whatever the handler
+ * waits for, so that the work stops too. `adviceErrors()` does not report the `AbortError` that it causes.
+ *
+ * @example
+ * ```ts
+ * route({}, async (req) => {
+ *   const response = await fetch('https://example.com/rates', { signal: signalOf(req) });
+ *   return response.json();
+ * });
+ * ```
+ */
 export function signalOf(req: IncomingMessage & { res?: ServerResponse | undefined }): AbortSignal {
   if (!req?.res) throw new TypeError("signalOf(): give it Express's request");
   return Lifetime.of(req.res).signal;

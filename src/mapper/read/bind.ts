@@ -18,9 +18,15 @@ import { type Locator, ReadRun } from './run';
 
 /** How input is bound. */
 export interface BindOptions extends ViewOptions, LibraryOptions {
-  /** class-validator's groups. */
+  /**
+   * The class-validator groups whose rules are run, as in `@IsEmail({}, { groups: ['create'] })`. Default: the `groups`
+   * of `validatorOptions`.
+   */
   groups?: string | readonly string[];
-  /** In place of the app's. */
+  /**
+   * What to do with input keys that no field declares: `'strip'`, `'reject'` or `'keep'` them. Default: the
+   * `unknownFields` of the app or the mapper.
+   */
   unknownFields?: UnknownFields;
 }
 
