@@ -4,11 +4,15 @@ import type { JsonSchema } from '../kinds/kind';
 import type { Envelope, Outcome } from './advice';
 
 /** An error as NestJS words it. Like its `ValidationPipe`, it lists the problems of fields. */
-export function nestErrorOf(failure: Pick<Outcome, 'status' | 'code' | 'message' | 'errors'>, locale: string): object {
+export function nestErrorOf(
+  failure: Pick<Outcome, 'status' | 'code' | 'message' | 'errors'>,
+  locale: string,
+  lines?: readonly string[],
+): object {
   const { status, code, message, errors } = failure;
   const isOfFields = errors?.some((issue) => issue.path !== '' || issue.row !== undefined);
   return {
-    message: isOfFields ? errors?.map((issue) => lineOf(issue, locale)) : message,
+    message: lines ?? (isOfFields ? errors?.map((issue) => lineOf(issue, locale)) : message),
     error: STATUS_CODES[status] ?? 'Error',
     statusCode: status,
     ...(code !== status && { errorCode: code }),
@@ -16,11 +20,17 @@ export function nestErrorOf(failure: Pick<Outcome, 'status' | 'code' | 'message'
 }
 
 /** class-validator names a field by its own key, so NestJS puts the way to its object in front: `items.0.qty must be…`. */
-function lineOf({ path, code, message, row }: Issue, locale: string): string {
+export function lineOf(
+  { path, code, message, row }: Issue,
+  locale: string,
+  steps: readonly (string | number)[] = path.match(/[^.[\]]+/g) ?? [],
+): string {
   if (row !== undefined) return message;
-  const [, parent = '', key = path] = /^(.+)\.([^.]+)$/.exec(path) ?? [];
-  const way = parent && `${parent.replace(/\[(\d+)\]/g, '.$1').replace(/^\./, '')}.`;
-  if (code === 'unknownField' && /^en\b/i.test(locale)) return `${way}property ${key} should not exist`;
+  const way = steps
+    .slice(0, -1)
+    .map((step) => `${step}.`)
+    .join('');
+  if (code === 'unknownField' && /^en\b/i.test(locale)) return `${way}property ${steps.at(-1)} should not exist`;
   return message.includes(path) || message.includes(' › ') ? message : way + message;
 }
 

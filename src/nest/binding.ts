@@ -1,17 +1,15 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
 import { type Link, runChain } from '../advice/chain';
-import { BindingError } from '../base/errors';
-import { type Awaitable, andThen, type Fields, isObject, memo, rethrowing } from '../base/values';
+import { type Awaitable, andThen, type Fields, isObject, memo } from '../base/values';
 import type { Endpoint } from '../express/endpoint';
 import type { Exchange } from '../express/exchange';
 import { prepare } from '../express/prepare';
 import { receiveBody } from '../express/request/receive-body';
 import type { Step } from '../express/step';
-import { type Binder, binderOf, type Input } from '../mapper/read/bind';
+import { type Binder, binderOf } from '../mapper/read/bind';
 import type { Settings } from '../mapper/settings';
-import { Refusal } from '../messages/refusal';
 import type { Argument } from './arguments';
-import { noteKey } from './exceptions';
+import { bindDto } from './dto';
 import type { Handler } from './handler';
 
 /** For each part as NestJS will take it from the request, its DTOs by class. A pipe is given no request to look in. */
@@ -85,17 +83,10 @@ function bindArgument(
 ): Awaitable<{ value: unknown } | undefined> {
   const { part, key, type, isDto, hasPipes } = argument;
   const binder = binderFor(argument, viewed, step.caller.settings);
-  if (key === undefined) return parts.take(binder, step, orEmpty);
-
-  const sent = (req[part] as Fields | undefined)?.[key];
-  if (isDto) {
+  const sent = key === undefined ? undefined : (req[part] as Fields | undefined)?.[key];
+  if (key === undefined || isDto) {
     if (hasPipes && sent !== undefined && typeof sent !== 'object') return undefined;
-    return rethrowing(
-      () => parts.take(binder, step, (input) => narrowed(orEmpty(input), key)),
-      (error) => {
-        throw error instanceof BindingError ? noteKey(error, key) : error;
-      },
-    );
+    return bindDto(argument, binder, parts, step, viewed);
   }
   // TypeScript does not record whether a parameter is optional.
   if (sent === undefined || sent === null || (type === String && typeof sent === 'string')) return undefined;
@@ -104,17 +95,4 @@ function bindArgument(
     parts.take(binder, step, (input) => input),
     ({ value }) => ({ value: (value as Fields)[key] }),
   );
-}
-
-/** As for `ValidationPipe`, no body is an empty one. */
-function orEmpty(input: Input): Input {
-  const { parsed } = input;
-  return parsed instanceof Refusal && parsed.key === 'required.body' ? { ...input, parsed: { value: {} } } : input;
-}
-
-function narrowed(input: Input, key: string): Input {
-  const { parsed } = input;
-  if (parsed instanceof Refusal) return input;
-  const value = isObject(parsed.value) && Object.hasOwn(parsed.value, key) ? parsed.value[key] : undefined;
-  return { ...input, parsed: { ...parsed, value: value ?? {} } };
 }

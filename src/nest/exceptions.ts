@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { ArgumentsHost, ExceptionFilter, HttpException } from '@nestjs/common';
 import { linksOf, runChain } from '../advice/chain';
 import { nestErrorOf } from '../advice/nest-envelope';
-import { ApiError, BindingError, type Issue } from '../base/errors';
+import { ApiError, BindingError } from '../base/errors';
 import { type Awaitable, andThen, type Fields } from '../base/values';
 import type { Exchange } from '../express/exchange';
 import { failureOf } from '../express/failures';
@@ -14,19 +14,15 @@ export const logger = new common.Logger('express-advice');
 
 /** The error of ours behind an exception, and behind that exception's body. */
 const origins = new WeakMap<object, ApiError>();
-/** The issues of a DTO that was taken by key, as `ValidationPipe` would list them: without that key. */
-const unkeyed = new WeakMap<ApiError, Issue[]>();
+/** The issues of a parameter's DTO, as `ValidationPipe` would list them. */
+const pipeLines = new WeakMap<ApiError, readonly string[]>();
 
 export function originOf(exceptionOrBody: unknown): ApiError | undefined {
   return origins.get(exceptionOrBody as object);
 }
 
-/** Puts the key in front of each path. */
-export function noteKey(error: BindingError, key: string): BindingError {
-  const issues = error.issues.map((issue) => ({ ...issue }));
-  unkeyed.set(error, issues);
-  for (const issue of error.issues) issue.path = [key, issue.path].filter(Boolean).join('.');
-  return error;
+export function noteLines(error: BindingError, lines: readonly string[]): void {
+  pipeLines.set(error, lines);
 }
 
 /** An app's filters and interceptors know NestJS's exceptions, and take any other error for a crash. */
@@ -37,9 +33,7 @@ export function asException(error: unknown, exchange: Exchange): unknown {
   const step = exchange.now();
   step.caller.pin({ forgivesZone: true });
   const failure = failureOf(error, step);
-  const paths = unkeyed.get(error);
-  const errors = failure.errors?.map((issue, index) => ({ ...issue, path: paths?.[index]?.path ?? issue.path }));
-  const body = nestErrorOf({ ...failure, errors }, step.caller.locale);
+  const body = nestErrorOf(failure, step.caller.locale, pipeLines.get(error));
 
   const name = `${STATUS_CODES[failure.status]?.replace(/\W/g, '')}Exception`;
   const Exception = (common as Fields)[name] as (new (body: object, options: object) => HttpException) | undefined;

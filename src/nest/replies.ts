@@ -31,11 +31,11 @@ function sendHeld(visit: Visit, result: unknown): true {
   return true;
 }
 
-function sendData({ exchange, written, site }: Visit, body: unknown): boolean {
+function sendData({ exchange, written, wasObject, site }: Visit, body: unknown): boolean {
   const { res, responder } = exchange;
   if (responder.isBusy || res.headersSent) return body === undefined;
   const instructions = written?.options;
-  if (typeof body !== 'object' || body === null) {
+  if ((typeof body !== 'object' || body === null) && !(wasObject && body === written?.data)) {
     const step = exchange.now();
     const type = res.get('Content-Type');
     // A handler that names another type means its text as it is.

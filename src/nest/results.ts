@@ -38,6 +38,7 @@ export function writeResult(result: unknown, handler: Handler, visit: Visit): Aw
   if (res.headersSent) return undefined;
   return andThen(responder.writeAhead(result, typeWriterOf(handler, step)), (written) => {
     visit.written = written;
+    visit.wasObject = typeof data === 'object' && data !== null;
     return written?.data;
   });
 }

@@ -20,6 +20,8 @@ export class Visit {
   at: { readonly handler: Handler; readonly viewed: Endpoint; isBound: boolean } | undefined;
   /** The handler's data, written. */
   written: Reply | undefined;
+  /** Whether that data was an object. A `Date` is written as text, and must still leave as JSON. */
+  wasObject = false;
   /** The handler's result if it is rows or bytes, which no interceptor can wrap. */
   held: { readonly result: unknown } | undefined;
 

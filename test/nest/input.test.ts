@@ -16,6 +16,7 @@ import {
 } from '@nestjs/common';
 import { FileInterceptor } from '@nestjs/platform-express';
 import { ApiProperty } from '@nestjs/swagger';
+import { Exclude, Type } from 'class-transformer';
 import {
   IsEmail,
   IsInt,
@@ -80,7 +81,7 @@ test('a whole body becomes its DTO with every digit, and req.body stays as it ca
 test('invalid input is refused in the words of ValidationPipe', async () => {
   const { post } = await serveNest([Orders], { validatorOptions: { whitelist: true, forbidNonWhitelisted: true } });
   expect((await post('/orders', { email: 'x', lines: [{ qty: 0, odd: 1 }] })).json).toEqual({
-    message: ['email must be an email', 'lines.0.qty must not be less than 1', 'lines.0.property odd should not exist'],
+    message: ['email must be an email', 'lines.0.property odd should not exist', 'lines.0.qty must not be less than 1'],
     error: 'Bad Request',
     statusCode: 400,
   });
@@ -96,11 +97,48 @@ test('a DTO by key is named without the key for NestJS, and with it in our own e
   });
   expect((await nest.post('/wrapped', { order: { email: 'x' } })).json.message).toEqual(['email must be an email']);
   expect((await nest.post('/wrapped', {})).json.message).toEqual(['email must be an email']);
+  expect((await nest.post('/wrapped', { order: 'x' })).json.message).toEqual(['order must be an object, not "x"']);
   const ours = await serveNest([Orders], { envelope: envelopes.status, invalidStatus: 422 });
   expect(await ours.post('/wrapped', { order: { email: 'x' } })).toMatchObject({
     status: 422,
     issues: ['order.email isEmail'],
   });
+});
+
+test('a value of the wrong type is refused in the words of its rules, which repeat no hidden value', async () => {
+  class Card {
+    @Type(() => Number) @IsInt() month: number;
+    @Type(() => Number) year: number;
+    @Exclude({ toPlainOnly: true }) @IsString({ message: '$value is no text' }) @Type(() => Line) pin: Line;
+  }
+  @Controller()
+  class Cards {
+    @Post() create(@Body() _card: Card) {}
+  }
+  const card = { month: 'May', year: 'next', pin: 1234 };
+  const nest = await serveNest([Cards]);
+  expect((await nest.post('/', card)).json.message).toEqual([
+    'month must be an integer number',
+    '*** is no text',
+    'year must be a number, not "next"',
+  ]);
+  const ours = await serveNest([Cards], { envelope: envelopes.status });
+  expect((await ours.post('/', card)).issues).toEqual(['month number', 'year number', 'pin type']);
+});
+
+test('keys that lead to a prototype do not reach a field of no type', async () => {
+  class Profile {
+    @IsOptional() settings: object;
+  }
+  @Controller()
+  class Profiles {
+    @Post() create(@Body() profile: Profile) {
+      return JSON.stringify(profile);
+    }
+  }
+  const { post } = await serveNest([Profiles]);
+  const sent = '{"settings":{"__proto__":{"a":1},"list":[{"constructor":{"prototype":{}},"b":2}]}}';
+  expect((await post('/', sent)).text).toBe('{"settings":{"list":[{"b":2}]}}');
 });
 
 test('several arguments share one query', async () => {

@@ -96,6 +96,16 @@ test('null and primitives go into the envelope, or out bare as NestJS sends them
   }
 });
 
+test('an object that is written as text still leaves as JSON', async () => {
+  @Controller()
+  class Clock {
+    @Get() now() {
+      return new Date(0);
+    }
+  }
+  expect((await (await serveNest([Clock])).get('/')).json).toBe('1970-01-01T00:00:00.000Z');
+});
+
 test('reply, withoutEnvelope, statuses and responses', async () => {
   class Id {
     @Expose() name: string;
