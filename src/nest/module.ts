@@ -30,8 +30,13 @@ function moduleWith(options: Provider, imports: ModuleMetadata['imports'] = []):
 
 /**
  * Binds and validates the arguments of every controller, and writes its results. It replaces the global `ValidationPipe` and
- * `ClassSerializerInterceptor`. Import it once, in the root module:
- * `imports: [AdviceModule.forRoot({ envelope: envelopes.nest, validatorOptions: { whitelist: true } })]`.
+ * `ClassSerializerInterceptor`. Import it once, in the root module.
+ *
+ * @example
+ * `@Module({ imports: [AdviceModule.forRoot({ envelope: envelopes.nest })] }) class AppModule {}`
+ * ```ts
+ * const app = await NestFactory.create(AppModule);
+ * ```
  */
 // biome-ignore lint/complexity/noStaticOnlyClass: NestJS's modules are classes
 export class AdviceModule {

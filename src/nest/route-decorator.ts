@@ -5,8 +5,13 @@ import type { Class } from '../base/values';
 const KEY = 'express-advice:contract';
 
 /**
- * Gives a controller's method a contract, for what its signature cannot say. It takes the options of `route()`:
- * `@Get() @Route({ returns: [Order], formats: [csv()] }) list() { … }`.
+ * Gives a controller's method a contract, for what its signature cannot say. It takes the options of `route()`.
+ *
+ * @example
+ * `@Controller('orders') class Orders { @Get() @Route({ returns: [Order], formats: [csv()] }) list() { return orders; } }`
+ * ```ts
+ * // GET /orders gives JSON, and GET /orders?format=csv a sheet.
+ * ```
  */
 export function Route(contract: RouteContract): MethodDecorator {
   return (target, name) => {

@@ -10,21 +10,20 @@ const EXPORTS = Object.entries(ENTRIES).flatMap(([entry, file]) =>
   exportsOf(file).map((symbol) => ({ entry, name: symbol.name, symbol: resolve(symbol) })),
 );
 
-/** These have no example yet, and the comment of `Route` has a decorator that is taken for a tag. */
-const EXEMPT = ['AdviceModule', 'Route'];
-
 /** Every function, class and constant needs an example, and so do the interfaces that an app implements. */
 const needsExample = ({ name, symbol }) =>
-  !EXEMPT.includes(name) &&
   // Reply is a class, but only its type is exported.
-  name !== 'Reply' &&
-  (symbol.flags & ts.SymbolFlags.Value || ['Advice', 'Codec', 'Envelope', 'Format'].includes(name));
+  name !== 'Reply' && (symbol.flags & ts.SymbolFlags.Value || ['Advice', 'Codec', 'Envelope', 'Format'].includes(name));
 
 /** What an example may use without declaring it. */
 const GIVEN = {
   ...Object.fromEntries(EXPORTS.map(({ entry, name }) => [name, `import { ${name} } from '${entry}';`])),
   Max: "import { Max } from 'class-validator';",
   Min: "import { Min } from 'class-validator';",
+  ...Object.fromEntries(
+    ['Controller', 'Get', 'Module'].map((name) => [name, `import { ${name} } from '@nestjs/common';`]),
+  ),
+  NestFactory: "import { NestFactory } from '@nestjs/core';",
   Redis: "import { Redis } from 'ioredis';",
   express: "import express from 'express';",
   on: "import { on } from 'node:events';",
@@ -110,8 +109,7 @@ test('every main name has an example, in each of its overloads', () => {
 // TypeScript starts a tag at an @ after white space, even in a code fence. So an example's decorated class stands on one
 // line between single backticks, above the fence.
 test('no decorator in a comment is taken for a tag', () => {
-  const checked = HOVERS.filter(({ name }) => !EXEMPT.includes(name));
-  expect(checked.flatMap(({ name, otherTags }) => otherTags.map((tag) => `${name}: @${tag}`))).toEqual([]);
+  expect(HOVERS.flatMap(({ name, otherTags }) => otherTags.map((tag) => `${name}: @${tag}`))).toEqual([]);
 });
 
 test.for(Object.entries(USES))('the hover over %s, where an app uses it, has the example', ([, [name, rest]]) => {
