@@ -39,8 +39,10 @@ export default defineConfig(({ mode }) => ({
     ],
   },
   test: {
-    testTimeout: 30_000,
-    hookTimeout: 120_000,
+    // Guards against hanging. They are no measure of speed, so no test needs a limit of its own.
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+    expect: { poll: { timeout: 90_000 } },
     ...(mode === 'no-codegen' && {
       execArgv: ['--disallow-code-generation-from-strings'],
       setupFiles: ['test/support/no-codegen.ts'],

@@ -2,8 +2,9 @@ import { Exclude, Type } from 'class-transformer';
 import { IsString } from 'class-validator';
 import { AsLong, annotate, createDictionary, createMapper, Dict, Mask, route } from 'express-advice';
 import { redisCache } from 'express-advice/redis';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { customerTable, down } from '../support/customers';
+import { holdDeadlines, runDeadlines } from '../support/deadlines';
 import { onBothVersions } from '../support/http';
 import { until } from '../support/processes';
 import { redisServer, startRedis } from '../support/redis';
@@ -122,10 +123,13 @@ onBothVersions('acceptLabel on a lookup', ({ serve }) => {
   test('answers 503 while names cannot be had, and still takes codes and writes labels', async () => {
     const { send, table, dictionary } = await start(Order);
     table.beforeLabel = down;
+    vi.useFakeTimers({ toFake: ['performance'] });
+    onTestFinished(() => void vi.useRealTimers());
     expect([await send(['Ann']), await send(['2']), await dictionary.label('customer', 4)]).toEqual([503, ['2'], 'Cy']);
     expect(dictionary.stats().sourceErrors).toBe(1);
     table.beforeLabel = () => {};
-    await until(async () => (await send(['Ann'])) !== 503);
+    // A source that has failed is left alone for a moment.
+    vi.advanceTimersByTime(1000);
     expect(await send(['Ann'])).toEqual(['1']);
   });
 
@@ -155,6 +159,9 @@ test('names stay within the memory bound', async () => {
 
 describe.runIf(redisServer)('instances that share a Redis', () => {
   const RELEASE = '237df5a';
+
+  beforeEach(holdDeadlines);
+  afterEach(runDeadlines);
 
   async function fleet(rows) {
     const redis = await startRedis();

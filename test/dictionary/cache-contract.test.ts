@@ -1,12 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { memoryCache } from 'express-advice';
 import { redisCache } from 'express-advice/redis';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { holdDeadlines, runDeadlines } from '../support/deadlines';
 import { startFleet } from '../support/fleet';
 import { gate } from '../support/mapping';
 import { until } from '../support/processes';
 import { redisServer, startCluster, startRedis } from '../support/redis';
 import { CLIENTS, CLUSTER_CLIENTS } from '../support/redis-clients';
+
+beforeEach(holdDeadlines);
+afterEach(runDeadlines);
 
 /** `connector` gives, for one test, the function by which each instance connects. */
 function contract(connector) {

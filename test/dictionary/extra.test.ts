@@ -2,6 +2,7 @@ import { Exclude } from 'class-transformer';
 import { annotate, createDictionary, createMapper, Dict, dictionaryRouter } from 'express-advice';
 import { redisCache } from 'express-advice/redis';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { holdDeadlines, runDeadlines } from '../support/deadlines';
 import { onBothVersions } from '../support/http';
 import { until } from '../support/processes';
 import { redisServer, startRedis } from '../support/redis';
@@ -83,6 +84,8 @@ test.runIf(redisServer && hasRelease)(
     };
     const redis = await startRedis();
     onTestFinished(redis.stop);
+    holdDeadlines();
+    onTestFinished(runDeadlines);
     let label = 'One';
     async function instance(library = { createDictionary, redisCache }) {
       const { client, close } = await CLIENTS.ioredis(redis);

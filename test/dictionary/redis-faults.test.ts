@@ -1,11 +1,16 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { redisCache } from 'express-advice/redis';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { holdDeadlines, runDeadlines } from '../support/deadlines';
 import { startFleet } from '../support/fleet';
+import { GUARD_MS } from '../support/guard';
 import { until } from '../support/processes';
 import { redisServer, startRedis } from '../support/redis';
 import { CLIENTS } from '../support/redis-clients';
+
+beforeEach(holdDeadlines);
+afterEach(runDeadlines);
 
 describe.runIf(redisServer).each(Object.keys(CLIENTS))('through %s', (name) => {
   async function setUp() {
@@ -26,6 +31,7 @@ describe.runIf(redisServer).each(Object.keys(CLIENTS))('through %s', (name) => {
     await Promise.all([a.label('size', 1), b.label('size', 1)]);
     await redis.call('SAVE');
     await redis[fail]();
+    runDeadlines();
     expect([await a.label('other', 1), await b.label('customer', 1)]).toEqual(['Old', 'Old 1']);
     expect([a.stats().cache, b.stats().cacheErrors > 0, source.faults[0].origin]).toEqual(['down', true, 'cache']);
 
@@ -34,6 +40,7 @@ describe.runIf(redisServer).each(Object.keys(CLIENTS))('through %s', (name) => {
     expect(await a.label('size', 1)).toBe('New');
     await until(async () => (await b.label('size', 1)) === 'New');
 
+    holdDeadlines();
     await redis[restore]();
     await connected();
     await until(async () => (await b.label('size', 1)) === 'New');
@@ -55,10 +62,13 @@ describe.runIf(redisServer).each(Object.keys(CLIENTS))('through %s', (name) => {
   test('an instance that was cut off drops what it may have missed', async () => {
     const { redis, a, b, source, connected } = await setUp();
     await b.label('size', 1);
+    // Without this right, the subscription cannot come back before the invalidation.
+    await redis.call('ACL', 'SETUSER', 'default', '-subscribe');
     await redis.call('CLIENT', 'KILL', 'TYPE', 'pubsub');
     await until(() => b.stats().cache === 'down');
     source.label = 'New';
     await a.invalidate('size');
+    await redis.call('ACL', 'SETUSER', 'default', '+subscribe');
     await connected();
     expect(await b.label('size', 1)).toBe('New');
   });
@@ -116,7 +126,7 @@ describe.runIf(redisServer).each(Object.keys(CLIENTS))('through %s', (name) => {
         close();
       });`;
     const { stdout, stderr } = await promisify(execFile)(process.execPath, ['--import', 'tsx', '-e', program], {
-      timeout: 20_000,
+      timeout: GUARD_MS,
     });
     expect([stdout, stderr]).toEqual(['One\n', '']);
   });

@@ -2,11 +2,15 @@ import { createDictionary } from 'express-advice';
 import { redisCache } from 'express-advice/redis';
 import { Cluster } from 'ioredis';
 import { createClient, createClientPool, createCluster, createSentinel } from 'redis';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { holdDeadlines, runDeadlines } from '../support/deadlines';
 import { startFleet } from '../support/fleet';
 import { freePort, until } from '../support/processes';
 import { redisServer, startRedis, startReplicatedCluster, startSentinel } from '../support/redis';
 import { CLIENTS } from '../support/redis-clients';
+
+beforeEach(holdDeadlines);
+afterEach(runDeadlines);
 
 const hears = (dictionary, count = 1) => until(() => dictionary.stats().invalidations >= count);
 const quiet = (client) => client.on('error', () => {});

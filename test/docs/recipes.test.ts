@@ -35,12 +35,12 @@ beforeAll(() => {
 });
 afterAll(() => rmSync(folder, { recursive: true }));
 
-test("the recipe's test passes under Node's runner", { timeout: 180_000 }, async () => {
+test("the recipe's test passes under Node's runner", async () => {
   const [line] = /npx tsx --test [^`]+/.exec(text);
   expect(await run(line)).toMatch(/pass 1\b/);
 });
 
-test('the typed client compiles, and gets both answers', { timeout: 180_000 }, async () => {
+test('the typed client compiles, and gets both answers', async () => {
   for (const line of text.match(/^npx .+/gm)) await run(line);
   await run('tsc');
   const { accounts } = await import(join(folder, 'dist/accounts.js'));

@@ -203,12 +203,12 @@ onBothVersions('decisions', ({ express, serve }) => {
         'Internal Server Error',
         'ENOENT',
       ]);
-      async function* failing() {
+      async function* failing(res) {
         yield 'half';
-        await sleep(20);
+        await until(() => res.socket.bytesWritten > 0);
         throw new Error('broken');
       }
-      await expect((await returning(() => Readable.from(failing()))).get('/')).rejects.toThrow(/aborted/);
+      await expect((await returning((_req, res) => Readable.from(failing(res)))).get('/')).rejects.toThrow(/aborted/);
     });
 
     test('a stream is closed when the client leaves', async () => {

@@ -18,7 +18,7 @@ class Row {
 onBothVersions('the app and its stream', ({ serve }) => {
   const start = (handler, use = []) =>
     serve({ use, onWarning() {} }, (app) =>
-      app.get('/', route({ returns: [Row], formats: [ndjson(), sse()] }, handler)),
+      app.get('/', route({ returns: [Row], formats: [ndjson(), sse({ heartbeatMs: 2 ** 31 - 1 })] }, handler)),
     );
 
   test("a child process's output is sent as bytes", async () => {

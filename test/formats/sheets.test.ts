@@ -209,28 +209,24 @@ onBothVersions('sheets', ({ serve, version }) => {
     expect(bound).toHaveLength(rows.length);
   });
 
-  test.runIf(soffice && version === 5)(
-    'LibreOffice shows our files rightly, and we import what it saves',
-    async () => {
-      const rows = [ORDER, { ...ORDER, id: 2n, dueAt: new Date('2031-07-09T03:04:05.678Z'), note: 'a<b & "c"\n中' }];
-      const { get, send } = await start({ rows });
-      const { bytes } = await get('/?format=xlsx');
-      expect(String(await convert(bytes, 'xlsx', 'csv:Text - txt - csv (StarCalc):59,34,76'))).toMatch(
-        /\n"?1522492702905954306"?;"?Paid up"?;2024-03-05 18:00:00;-25.50;"?=1\+1/,
-      );
-      expect(await send(await convert(bytes, 'xlsx', 'xlsx'))).toEqual(rows);
-      const in1904 = await edited(bytes, {
-        'xl/workbook.xml': (xml) => xml.replace('<bookViews>', '<workbookPr date1904="1"/>$&'),
-      });
-      expect((await send(await convert(in1904, 'xlsx', 'xlsx')))[0].dueAt).toEqual(new Date('2028-03-06T10:00:00Z'));
-      expect(await send(await convert(bytes, 'xlsx', 'xls'))).toEqual(matching(/^415 .*old .xls.*save it as .xlsx/));
-      const typed = 'No.,Status,Total\n1522492702905954306,New,=0.1+0.2\n2,New,=1/0\n3,New,=0.1+0.2';
-      expect(await send(await convert(typed, 'csv', 'xlsx'))).toEqual(
-        matching(/^A2 No. was rounded.*as text/, /^C3 Total holds the error #DIV\/0!/),
-      );
-    },
-    120_000,
-  );
+  test.runIf(soffice && version === 5)('LibreOffice shows our files rightly, and we import what it saves', async () => {
+    const rows = [ORDER, { ...ORDER, id: 2n, dueAt: new Date('2031-07-09T03:04:05.678Z'), note: 'a<b & "c"\n中' }];
+    const { get, send } = await start({ rows });
+    const { bytes } = await get('/?format=xlsx');
+    expect(String(await convert(bytes, 'xlsx', 'csv:Text - txt - csv (StarCalc):59,34,76'))).toMatch(
+      /\n"?1522492702905954306"?;"?Paid up"?;2024-03-05 18:00:00;-25.50;"?=1\+1/,
+    );
+    expect(await send(await convert(bytes, 'xlsx', 'xlsx'))).toEqual(rows);
+    const in1904 = await edited(bytes, {
+      'xl/workbook.xml': (xml) => xml.replace('<bookViews>', '<workbookPr date1904="1"/>$&'),
+    });
+    expect((await send(await convert(in1904, 'xlsx', 'xlsx')))[0].dueAt).toEqual(new Date('2028-03-06T10:00:00Z'));
+    expect(await send(await convert(bytes, 'xlsx', 'xls'))).toEqual(matching(/^415 .*old .xls.*save it as .xlsx/));
+    const typed = 'No.,Status,Total\n1522492702905954306,New,=0.1+0.2\n2,New,=1/0\n3,New,=0.1+0.2';
+    expect(await send(await convert(typed, 'csv', 'xlsx'))).toEqual(
+      matching(/^A2 No. was rounded.*as text/, /^C3 Total holds the error #DIV\/0!/),
+    );
+  });
 
   test('CSV is read as people keep it', async () => {
     const { send } = await start({ text: { charset: 'GBK' } });

@@ -38,7 +38,7 @@ test("under a small heap, a workbook goes on in a further sheet past Excel's las
   expect(first.slice(-200)).toMatch(/r="A1048576"[^>]*><v>1048575<\/v><\/c><\/row><\/sheetData>/);
   expect(second.match(/(?<=<[tv]>)[^<]+/g)).toEqual(['id', '1048576', '1048577']);
   expect((await client.post('/', bytes, XLSX_TYPE)).json.message).toMatch(/maxRows/);
-}, 120_000);
+});
 
 test('under a small heap, 100,000 rows are imported, and files past the limits are refused', async () => {
   for (const [format, type] of [
@@ -63,4 +63,4 @@ test('under a small heap, 100,000 rows are imported, and files past the limits a
     const { status, json } = await client.post('/', file, typeof file === 'string' ? CSV_TYPE : XLSX_TYPE);
     expect([status, json.message]).toEqual([413, expect.stringMatching(limit)]);
   }
-}, 120_000);
+});

@@ -6,6 +6,7 @@ import { ApiError, AsLong, Mask, route, signalOf, sse } from 'express-advice';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { findChromium } from '../support/chromium';
+import { GUARD_MS } from '../support/guard';
 import { onBothVersions } from '../support/http';
 import { until } from '../support/processes';
 
@@ -13,10 +14,12 @@ class Call {
   @AsLong() id;
   @Mask({ last: 2 }) phone;
 }
+/** No heartbeat comes between its events, however long a test takes. */
+const silent = () => sse({ heartbeatMs: 2 ** 31 - 1 });
 const executablePath = findChromium();
 
 onBothVersions('server-sent events', ({ serve }) => {
-  async function start(format = sse(), before = (_req, _res) => {}) {
+  async function start(format = silent(), before = (_req, _res) => {}) {
     const calls = new EventEmitter();
 
     async function* feed(req, res) {
@@ -50,6 +53,7 @@ onBothVersions('server-sent events', ({ serve }) => {
       onTestFinished(() => browser.close());
       const { url, calls, reported } = await start(sse({ heartbeatMs: 5 }));
       const page = await browser.newPage();
+      page.setDefaultTimeout(GUARD_MS);
       await page.goto(url);
       await page.evaluate(`new Promise((resolve, reject) => {
       window.messages = [];
@@ -98,7 +102,7 @@ onBothVersions('server-sent events', ({ serve }) => {
   });
 
   test('a handler may flush the headers first', async () => {
-    const { open, calls, reported } = await start(sse(), (_req, res) => res.flushHeaders());
+    const { open, calls, reported } = await start(silent(), (_req, res) => res.flushHeaders());
     const stream = await open();
     expect(stream.response.headers['content-type']).toMatch(/^text\/event-stream/);
     calls.emit('call', { id: 7 });

@@ -8,7 +8,7 @@ import compression from 'compression';
 import { ApiError, AsDecimal, AsLong, createDictionary, Dict, envelopes, ndjson, reply, route } from 'express-advice';
 import { openApi } from 'express-advice/openapi';
 import { csv, xlsx } from 'express-advice/sheets';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { onBothVersions } from '../support/http';
 import { gate } from '../support/mapping';
 import { expectValidDocument } from '../support/openapi';
@@ -66,9 +66,12 @@ onBothVersions('streams', ({ serve }) => {
 
   test('lookups are batched, and a returned object stream is rows', async () => {
     const { get, owner } = await start(() => Readable.from(rowsUpTo(3000)));
+    // A batch also ends after some time, so the clock stands still.
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+    onTestFinished(() => void vi.useRealTimers());
     const lines = (await get('/?format=ndjson')).text.split('\n');
     expect([lines.length, lines[2999]]).toEqual([3001, '{"id":"2999","idName":"Owner 2999","total":2.50}']);
-    expect(owner.mock.calls.length).toBeLessThan(100);
+    expect(owner.mock.calls.map(([ids]) => ids.length)).toEqual(Array(6).fill(500));
   });
 
   test.for(['json', 'ndjson', 'csv'])(

@@ -146,18 +146,14 @@ test('a cell that nothing settled is read when the file comes back with a region
   expect((await each(file, { 'x-region': 'en-GB' })).rows).toEqual([{ email, day: '2024-04-03' }]);
 });
 
-test.runIf(soffice)(
-  'a row that was too long stays rejected after LibreOffice has saved the file',
-  async () => {
-    const { each } = await importer(Customer);
-    const { file } = await each(`E-mail,Total\n${email},1,250.00\nnobody,5`);
-    for (const target of ['csv', 'xlsx']) {
-      const first = await each(await convert(await bytesOf(file), 'csv', target, '--infilter=CSV:44,34,76'));
-      expect([first.summary, (await each(first.file)).summary]).toMatchObject([{ rejected: 2 }, { rejected: 2 }]);
-    }
-  },
-  120_000,
-);
+test.runIf(soffice)('a row that was too long stays rejected after LibreOffice has saved the file', async () => {
+  const { each } = await importer(Customer);
+  const { file } = await each(`E-mail,Total\n${email},1,250.00\nnobody,5`);
+  for (const target of ['csv', 'xlsx']) {
+    const first = await each(await convert(await bytesOf(file), 'csv', target, '--infilter=CSV:44,34,76'));
+    expect([first.summary, (await each(first.file)).summary]).toMatchObject([{ rejected: 2 }, { rejected: 2 }]);
+  }
+});
 
 const ROWS = [
   ['E-mail', 'Note', 'Total', 'Day', null, 'Colour'],
@@ -199,12 +195,8 @@ test('a workbook keeps types, formats and its name, marks the bad cells, and imp
   expect((await each(await edited(await bytesOf(file), { 'xl/worksheets/sheet1.xml': mend }))).rows).toEqual(MENDED);
 });
 
-test.runIf(soffice)(
-  'LibreOffice opens and saves the workbook, and it still imports',
-  async () => {
-    const { each } = await importer(Customer);
-    const saved = await convert(await bytesOf((await each(await workbook())).file), 'xlsx', 'xlsx');
-    expect((await each(await edited(saved, { 'xl/sharedStrings.xml': mend }))).rows).toEqual(MENDED);
-  },
-  120_000,
-);
+test.runIf(soffice)('LibreOffice opens and saves the workbook, and it still imports', async () => {
+  const { each } = await importer(Customer);
+  const saved = await convert(await bytesOf((await each(await workbook())).file), 'xlsx', 'xlsx');
+  expect((await each(await edited(saved, { 'xl/sharedStrings.xml': mend }))).rows).toEqual(MENDED);
+});

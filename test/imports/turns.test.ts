@@ -18,8 +18,7 @@ async function started() {
   onTestFinished(() => server.stop());
   const port = Number(server.match[1]);
   const client = clientOf(port);
-  const until = (state) =>
-    vi.waitFor(async () => expect((await client.get('/state')).data).toMatchObject(state), 30_000);
+  const until = (state) => expect.poll(async () => (await client.get('/state')).data).toMatchObject(state);
   /** Starts an upload, and gives the function by which its client leaves. */
   function leaving(path, body = LARGE) {
     const upload = request({ port, host: '127.0.0.1', path, method: 'POST', headers: CSV_TYPE, agent: false }).on(
@@ -47,7 +46,7 @@ test('large imports take turns, small ones pass them, and past the queue the ans
   }
   expect((await Promise.all(answers)).map(({ data }) => data)).toEqual(Array(PLACES + 1).fill(4000));
   expect((await post('/twice', LARGE, CSV_TYPE)).data).toBe(4000);
-}, 120_000);
+});
 
 test('a turn ends with a refusal, a client that leaves gives up its place, and a handler keeps its turn', async () => {
   const { post, get, until, leaving } = await started();
@@ -64,14 +63,14 @@ test('a turn ends with a refusal, a client that leaves gives up its place, and a
   await until({ started: 2, stopped: [] });
   await get('/release');
   expect((await last).data).toBe(4000);
-}, 120_000);
+});
 
 test.for([
   ['first', LARGE],
   ['last', 'id\n1'],
 ])(
   'a client that leaves in the %s batch stops the loop, and nothing is reported',
-  { timeout: 60_000 },
+
   async ([, file]) => {
     const { get, until, leaving } = await started();
     const leave = leaving('/each', file);
@@ -89,7 +88,7 @@ test('a handler that has answered 202 reads on', async () => {
   await until({ batches: 1, closed: 1 });
   await get('/release');
   await until({ batches: 8, stopped: [] });
-}, 60_000);
+});
 
 test('importOf takes files whose rows would not fit the heap, whether it accepts them or not', async () => {
   const { post } = await started();
@@ -97,7 +96,7 @@ test('importOf takes files whose rows would not fit the heap, whether it accepts
   const rows = Array.from({ length: 80_000 }, (_, index) => [index % 2 ? 'x' : index, textOf(index)]);
   const { data } = await post('/count', await stored({ A: [['id', 'text'], ...rows] }), XLSX_TYPE);
   expect(data).toEqual({ accepted: 40_000, rejected: 40_000, hasFile: true });
-}, 120_000);
+});
 
 test.for([
   ['text/csv', () => `id\n${'1\n'.repeat(3000)}`],

@@ -102,4 +102,4 @@ test('a generated client reads typed errors and a download', async () => {
     console.log(takenBy, invalid.response.status, invalid.error?.errors?.[0]?.path, file.data?.type);`,
   );
   expect(printed).toBe('3 422 age image/png\n');
-}, 90_000);
+});

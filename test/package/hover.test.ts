@@ -148,4 +148,4 @@ test('the examples compile against the built package, and give the results that 
   expect(runnable.length).toBeGreaterThan(30);
   for (const { file } of runnable)
     await expect.soft(import(moduleOf(folder, file, '.mjs')), file).resolves.toBeDefined();
-}, 120_000);
+});

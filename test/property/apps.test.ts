@@ -4,9 +4,7 @@ import { onBothVersions } from '../support/http';
 import { seeds } from '../support/random';
 
 onBothVersions('generated apps', ({ express }) => {
-  test('answer rightly and without canaries, the same warm and cold, with sync hooks and with async', {
-    timeout: 120_000,
-  }, async () => {
+  test('answer rightly and without canaries, the same warm and cold, with sync hooks and with async', async () => {
     const statuses = new Set();
     for (const seed of seeds(200)) {
       const { plan, answers } = await tryApp(express, seed);

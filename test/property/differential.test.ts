@@ -309,4 +309,4 @@ test('we bind, validate and write as plainToInstance, validate and instanceToPla
     { seed: Number(process.env.SEED ?? 3), numRuns: Number(process.env.RUNS ?? 2000) },
   );
   expect(Math.min(seen.valid, seen.invalid)).toBeGreaterThan(500);
-}, 180_000);
+});

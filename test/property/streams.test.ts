@@ -181,7 +181,7 @@ onBothVersions('a stream', ({ serve }) => {
     const gets = await (ending.client?.({ ...client, path, seen }) ?? ask());
     const { resource } = seen;
     // What is still open by then is counted below.
-    await until(() => seen.isGiven && resource.closed >= resource.opened, 10_000).catch(() => {});
+    await until(() => seen.isGiven && resource.closed >= resource.opened).catch(() => {});
     // One more request lets a second closing, or a late report, show.
     await client.get('/nowhere');
     return {

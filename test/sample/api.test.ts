@@ -259,7 +259,7 @@ describe.each(['PGlite', ...(initdb ? ['PostgreSQL'] : [])])('the order desk on 
         `${folder}/client.mts`,
       );
       expect(run(`${folder}/client.mjs`)).toBe('Germany 25.50 status[0]\n');
-    }, 90_000);
+    });
 });
 
 test('the embedded database outlives a crash', async () => {
@@ -271,20 +271,16 @@ test('the embedded database outlives a crash', async () => {
   const second = await startSample({ DATA_DIR });
   expect((await clientOf(second.port).get(headers.location)).data).toEqual(data);
   expect(await second.stop('SIGINT')).toBe(0);
-}, 120_000);
+});
 
-test.runIf(hasRelease)(
-  "the released sample's data opens whole, and gains its colours",
-  async () => {
-    const DATA_DIR = mkdtempSync(join(tmpdir(), 'order-desk-'));
-    onTestFinished(() => rmSync(DATA_DIR, { recursive: true }));
-    const root = checkOutRelease('sample-app', 'tsconfig.json');
-    const released = await startSample({ DATA_DIR, TSX_TSCONFIG_PATH: `${root}/tsconfig.json` }, root);
-    const { headers, data } = await clientOf(released.port).post('/api/orders', NEW_ORDER);
-    await released.stop('SIGINT');
-    const current = await startSample({ DATA_DIR });
-    expect((await clientOf(current.port).get(headers.location)).data).toEqual({ ...data, statusColor: '#1d44b0' });
-    expect(await current.stop('SIGINT')).toBe(0);
-  },
-  120_000,
-);
+test.runIf(hasRelease)("the released sample's data opens whole, and gains its colours", async () => {
+  const DATA_DIR = mkdtempSync(join(tmpdir(), 'order-desk-'));
+  onTestFinished(() => rmSync(DATA_DIR, { recursive: true }));
+  const root = checkOutRelease('sample-app', 'tsconfig.json');
+  const released = await startSample({ DATA_DIR, TSX_TSCONFIG_PATH: `${root}/tsconfig.json` }, root);
+  const { headers, data } = await clientOf(released.port).post('/api/orders', NEW_ORDER);
+  await released.stop('SIGINT');
+  const current = await startSample({ DATA_DIR });
+  expect((await clientOf(current.port).get(headers.location)).data).toEqual({ ...data, statusColor: '#1d44b0' });
+  expect(await current.stop('SIGINT')).toBe(0);
+});

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { findChromium } from '../support/chromium';
+import { GUARD_MS } from '../support/guard';
 import { startSample } from '../support/sample';
 import { cellsOf } from '../support/sheets';
 
@@ -20,6 +20,7 @@ describe.runIf(executablePath)('the console in Chromium', () => {
   /** A page that must throw nothing, and ask nothing of another host. */
   async function open(path) {
     const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+    page.setDefaultTimeout(GUARD_MS);
     const faults = [];
     page.on('pageerror', (error) => faults.push(error));
     await page.route(
@@ -30,8 +31,7 @@ describe.runIf(executablePath)('the console in Chromium', () => {
     await page.goto(sample.url + path, { waitUntil: 'networkidle' });
     return page;
   }
-  const textOf = (page, selector) =>
-    expect.poll(() => page.locator(selector).first().textContent(), { timeout: 10_000 });
+  const textOf = (page, selector) => expect.poll(() => page.locator(selector).first().textContent());
 
   const upload = (page, text) =>
     page.setInputFiles('#file', { name: 'customers.csv', mimeType: 'text/csv', buffer: Buffer.from(text) });
@@ -140,9 +140,7 @@ describe.runIf(executablePath)('the console in Chromium', () => {
     await textOf(page, '#transfer').toBe('Saved 照片.png');
     await page.reload();
     await expect
-      .poll(() => page.locator('.photo img').evaluate((image: HTMLImageElement) => image.naturalWidth), {
-        timeout: 10_000,
-      })
+      .poll(() => page.locator('.photo img').evaluate((image: HTMLImageElement) => image.naturalWidth))
       .toBe(40);
   });
 

@@ -31,7 +31,6 @@ test.runIf(initdb && redisServer)(
     expect([dropped.status, listed.data.total, listed.headers.vary]).toEqual([500, 61, 'Accept-Language, X-Time-Zone']);
     expect(await Promise.all(samples.map((sample) => sample.stop('SIGTERM')))).toEqual([0, 0]);
   },
-  120_000,
 );
 
 test.runIf(initdb)(
@@ -53,5 +52,4 @@ test.runIf(initdb)(
     const mended = Buffer.from(rejectedFile.content, 'base64').toString().replace('Atlantis', 'France');
     expect(await upload(b, mended)).toMatchObject({ accepted: 1, rejected: 0 });
   },
-  120_000,
 );

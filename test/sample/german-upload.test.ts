@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { findChromium } from '../support/chromium';
+import { GUARD_MS } from '../support/guard';
 import { officeIn } from '../support/office-locale';
 import { startSample } from '../support/sample';
 import { bookOf, edited, soffice } from '../support/sheets';
@@ -65,6 +66,7 @@ describe.runIf(executablePath && soffice)('customers from a German LibreOffice, 
   async function openDesk() {
     const sample = await startSample();
     const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, locale: 'de-DE' });
+    page.setDefaultTimeout(GUARD_MS);
     const faults = [];
     page.on('pageerror', (error) => faults.push(error));
     onTestFinished(async () => {
@@ -76,10 +78,9 @@ describe.runIf(executablePath && soffice)('customers from a German LibreOffice, 
     return page;
   }
 
-  const eventually = (read) => expect.poll(read, { timeout: 20_000 });
-  const textOf = (page, selector) => eventually(() => page.textContent(selector));
+  const textOf = (page, selector) => expect.poll(() => page.textContent(selector));
   const rowsOf = (page, selector) =>
-    eventually(() =>
+    expect.poll(() =>
       page.$$eval(`${selector} tr`, (rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent))),
     );
 
@@ -122,7 +123,7 @@ describe.runIf(executablePath && soffice)('customers from a German LibreOffice, 
     onTestFinished(american.close);
     expect(String(await american.save(DOCUMENT, 'fods', 'csv'))).toContain(';03/25/2024;1,250.50;');
     expect(bookOf(await american.save(DOCUMENT, 'fods', 'xlsx')).Sheets.Kunden.D2.z).toMatch(/^mm\W+dd/i);
-  }, 180_000);
+  });
 
   test('a CSV file needs its region, and its rejected rows are mended and imported', async () => {
     const saved = await office.save(DOCUMENT, 'fods', 'csv');
@@ -146,7 +147,7 @@ describe.runIf(executablePath && soffice)('customers from a German LibreOffice, 
     ]);
     await upload(page, name, await office.save(mend(bytes.toString()), 'csv', 'csv'));
     await expectAllStored(page);
-  }, 180_000);
+  });
 
   test('a workbook needs no region, and LibreOffice opens and saves its rejected rows', async () => {
     const saved = await office.save(DOCUMENT, 'fods', 'xlsx');
@@ -166,5 +167,5 @@ describe.runIf(executablePath && soffice)('customers from a German LibreOffice, 
     const mended = await edited(await office.save(bytes, 'xlsx', 'xlsx'), { 'xl/sharedStrings.xml': mend });
     await upload(page, name, await office.save(mended, 'xlsx', 'xlsx'));
     await expectAllStored(page);
-  }, 180_000);
+  });
 });

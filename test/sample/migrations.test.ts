@@ -50,5 +50,4 @@ test.runIf(hasRelease).each([
     expect((await api.get(`/api/customers/${data.id}/photo`)).text).toBe('pixels');
     expect(await current.stop('SIGINT')).toBe(0);
   },
-  180_000,
 );

@@ -584,28 +584,24 @@ describe('the package', () => {
   });
 });
 
-test.runIf(soffice)(
-  'what LibreOffice saves is read as it shows it',
-  async () => {
-    const type = classOf({
-      name: [AsString()],
-      zip: [AsString()],
-      rest: [AsDecimal({ scale: 2 })],
-      day: [AsLocalDate()],
-    });
-    const rows = [
-      ['name', 'Address', 'rest', 'day'],
-      [null, 'zip'],
-      ['Desk', { t: 'n', v: 1067, z: '00000' }, { t: 'n', f: '1234.56-1200' }, { t: 'n', v: 45376, z: 'yyyymmdd' }],
-      [null, 10115, 1, { t: 'n', v: 45377, z: 'dd.mm.yyyy' }],
-      ['Total', null, { t: 'n', f: 'SUM(C3:C4)' }],
-    ];
-    const merges = [{ s: { r: 2, c: 0 }, e: { r: 3, c: 0 } }];
-    const saved = await convert(workbookOf({ A: rows }, {}, { '!merges': merges }), 'xlsx', 'xlsx');
-    expect(await (await importer(type)).all(saved)).toEqual([
-      { name: 'Desk', zip: '01067', rest: '34.56', day: '2024-03-25' },
-      { name: 'Desk', zip: '10115', rest: '1.00', day: '2024-03-26' },
-    ]);
-  },
-  120_000,
-);
+test.runIf(soffice)('what LibreOffice saves is read as it shows it', async () => {
+  const type = classOf({
+    name: [AsString()],
+    zip: [AsString()],
+    rest: [AsDecimal({ scale: 2 })],
+    day: [AsLocalDate()],
+  });
+  const rows = [
+    ['name', 'Address', 'rest', 'day'],
+    [null, 'zip'],
+    ['Desk', { t: 'n', v: 1067, z: '00000' }, { t: 'n', f: '1234.56-1200' }, { t: 'n', v: 45376, z: 'yyyymmdd' }],
+    [null, 10115, 1, { t: 'n', v: 45377, z: 'dd.mm.yyyy' }],
+    ['Total', null, { t: 'n', f: 'SUM(C3:C4)' }],
+  ];
+  const merges = [{ s: { r: 2, c: 0 }, e: { r: 3, c: 0 } }];
+  const saved = await convert(workbookOf({ A: rows }, {}, { '!merges': merges }), 'xlsx', 'xlsx');
+  expect(await (await importer(type)).all(saved)).toEqual([
+    { name: 'Desk', zip: '01067', rest: '34.56', day: '2024-03-25' },
+    { name: 'Desk', zip: '10115', rest: '1.00', day: '2024-03-26' },
+  ]);
+});

@@ -9,4 +9,4 @@ test('under Jest, dates and maps are as outside tests', () => {
     { encoding: 'utf8' },
   );
   expect([status, stderr]).toEqual([0, expect.stringContaining('2 passed')]);
-}, 60_000);
+});

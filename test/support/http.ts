@@ -29,6 +29,8 @@ export function onBothVersions(name, define) {
 
 export async function listen(app) {
   const server = app.listen(0, '127.0.0.1');
+  // An idle connection that the server closes after some time could be one that a slow test is just using again.
+  server.keepAliveTimeout = 0;
   await once(server, 'listening');
   onTestFinished(() => {
     server.closeAllConnections();

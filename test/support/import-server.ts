@@ -55,3 +55,4 @@ const server = express()
   )
   .use(adviceErrors({ onError: (error) => state.stopped.push(`reported ${error}`) }))
   .listen(0, '127.0.0.1', () => console.log(`Listening on ${server.address().port}`));
+server.keepAliveTimeout = 0;

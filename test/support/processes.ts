@@ -2,6 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { GUARD_MS } from './guard';
 
 const running = new Set();
 process.on('exit', () => {
@@ -52,9 +53,9 @@ export function findProgram(what, candidates) {
   return undefined;
 }
 
-/** Waits for something that must become true. The limit is a guard against hanging, not a measure of speed. */
-export async function until(condition, limitMs = 20_000) {
-  for (const end = Date.now() + limitMs; !(await condition()); await sleep(10)) {
+/** Waits for something that must become true. */
+export async function until(condition) {
+  for (const end = Date.now() + GUARD_MS; !(await condition()); await sleep(10)) {
     if (Date.now() > end) throw new Error(`Still not true: ${condition}`);
   }
 }

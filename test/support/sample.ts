@@ -1,10 +1,14 @@
 import { start } from './processes';
 
-/** The sample as a process of its own, on a free port, and by default with a new database in memory. */
-export async function startSample(env = {}, root = '.') {
+/**
+ * The sample as a process of its own, on a free port, and by default with a new database in memory. Its dictionary waits
+ * for slow answers, unless `hasDeadlines`.
+ */
+export async function startSample(env = {}, root = '.', { hasDeadlines = false } = {}) {
+  const patience = hasDeadlines ? [] : ['--import', './test/support/patient.ts'];
   const sample = await start(
     process.execPath,
-    ['--import', 'tsx', `${root}/sample-app/src/main.ts`],
+    ['--import', 'tsx', ...patience, `${root}/sample-app/src/main.ts`],
     /Try: curl '(http:\/\/127\.0\.0\.1:(\d+))/,
     {
       env: { ...process.env, PORT: '0', HOST: '', DATABASE_URL: '', REDIS_URL: '', DATA_DIR: 'memory', ...env },

@@ -21,3 +21,4 @@ const server = express()
   )
   .use(adviceErrors())
   .listen(0, '127.0.0.1', () => console.log(`Listening on ${server.address().port}`));
+server.keepAliveTimeout = 0;

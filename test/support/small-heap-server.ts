@@ -38,3 +38,4 @@ app.post(
   route({ body: Body, query: {} }, (req) => req.body),
 );
 const server = app.use(adviceErrors()).listen(0, '127.0.0.1', () => console.log(`port ${server.address().port}.`));
+server.keepAliveTimeout = 0;

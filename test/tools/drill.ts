@@ -107,7 +107,7 @@ async function drill(redis, databaseUrl, urls) {
 async function main() {
   const [postgres, redis] = [await startPostgres(), await startRedis()];
   const samples = await Promise.all(
-    [1, 2].map(() => startSample({ DATABASE_URL: postgres.url, REDIS_URL: redis.url })),
+    [1, 2].map(() => startSample({ DATABASE_URL: postgres.url, REDIS_URL: redis.url }, '.', { hasDeadlines: true })),
   );
   try {
     const rows = await drill(

@@ -38,9 +38,9 @@ onBothVersions("multer's errors", ({ serve }) => {
       setImmediate(passed);
     });
     const { req } = begin(port, `${COVER}abc`);
-    await vi.waitFor(() => expect(fileFilter).toHaveBeenCalled());
+    await expect.poll(() => fileFilter).toHaveBeenCalled();
     req.destroy();
-    await vi.waitFor(() => expect(passed).toHaveBeenCalled());
+    await expect.poll(() => passed).toHaveBeenCalled();
     expect(reported).toEqual([]);
   });
 

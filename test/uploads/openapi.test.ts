@@ -117,4 +117,4 @@ test('a generated client compiles, uploads files and a sheet, and reads the refu
     { name: 'Al' },
     [{ no: 4 }],
   ]);
-}, 90_000);
+});

@@ -21,7 +21,7 @@ test.for([
   ['express-async-errors', 4],
 ])(
   'under %s on Express %s, generated apps answer and are described as without it',
-  { timeout: 180_000 },
+
   async ([wrapper, version]) => {
     plain[version] ??= run('none', version);
     const [{ results }, wrapped] = await Promise.all([plain[version], run(wrapper, version)]);

@@ -5,7 +5,7 @@ import { expectExchanges } from '../../support/manual';
 import { initdb, startPostgres } from '../../support/postgres';
 import { loadExamples } from '../examples';
 
-test.runIf(initdb)('the examples of "With your ORM" compile, and give what it says', { timeout: 180_000 }, async () => {
+test.runIf(initdb)('the examples of "With your ORM" compile, and give what it says', async () => {
   const page = 'docs/orm.md';
   const postgres = await startPostgres();
   onTestFinished(postgres.stop);
