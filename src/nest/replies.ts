@@ -18,13 +18,16 @@ import type { Visit } from './visit';
 export function sendReply(visit: Visit, body: unknown, status: number | undefined): boolean {
   const { res, responder } = visit.exchange;
   if (body instanceof common.StreamableFile) return false;
-  if (status === undefined) return visit.held ? sendHeld(visit, visit.held.result) : sendData(visit, body);
+  if (status === undefined) return visit.held ? sendHeld(visit, visit.held, body) : sendData(visit, body);
   if (responder.isBusy || typeof body !== 'object' || body === null) return false;
   res.status(status);
   return status >= 400 && sendError(visit, body as Fields, status);
 }
 
-function sendHeld(visit: Visit, result: unknown): true {
+function sendHeld(visit: Visit, { result, shown }: NonNullable<Visit['held']>, body: unknown): boolean {
+  // An interceptor has answered in the stream's place, or NestJS 12 has found the stream empty.
+  if (shown && body !== shown && !(isPlainObject(body) && Object.values(body).includes(shown)))
+    return body !== undefined && sendData(visit, body);
   const next = visit.exchange.req.next as NextFunction;
   visit.exchange.responder.handler.returned = result;
   sendAnswer(result, visit.exchange, (error?: unknown) => failLate(error, visit, next));

@@ -27,8 +27,8 @@ export function writeResult(result: unknown, handler: Handler, visit: Visit): Aw
   const data = dataOf(result);
   const { output } = step;
   if (isStream(data) && !output?.rowShape && !output?.isDownload) {
-    visit.held = { result };
-    return givesBytes(data) ? data : writeChunks(data, handler, step);
+    visit.held = { result, shown: givesBytes(data) ? data : writeChunks(data, handler, step) };
+    return visit.held.shown;
   }
   if (isBinary(data) || output?.isDownload || step.format || (output?.rowShape && isStream(data, true))) {
     ownUnsent(result, step);

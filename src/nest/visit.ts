@@ -1,5 +1,6 @@
 import type { Response } from 'express';
 import type { Reply } from '../advice/reply';
+import type { Stream } from '../base/streams';
 import type { Endpoint } from '../express/endpoint';
 import type { Exchange } from '../express/exchange';
 import type { Handler } from './handler';
@@ -22,8 +23,8 @@ export class Visit {
   written: Reply | undefined;
   /** Whether that data was an object. A `Date` is written as text, and must still leave as JSON. */
   wasObject = false;
-  /** The handler's result if it is rows or bytes, which no interceptor can wrap. */
-  held: { readonly result: unknown } | undefined;
+  /** The handler's result if it is rows or bytes, which no interceptor can wrap. Without a contract, they are shown a stream. */
+  held: { readonly result: unknown; readonly shown?: Stream } | undefined;
 
   constructor(
     readonly site: Site,
