@@ -1,7 +1,8 @@
+import { STATUS_CODES } from 'node:http';
 import type { AdviceContext, Envelope, Outcome } from '../advice/advice';
 import type { Issue } from '../base/errors';
 import { DefinitionError, given } from '../base/options';
-import { type Fields, isPlainObject } from '../base/values';
+import { type Fields, isPlainObject, isThenable } from '../base/values';
 import type { JsonSchema } from '../kinds/kind';
 import type { Settings } from '../mapper/settings';
 
@@ -72,6 +73,19 @@ export function describeEnvelope(envelope: Envelope, wrapped: Wrapped, settings:
     throw new DefinitionError(`the envelope is async, or reshapes its data; ${REMEDY}`);
   }
   return { ...sent, schema: infer(documents, wrapped) };
+}
+
+/** An example of a success's data, as an envelope sends it. It stays as it is if the envelope needs a real request. */
+export function wrapExample(envelope: Envelope, data: unknown, status: number, settings: Settings): unknown {
+  const outcome = { success: true, status, code: status, message: STATUS_CODES[status] ?? '', data };
+  try {
+    const wrapped = envelope(outcome, standInContext(settings, { status, mediaType: '' }));
+    if (!isThenable(wrapped)) return wrapped;
+    wrapped.then(undefined, () => {});
+    return data;
+  } catch {
+    return data;
+  }
 }
 
 /** The schema that fits all the samples of one place in the document. */

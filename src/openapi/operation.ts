@@ -24,18 +24,33 @@ const RESERVED = /^(?:accept|content-type|authorization)$/i;
 const TEXT = { type: 'string' };
 const PLACES = { query: 'query', headers: 'header', cookies: 'cookie' };
 
+/** What an operation says of its request. */
+export interface Request {
+  readonly parameters?: Fields[];
+  readonly requestBody?: Fields;
+  readonly security?: Fields[];
+}
+
 /** Describes one method of one path. */
-class Operation {
+export class Operation {
   constructor(
     private readonly found: Found,
     private readonly mount: Mount,
     private readonly components: Components,
+    private readonly Describer: typeof Schemas = Schemas,
   ) {}
 
-  describe({ security: givenSecurity, components }: OpenApiOptions): Fields {
+  describe({ security, components }: OpenApiOptions): Fields {
     const responses = new Responses(this.found, this.mount, this.components, ({ contract, shapes }) =>
       this.schemas(contract, 'output', false).of(shapes.returns as Shape),
     );
+    const request = this.request(security !== undefined);
+    const takesInput = Boolean(request.parameters ?? request.requestBody) || this.parameters('headers').length > 0;
+    return this.withGiven({ ...request, responses: responses.all(takesInput) }, responses, components?.parameters);
+  }
+
+  /** With `hasSecurity`, the app has said itself what an Authorization header is. */
+  request(hasSecurity: boolean): Request {
     const headers = this.parameters('headers');
     const parameters = [
       ...this.pathParameters(),
@@ -44,7 +59,7 @@ class Operation {
       ...headers.filter(({ name }) => !RESERVED.test(String(name))),
       ...this.parameters('cookies'),
     ];
-    const authorization = givenSecurity ? undefined : headers.find(({ name }) => /^authorization$/i.test(String(name)));
+    const authorization = hasSecurity ? undefined : headers.find(({ name }) => /^authorization$/i.test(String(name)));
     const security = authorization && [
       { [this.components.authorization()]: [] },
       ...(authorization.required ? [] : [{}]),
@@ -58,17 +73,20 @@ class Operation {
         json: this.schemas(body.contract, 'input', false),
         text: this.schemas(body.contract, 'input', true),
       });
-    const ours: Fields = {
+    return {
       ...(parameters.length > 0 && { parameters }),
       ...(requestBody && { requestBody }),
       ...(security && { security }),
-      responses: responses.all(parameters.length + headers.length > 0 || body !== undefined),
     };
+  }
+
+  /** Lays the `openApi` of each contract over an operation. */
+  withGiven(ours: Fields, responses: Responses, sharedParameters: Fields = {}): Fields {
     const [own, listed] = [parametersIn(this.found.path), parametersIn(this.found.template)];
     const surroundings = {
       responseFor: (status: string) => responses.of(status),
       pathNameOf: (name: string) => listed[own.lastIndexOf(name)] ?? listed.find((each) => each === name),
-      sharedParameters: components?.parameters ?? {},
+      sharedParameters,
     };
     return this.found.endpoints.reduce(
       (operation, { contract }) => mergeOperation(operation, contract.openApi || {}, surroundings),
@@ -96,8 +114,8 @@ class Operation {
     };
   }
 
-  private schemas(contract: RouteContract, direction: Direction, fromText: boolean): Schemas {
-    return new Schemas(this.components, this.mount.settings, this.variant(contract, direction, fromText));
+  schemas(contract: RouteContract, direction: Direction, fromText: boolean): Schemas {
+    return new this.Describer(this.components, this.mount.settings, this.variant(contract, direction, fromText));
   }
 
   /** Every `route()` on the way binds its own fields of a part. */

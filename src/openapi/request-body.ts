@@ -78,7 +78,7 @@ function partsOf(layout: Layout, { json, text }: Describers): Property[] {
   });
 }
 
-function withoutNull({ anyOf, ...schema }: JsonSchema): JsonSchema {
+export function withoutNull({ anyOf, ...schema }: JsonSchema): JsonSchema {
   if (Array.isArray(schema.type)) {
     const types = schema.type.filter((type) => type !== 'null');
     schema.type = types.length === 1 ? types[0] : types;

@@ -61,6 +61,8 @@ export class Responses {
     private readonly components: Components,
     /** The schema of what a contract `returns`. */
     private readonly schemaOf: (endpoint: Endpoint) => JsonSchema,
+    /** What wraps an error that has no data, where that is not the route's envelope. */
+    private readonly errorEnvelope?: Envelope,
   ) {
     this.output = outputOf(found.endpoints);
     this.envelope = lastWith(found, 'envelope')?.contract.envelope ?? mount.envelope;
@@ -110,7 +112,9 @@ export class Responses {
 
   /** With no envelope, the data of a reply is bare, but that of an ApiError comes beside its message. */
   private typedFailures(status: number, declared: Endpoint, description: string): Answer[] {
-    const envelopes = this.envelope ? [this.envelope] : [errorsOnly, false as const];
+    const envelopes = this.envelope
+      ? [this.envelope]
+      : [...new Set([this.errorEnvelope ?? errorsOnly, errorsOnly]), false as const];
     return envelopes.map((envelope) => ({ ...this.wrapped(envelope, status, declared), description, isFailure: true }));
   }
 
@@ -135,7 +139,7 @@ export class Responses {
 
   /** An error whose data has no type. */
   private failure(status: number | string, description: string): Answer {
-    const envelope = this.envelope || errorsOnly;
+    const envelope = this.errorEnvelope ?? (this.envelope || errorsOnly);
     const any = describeEnvelope(
       envelope,
       { status: undefined, data: {}, isObject: undefined, errors: this.errors },

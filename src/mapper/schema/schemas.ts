@@ -34,9 +34,9 @@ let nextSettingsId = 0;
 /** Describes shapes as they travel in one direction, under one app's options and one route's view. */
 export class Schemas {
   constructor(
-    private readonly components: Components,
-    private readonly settings: Settings,
-    private readonly variant: SchemaVariant,
+    protected readonly components: Components,
+    protected readonly settings: Settings,
+    protected readonly variant: SchemaVariant,
   ) {}
 
   of(shape: Shape): JsonSchema {
