@@ -30,8 +30,15 @@ const DOCUMENT = expecting(
 );
 
 /**
- * A copy of Swagger's document that describes what the app really takes and sends, with what its `@Api…` decorators say:
- * `completeOpenApi(app, SwaggerModule.createDocument(app, config))`.
+ * A copy of Swagger's document that describes what the app really takes and sends. It keeps what Swagger's decorators say,
+ * and the document's OpenAPI version.
+ *
+ * @example
+ * ```ts
+ * const app = await NestFactory.create(AppModule);
+ * const document = SwaggerModule.createDocument(app, new DocumentBuilder().build());
+ * SwaggerModule.setup('docs', app, completeOpenApi(app, document));
+ * ```
  */
 export function completeOpenApi<Document extends { openapi: string; paths: object }>(
   app: INestApplication,
