@@ -31,9 +31,9 @@ import {
   ApiTags,
   getSchemaPath,
 } from '@nestjs/swagger';
-import { Exclude, Expose, Transform } from 'class-transformer';
+import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import { IsEnum, IsOptional, IsString } from 'class-validator';
-import { ApiError, AsLong, AsString, Dict, envelopes, Mask, pageOf } from 'express-advice';
+import { ApiError, AsDate, AsLong, AsString, Dict, envelopes, Mask, pageOf } from 'express-advice';
 import { Route } from 'express-advice/nest';
 import { describe, expect, test } from 'vitest';
 import { jsonOf, ref, serveDocumented } from '../support/swagger';
@@ -243,6 +243,74 @@ test("the app's own schema stays, with ours for the classes in it", async () => 
   const { paths, schemas, get } = await serveDocumented([Users]);
   expect(okOf(paths, '/')).toEqual(schema);
   expect(Object.keys(schemas.User.properties)).toEqual(Object.keys((await get('/')).json.rows[0]));
+});
+
+test('an extra model of the document gives way to our schema of its class', async () => {
+  @Controller()
+  class Users {
+    @Get('a') @ApiOkResponse({ schema: { $ref: getSchemaPath(User) } }) a() {}
+    @Get('b') @Route({ returns: User }) b() {}
+  }
+  const { paths, schemas } = await serveDocumented([Users], {}, { swagger: { extraModels: [User] } });
+  expect([okOf(paths, '/a'), okOf(paths, '/b')]).toEqual([ref('User'), ref('User')]);
+  expect(Object.keys(schemas.User.properties)).toEqual(SENT);
+});
+
+test('@ApiProperty adds to a converted field only what holds on the wire', async () => {
+  class Visit {
+    @ApiProperty({ enum: [1, 2] }) @Type(() => Number) floor: number = 1;
+    @ApiProperty() @AsDate({ format: 'yyyy/MM/dd' }) day: Date = new Date(0);
+    @ApiProperty({ format: 'email', deprecated: true }) @Mask({ email: true }) host: string = 'ann@example.com';
+    @ApiPropertyOptional() @Dict({ a: 'Active' }) @AsString() state?: string;
+  }
+  @Controller()
+  class Visits {
+    @Get() find(): Visit {
+      return new Visit();
+    }
+  }
+  const { schemas, get } = await serveDocumented([Visits]);
+  expect((await get('/')).json).toEqual({ floor: 1, day: '1970/01/01', host: 'a**@example.com' });
+  expect(schemas.Visit.properties.floor.enum).toEqual([1, 2]);
+  expect(schemas.Visit.properties.host).toEqual({ type: 'string', deprecated: true });
+});
+
+test('a union with a discriminator, and what the compiler plugin records', async () => {
+  class Cat {
+    @ApiProperty({ enum: ['cat'] }) kind: string = 'cat';
+    @Dict({ a: 'Active' }) @AsString() state: string = 'a';
+  }
+  const discriminator = { propertyName: 'kind', mapping: { cat: getSchemaPath(Cat) } };
+  @ApiExtraModels(Cat)
+  class Home {
+    @ApiProperty({ oneOf: [ref('Cat')], discriminator }) pet: object = new Cat();
+    tags = ['a'];
+    owner = new User();
+    size = 1;
+    static _OPENAPI_METADATA_FACTORY() {
+      return {
+        tags: { required: true, type: () => [String] },
+        owner: { required: false, type: () => User },
+        size: { required: true, enum: { 1: 'Small', Small: 1 } },
+      };
+    }
+  }
+  @Controller()
+  class Homes {
+    @Get() find(): Home {
+      return new Home();
+    }
+  }
+  const { schemas, get } = await serveDocumented([Homes]);
+  expect((await get('/')).json.pet.stateName).toBe('Active');
+  expect(schemas.Cat.properties).toHaveProperty('stateName');
+  expect(schemas.Home.properties).toEqual({
+    pet: { oneOf: [ref('Cat')], discriminator },
+    tags: { type: 'array', items: { type: 'string' } },
+    owner: ref('User'),
+    size: { type: 'number', enum: [1] },
+  });
+  expect(schemas.Home.required.sort()).toEqual(['pet', 'size', 'tags']);
 });
 
 test('the status is the one that NestJS sends', async () => {

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { memo } from '../../base/values';
 import type { JsonSchema } from '../../kinds/kind';
 
-const PREFIX = '#/components/schemas/';
+export const PREFIX = '#/components/schemas/';
 
 /** The named schemas of a document. */
 export class Components {
@@ -19,7 +19,7 @@ export class Components {
     const known = variants.get(variant);
     if (known) return known;
 
-    const name = this.freeName(names.map((each) => each.replace(/[^\w.-]/g, '_')));
+    const name = freeName(names, (each) => Object.hasOwn(this.schemas, each));
     const reference = { $ref: PREFIX + name };
     this.schemas[name] = {};
     variants.set(variant, reference);
@@ -52,11 +52,12 @@ export class Components {
     const name = typeof reference === 'string' && reference.startsWith(PREFIX) && reference.slice(PREFIX.length);
     return name && Object.hasOwn(this.schemas, name) ? name : undefined;
   }
+}
 
-  private freeName(names: readonly string[]): string {
-    let name = names.find((each) => !Object.hasOwn(this.schemas, each));
-    for (let number = 2; name === undefined || Object.hasOwn(this.schemas, name); number++)
-      name = `${names.at(-1)}${number}`;
-    return name;
-  }
+/** The first free one of some names, as OpenAPI can spell it, or else the last with a number. */
+export function freeName(wishes: readonly string[], isTaken: (name: string) => boolean): string {
+  const names = wishes.map((each) => each.replace(/[^\w.-]/g, '_'));
+  let name = names.find((each) => !isTaken(each));
+  for (let number = 2; name === undefined || isTaken(name); number++) name = `${names.at(-1)}${number}`;
+  return name;
 }

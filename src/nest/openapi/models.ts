@@ -1,10 +1,8 @@
 import { type Class, type Fields, isObject } from '../../base/values';
 import type { JsonSchema } from '../../kinds/kind';
-import { Components } from '../../mapper/schema/components';
+import { Components, freeName, PREFIX } from '../../mapper/schema/components';
 import type { ClassPlan } from '../../plan/model';
 import { extraModelsOf, modelOf, type SwaggerDocument, unwrapped } from './swagger';
-
-const PREFIX = '#/components/schemas/';
 
 /** A schema that we have made. */
 interface Made {
@@ -67,33 +65,11 @@ export class Models extends Components {
 
   /** The document with the schemas that it uses, under their final names. `convert` is for ours. */
   finish(document: SwaggerDocument, convert: (schema: JsonSchema) => JsonSchema): SwaggerDocument {
-    const paths = withSchemas(document, {});
-    const used = this.reachedFrom(paths);
+    const used = this.reachedFrom(withSchemas(document, {}));
     const ours = [...this.made].filter(([name]) => used.has(name)).sort(([, a], [, b]) => a.rank - b.rank);
-    const successorOf = (name: string) => ours.find(([, { model }]) => model === name)?.[0];
-
-    // An extra model gives way to our schema of its class, and so does what it refers to.
-    const extras = this.extras.filter((name) => !used.has(name) && !successorOf(name));
-    const kept = new Set([...used].filter((name) => !this.made.has(name)));
-    const renamed = new Map<string, string>();
-    const pending = new Set(extras);
-    for (const name of pending) {
-      if (kept.has(name) || successorOf(name)) continue;
-      kept.add(name);
-      for (const next of this.namesIn(this.schemas[name])) pending.add(next);
-    }
-
-    const taken = new Set(kept);
-    for (const [name, { model, isInput, names }] of ours) {
-      const isBeside = model !== undefined && !isInput && kept.has(model);
-      const wishes = [...names, ...(isBeside ? [`${model}Output`] : [])].map((each) => each.replace(/[^\w.-]/g, '_'));
-      let chosen = wishes.find((each) => !taken.has(each));
-      for (let number = 2; chosen === undefined || taken.has(chosen); number++) chosen = `${wishes.at(-1)}${number}`;
-      taken.add(chosen);
-      renamed.set(name, chosen);
-    }
-    for (const name of pending)
-      if (!kept.has(name)) renamed.set(name, renamed.get(successorOf(name) as string) as string);
+    const { kept, successors } = this.sortOut(document, used, ours);
+    const renamed = finalNamesOf(ours, kept);
+    for (const [name, successor] of successors) renamed.set(name, renamed.get(successor) as string);
 
     const schemas = Object.entries(this.schemas).flatMap(([name, schema]) => {
       if (kept.has(name)) return [[name, schema]];
@@ -103,6 +79,24 @@ export class Models extends Components {
       const name = renamed.get(this.nameOf(reference) as string);
       return name === undefined ? reference : PREFIX + name;
     });
+  }
+
+  /** Which of Swagger's schemas stay, and which give way to ours of the same class. That of a request which we have left stays. */
+  private sortOut(document: SwaggerDocument, used: ReadonlySet<string>, ours: readonly [string, Made][]) {
+    const operations = Object.values(document.paths).flatMap((item) => Object.values(item));
+    const requested = this.reachedFrom(operations.map((operation) => [operation.requestBody, operation.parameters]));
+    const kept = new Set<string>();
+    const successors = new Map<string, string>();
+    const reached = new Set([...this.namesIn(withSchemas(document, {})), ...this.extras]);
+    // The set grows while it is gone through.
+    for (const name of reached) {
+      const succeeds = ([, { model, isInput }]: [string, Made]) => model === name && !(isInput && used.has(name));
+      const [successor] = (!this.made.has(name) && !requested.has(name) && ours.find(succeeds)) || [];
+      if (successor) successors.set(name, successor);
+      else for (const next of this.namesIn(this.schemas[name])) reached.add(next);
+      if (!successor && !this.made.has(name)) kept.add(name);
+    }
+    return { kept, successors };
   }
 
   private noting(reference: JsonSchema, made: Made): JsonSchema {
@@ -123,6 +117,17 @@ export class Models extends Components {
     for (const name of reached) for (const next of this.namesIn(this.schemas[name])) reached.add(next);
     return reached;
   }
+}
+
+function finalNamesOf(ours: readonly [string, Made][], kept: ReadonlySet<string>): Map<string, string> {
+  const taken = new Set(kept);
+  const entries = ours.map(([name, { model, isInput, names }]): [string, string] => {
+    const isBeside = model !== undefined && !isInput && kept.has(model);
+    const chosen = freeName(isBeside ? [...names, `${model}Output`] : names, (each) => taken.has(each));
+    taken.add(chosen);
+    return [name, chosen];
+  });
+  return new Map(entries);
 }
 
 function withSchemas(document: SwaggerDocument, schemas: Record<string, JsonSchema>): SwaggerDocument {

@@ -2,10 +2,11 @@ import { isDeepStrictEqual } from 'node:util';
 import { given } from '../../base/options';
 import { type Fields, isObject, isPlainObject } from '../../base/values';
 import type { JsonSchema } from '../../kinds/kind';
+import { PREFIX } from '../../mapper/schema/components';
 import { typeFromRules } from '../../mapper/schema/constraints';
 import { type Property, Schemas } from '../../mapper/schema/schemas';
 import { mapSubschemas } from '../../mapper/schema/subschemas';
-import { inclusionOf, type Layout } from '../../plan/layout';
+import { inclusionOf, type Layout, type Member } from '../../plan/layout';
 import { shapeOf } from '../../plan/plan';
 import { rulesOf } from '../../plan/rules';
 import { besideNull, blend, notesIn, orNullIf, where } from './blend';
@@ -59,25 +60,20 @@ export class SwaggerSchemas extends Schemas {
 
   private withOptions(property: Property, options: Fields, layout: Layout): Property {
     const { member, schema: ours } = property;
-    const { field, transforms } = member;
+    const { field } = member;
     const { direction, validator, fromText, hasEveryView } = this.variant;
     const isOutput = direction === 'output';
     const { constraints, optional, conditions, skips } = rulesOf(field, validator);
     const inclusion = isOutput ? inclusionOf(layout, this.settings.include, member) : 'always';
     const saysNull = options.nullable === true && inclusion === 'always' && !fromText;
 
-    if (field.shape.is !== 'any' || (isOutput && (field.mask || field.i18n))) {
-      const notes = notesIn(keywordsOf(options));
-      return { ...property, schema: orNullIf(isOutput && saysNull, this.named({ ...notes, ...ours }, options)) };
+    const theirs = this.ofField(options, member);
+    const isTyped = field.shape.is !== 'any' || Object.keys(typeFromRules(constraints)).length > 0;
+    const isRewritten = isOutput && Boolean(field.mask || field.i18n);
+    if (isTyped || isRewritten || (!isOutput && constraints.length > 0 && 'type' in ours)) {
+      const schema = this.named(blend(ours, isRewritten ? notesIn(theirs) : theirs), options);
+      return { ...property, schema: orNullIf(isOutput && saysNull, schema) };
     }
-    // Swagger falls back on the type in the code, which says nothing of a union, or of what a transform makes of an object.
-    const isVague = field.emitted === Object || (transforms[direction].length > 0 && !PRIMITIVES.has(field.emitted));
-    const theirs = this.ofOptions(
-      isVague && options.type === field.emitted ? { ...options, type: undefined } : options,
-    );
-    const isTyped = Object.keys(typeFromRules(constraints)).length > 0;
-    if (isTyped || (!isOutput && constraints.length > 0 && Object.hasOwn(ours, 'type')))
-      return { ...property, schema: orNullIf(isOutput && saysNull, this.named(blend(ours, theirs), options)) };
 
     const isExcused = optional || conditions.length > 0;
     const isChecked = !isOutput && constraints.length > 0;
@@ -92,6 +88,15 @@ export class SwaggerSchemas extends Schemas {
       required: isChecked ? property.required : !mayLack && !isOptionalBy(options),
       schema: orNullIf((saysNull && !isChecked) || (isExcused && inclusion === 'always' && !fromText), schema),
     };
+  }
+
+  /** Swagger falls back on the type in the code. That says nothing of a union, or of what is made of an object. */
+  private ofField(options: Fields, { field, transforms }: Member): JsonSchema {
+    const isChanged = field.conversion !== undefined || transforms[this.variant.direction].length > 0;
+    const isVague = field.emitted === Object || (isChanged && !PRIMITIVES.has(field.emitted));
+    return this.ofOptions(
+      isVague && unwrapped(options.type) === field.emitted ? { ...options, type: undefined } : options,
+    );
   }
 
   /** What the options of `@ApiProperty` say of a value that is not null. */
@@ -134,7 +139,7 @@ export class SwaggerSchemas extends Schemas {
   private named(schema: JsonSchema, options: Fields): JsonSchema {
     if (typeof options.enumName !== 'string') return schema;
     if (isObject(schema.items)) return { ...schema, items: this.named(schema.items, options) };
-    const reference = { $ref: `#/components/schemas/${options.enumName}` };
+    const reference = { $ref: PREFIX + options.enumName };
     const choices = this.components.resolve(reference).enum;
     return besideNull(schema, (own) =>
       choices && isDeepStrictEqual(own.enum, choices)
