@@ -2,7 +2,7 @@ import { type Class, type Fields, isObject } from '../../base/values';
 import type { JsonSchema } from '../../kinds/kind';
 import { Components, freeName, PREFIX } from '../../mapper/schema/components';
 import type { ClassPlan } from '../../plan/model';
-import { extraModelsOf, modelOf, type SwaggerDocument, unwrapped } from './swagger';
+import { modelOf, type SwaggerDocument, unwrapped } from './swagger';
 
 /** A schema that we have made. */
 interface Made {
@@ -34,8 +34,13 @@ export class Models extends Components {
 
   /** Notes classes that the app's own schemas may refer to by name. Of two with one name, the later counts. */
   meet(types: readonly unknown[]): void {
-    for (const type of types.flatMap(unwrapped))
-      if (typeof type === 'function') this.classes.set(modelOf(type as Class).name, type as Class);
+    for (const type of types.flatMap(unwrapped)) {
+      if (typeof type !== 'function') continue;
+      const { name } = modelOf(type as Class);
+      this.classes.set(name, type as Class);
+      // Swagger may not have reached the class. Its name must still not become the working name of one of ours.
+      this.schemas[name] ??= {};
+    }
   }
 
   classAt(reference: unknown): Class | undefined {
@@ -56,7 +61,6 @@ export class Models extends Components {
     const { name: model, ...notes } = modelOf(type);
     const isInput = names[0] !== own;
     const wishes = [model, ...names.map((name) => model + name.slice(own.length))];
-    this.meet(extraModelsOf(type));
     return this.noting(
       super.refer(owner, variant, names, () => ({ ...notes, ...build() })),
       { model, isInput, names: wishes, rank: (isInput ? 2 : 0) + (names[0] === names[1] ? 0 : 1) },

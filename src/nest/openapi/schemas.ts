@@ -11,7 +11,7 @@ import { shapeOf } from '../../plan/plan';
 import { rulesOf } from '../../plan/rules';
 import { besideNull, blend, notesIn, orNullIf, where } from './blend';
 import type { Models } from './models';
-import { apiPropertyOf, unwrapped } from './swagger';
+import { apiPropertyOf, extraModelsOf, unwrapped } from './swagger';
 
 /** The options of `@ApiProperty` that are no keywords of a schema. */
 const NOT_KEYWORDS = /^(?:name|type|isArray|required|selfRequired|enum|enumName|enumSchema|link|nullable)$/;
@@ -25,11 +25,13 @@ const PRIMITIVES = new Map<unknown, string>([
 
 /** Our schemas, with what `@ApiProperty` knows and our decorators do not. */
 export class SwaggerSchemas extends Schemas {
+  declare protected readonly components: Models;
+
   /** A schema that the app or Swagger wrote, in draft 2020-12, with our schema for each class that it names. */
   adopt(schema: JsonSchema): JsonSchema {
     const { nullable, $ref, discriminator, ...rest } = mapSubschemas(schema, (each) => this.adopt(each));
     const referTo = (reference: unknown) => {
-      const type = (this.components as Models).classAt(reference);
+      const type = this.components.classAt(reference);
       return type ? this.of(shapeOf(type)) : { $ref: reference };
     };
     const adopted: Fields = { ...rest, ...($ref !== undefined && referTo($ref)) };
@@ -47,6 +49,7 @@ export class SwaggerSchemas extends Schemas {
 
   override propertiesOf(layout: Layout): Property[] {
     const { type } = layout.plan;
+    if (type) this.components.meet(extraModelsOf(type));
     return super.propertiesOf(layout).map((property) => {
       const { member } = property;
       // The fields of an unwrapped child have been here already.
