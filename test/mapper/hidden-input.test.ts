@@ -45,6 +45,8 @@ test.for([
   ['a record', [], { SECRET: 1 }, ({ value }) => `bad: ${Object.keys(value)}`, 'bad: ***'],
   ["a child's field", [Type(() => Child)], { pin: 4242 }, ({ value }) => `bad: ${value.pin}`, 'bad: ***'],
   ['by way of the object', [], ['SECRET'], ({ object }) => `bad: ${object.value[0]}`, 'bad: ***'],
+  ['text by way of the object', [], 'SECRET', ({ object }) => `bad: ${object.value}`, 'bad: ***'],
+  ['a number by way of the object', [], 4242, ({ object }) => `bad: ${object.value}`, 'bad: ***'],
   ['a date', [AsDate()], '1970-01-02T00:00:00Z', ({ value }) => `bad: ${value.toISOString()}`, 'value is not valid'],
   ['its size', [AsSet(), AsString()], ['a', 'b'], ({ value }) => `bad: ${value.size}`, 'bad: 2'],
 ])('a message function cannot repeat a hidden value: %s', async ([, decorators, sent, message, shown]) => {

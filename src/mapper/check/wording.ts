@@ -50,15 +50,15 @@ export function wordRule(broken: BrokenRule, caller: CallerContext, name: FieldN
 
   const make = typeof message === 'function' ? message : broken.defaultMessage;
   const isHiddenObject = secret && typeof value === 'object' && value !== null;
-  const text = attempt(() => make(isHiddenObject ? withHiddenValue(args) : args));
+  // A message may print a list or a map in any way, so what it prints cannot be cut out afterwards. It is not shown the value.
+  const text = attempt(() => make(isHiddenObject ? withValue(args, hiddenCopyOf(value)) : args));
   if (!text) return caller.say('invalid', { field });
   if (isHiddenObject) return expand(text, false);
   // A message function may have put the value into its text. That part is cut out, and the rest expanded around it.
   const echoed = textsIn(value).filter(
     (part) => (secret || part !== shorten(part) || part.includes('$')) && text.includes(part),
   );
-  if (echoed.length === 0 || attempt(() => make({ ...args, value: standIn(value) })) === text)
-    return expand(text, false);
+  if (echoed.length === 0 || attempt(() => make(withValue(args, standIn(value)))) === text) return expand(text, false);
   return spliceOut(
     text,
     echoed,
@@ -81,9 +81,8 @@ function translationOf({ rule, code, args }: BrokenRule, caller: CallerContext, 
     : { translated: undefined, field };
 }
 
-/** A message may print a list or a map in any way, so what it prints cannot be cut out afterwards. It is not shown the value. */
-function withHiddenValue(args: ValidationArguments): ValidationArguments {
-  const value = hiddenCopyOf(args.value);
+/** The arguments with another value, in both places where a message function can read it. */
+function withValue(args: ValidationArguments, value: unknown): ValidationArguments {
   const object: object = Object.create(Object.getPrototypeOf(args.object), {
     ...Object.getOwnPropertyDescriptors(args.object),
     [args.property]: { value, enumerable: true },
