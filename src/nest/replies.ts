@@ -34,7 +34,10 @@ function sendHeld(visit: Visit, { result, shown }: NonNullable<Visit['held']>, b
   return true;
 }
 
-function sendData({ exchange, written, wasObject, site }: Visit, body: unknown): boolean {
+function sendData(visit: Visit, body: unknown): boolean {
+  const { exchange, written, wasObject, site } = visit;
+  // A response outlives its sending, and the collector would copy the whole tree with it.
+  visit.written = undefined;
   const { res, responder } = exchange;
   if (responder.isBusy || res.headersSent) return body === undefined;
   const instructions = written?.options;
