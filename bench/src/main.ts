@@ -6,10 +6,14 @@ import { runImports } from './imports';
 import { runInProcess } from './in-process';
 import { type Figures, median, printTable } from './measure';
 import { runOrms } from './orm';
-import { measureOverHttp } from './over-http';
+import { measureNest, measureOverHttp } from './over-http';
 import { runStreams } from './streams';
 
-const MEASURES: Record<string, () => Promise<Figures>> = { mapper: measureInProcess, http: measureOverHttp };
+const MEASURES: Record<string, () => Promise<Figures>> = {
+  mapper: measureInProcess,
+  http: measureOverHttp,
+  nest: measureNest,
+};
 const REPORTS: Record<string, () => Promise<void>> = {
   sizes: runInProcess,
   growth: runGrowth,

@@ -84,7 +84,7 @@ export interface Contender {
 
 /** Gives orders the classes that a contender writes. */
 export function instantiate<T extends object>(
-  orders: OrderData[],
+  orders: Pick<OrderData, 'customer' | 'items'>[],
   classes: [new () => T, new () => object, new () => object],
 ): T[] {
   const [Order, Customer, Item] = classes;

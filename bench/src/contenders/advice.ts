@@ -46,6 +46,8 @@ export class Order {
   @Type(() => Item) @ValidateNested() @ArrayMinSize(1) items!: Item[];
 }
 
+export const ADVICE_CLASSES: [typeof Order, typeof Customer, typeof Item] = [Order, Customer, Item];
+
 export const dictionary = createDictionary({
   source: (type) => LABELS[type as keyof typeof LABELS],
   ttlMs: 86_400_000,
@@ -53,7 +55,7 @@ export const dictionary = createDictionary({
 
 export function adviceContender(orders: OrderData[], { zone, asRows }: Workload): Contender {
   const mapper = createMapper({ dictionary, timeZone: zone });
-  const instances = instantiate(orders, [Order, Customer, Item]);
+  const instances = instantiate(orders, ADVICE_CLASSES);
   return {
     name: 'express-advice',
     write: () => (asRows ? mapper.stringify(orders, { type: [Order] }) : mapper.stringify(instances)),
