@@ -108,12 +108,12 @@ describe.runIf(executablePath && soffice)('customers from a German LibreOffice, 
   async function expectAllStored(page) {
     await textOf(page, '#transfer').toBe('Imported: 3');
     await rowsOf(page, '#customers').toEqual([
-      ['Käserei Bühl', 'b****@example.com', 'Switzerland', '2022-01-31', '1234567.89'],
-      ['Weinhaus Öhler', 'o*****@example.com', 'Germany', '2023-12-01', '99.90'],
-      ['Café Größe', 'c***@example.com', 'Austria', '2024-04-03', '12000.00'],
-      ['Bäckerei Müller', 'm******@example.com', 'Germany', '2024-03-25', '1250.50'],
-      ['Sample Tea House', 'b*****@example.com', 'India', '', ''],
-      ['Sample Print Works', 'b*****@example.com', 'Brazil', '', ''],
+      ['Käserei Bühl', 'b****@example.com', 'Switzerland', '2022-01-31', '1234567.89', 'Add'],
+      ['Weinhaus Öhler', 'o*****@example.com', 'Germany', '2023-12-01', '99.90', 'Add'],
+      ['Café Größe', 'c***@example.com', 'Austria', '2024-04-03', '12000.00', 'Add'],
+      ['Bäckerei Müller', 'm******@example.com', 'Germany', '2024-03-25', '1250.50', 'Add'],
+      ['Sample Tea House', 'b*****@example.com', 'India', '', '', 'Add'],
+      ['Sample Print Works', 'b*****@example.com', 'Brazil', '', '', 'Add'],
     ]);
     expect([await page.isHidden('#refused'), await page.isHidden('#rejected')]).toEqual([true, true]);
   }
