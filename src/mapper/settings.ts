@@ -3,6 +3,7 @@ import { type Limits, type LimitsOption, resolveLimits } from '../base/limits';
 import { check, type Expectation, either, expecting, is, oneOf, within } from '../base/options';
 import { type Class, canonical, isMap } from '../base/values';
 import { type Warn, warningOnce } from '../base/warnings';
+import { allRules } from '../decorators/foreign';
 import { INCLUSION, type Inclusion, NAMING, type NamingStrategy } from '../decorators/naming';
 import { DICTIONARY, type Dictionary, storeOf } from '../dictionary/dictionary';
 import type { Store } from '../dictionary/store';
@@ -159,8 +160,12 @@ export function resolveSettings(options: EngineOptions): Settings {
     warn: warningOnce(options.onWarning),
     ...overlay({}, options),
   };
-  reviewMessages(locales, options.messages, settings.warn);
+  reviewMessages(locales, options.messages, settings.warn, isUsedByRule);
   return settings;
+}
+
+function isUsedByRule(key: string): boolean {
+  return allRules().some(({ name, message }) => name === key || message === key);
 }
 
 function resolveCodec(type: { name: string }, codec: Codec): Kind {

@@ -1,5 +1,4 @@
 import * as classValidator from 'class-validator';
-import { allRules } from '../decorators/foreign';
 import { RULES } from './catalogue';
 import { en } from './en';
 import { SHIPPED_KEYS } from './shipped';
@@ -27,7 +26,7 @@ export function intendedKey(key: string, texts: Record<string, string>): string 
   for (const known of KNOWN_KEYS) {
     if (Math.abs(known.length - key.length) > 2 || Object.hasOwn(texts, known)) continue;
     const isMeant = RULE_NAMES.has(known) ? meansRule(key, known, used) : meansMessage(key, known, used);
-    if (isMeant) return isUsedByRule(key) ? undefined : known;
+    if (isMeant) return known;
   }
   return undefined;
 }
@@ -70,8 +69,4 @@ function differenceOf(left: string, right: string): [string, string, number] {
 
 function placeholdersOf(text: string): string[] {
   return Array.from(text.matchAll(/\{(\w+)\}/g), ([, name]) => name as string);
-}
-
-function isUsedByRule(key: string): boolean {
-  return allRules().some(({ name, message }) => name === key || message === key);
 }

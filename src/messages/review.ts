@@ -11,8 +11,13 @@ const reportedLocales = new WeakMap<readonly string[], Set<string>>();
 /** The tags that have texts in any `messages` so far. A mount cannot see the mounts that it will inherit from. */
 const tagsElsewhere = new Set<string>();
 
-/** Reports keys that look like ours but are not, and locales that nothing is written in. */
-export function reviewMessages(locales: readonly string[], messages: Messages | undefined, warn: Warn): void {
+/** Reports keys that look like ours but are not, and locales that nothing is written in. `isTaken` knows the app's own keys. */
+export function reviewMessages(
+  locales: readonly string[],
+  messages: Messages | undefined,
+  warn: Warn,
+  isTaken: (key: string) => boolean,
+): void {
   if (!messages) {
     // The mount around a router is often made after the router's own.
     if (!locales.every(isShipped)) queueMicrotask(() => reportLocales(locales, tagsElsewhere, warn));
@@ -22,7 +27,7 @@ export function reviewMessages(locales: readonly string[], messages: Messages | 
   const tags = new Set(written.map(([tag]) => normalizeTag(tag)));
   for (const tag of tags) tagsElsewhere.add(tag);
   reportLocales(locales, tags, warn);
-  if (!reviewed.has(messages)) reportKeys(messages, warn);
+  if (!reviewed.has(messages)) reportKeys(messages, warn, isTaken);
   reviewed.add(messages);
 }
 
@@ -45,12 +50,12 @@ function reportLocales(locales: readonly string[], tags: ReadonlySet<string>, wa
   }
 }
 
-function reportKeys(messages: Messages, warn: Warn): void {
+function reportKeys(messages: Messages, warn: Warn, isTaken: (key: string) => boolean): void {
   const slips = new Map<string, { intended: string; tags: string[] }>();
   for (const [tag, texts] of Object.entries(messages)) {
     for (const key of Object.keys(texts)) {
       const intended = intendedKey(key, texts);
-      if (intended) memo(slips, key, () => ({ intended, tags: [] as string[] })).tags.push(tag);
+      if (intended && !isTaken(key)) memo(slips, key, () => ({ intended, tags: [] as string[] })).tags.push(tag);
     }
   }
   for (const [key, { intended, tags }] of slips) {
