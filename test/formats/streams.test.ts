@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { connect } from 'node:net';
@@ -100,13 +101,13 @@ onBothVersions('streams', ({ serve }) => {
       const state = { count: 0, isClosed: false };
       async function* endless() {
         try {
+          // Random digits do not compress, so the buffers on the way are soon full.
           for (;;)
             yield {
               id: ++state.count % 10,
-              total: Math.random()
-                .toFixed(15)
-                .slice(2)
-                .repeat(1 + (state.count % 50)),
+              total: randomBytes(400)
+                .map((byte) => 49 + (byte % 9))
+                .toString(),
             };
         } finally {
           state.isClosed = true;
