@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { clientOf, FORM } from '../support/http';
-import { start } from '../support/processes';
+import { canSpawn, start } from '../support/processes';
 
-describe.each(['express4', 'express'])('%s with a 96 MB heap', (express) => {
+describe.runIf(canSpawn).each(['express4', 'express'])('%s with a 96 MB heap', (express) => {
   let server;
   let post;
   beforeAll(async () => {

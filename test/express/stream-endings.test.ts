@@ -9,7 +9,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { AsInt, ndjson, route, signalOf, sse } from 'express-advice';
 import { describe, expect, test } from 'vitest';
 import { onBothVersions } from '../support/http';
-import { until } from '../support/processes';
+import { canSpawn, until } from '../support/processes';
 
 class Row {
   @AsInt() id;
@@ -21,7 +21,7 @@ onBothVersions('the app and its stream', ({ serve }) => {
       app.get('/', route({ returns: [Row], formats: [ndjson(), sse({ heartbeatMs: 2 ** 31 - 1 })] }, handler)),
     );
 
-  test("a child process's output is sent as bytes", async () => {
+  test.runIf(canSpawn)("a child process's output is sent as bytes", async () => {
     const { get } = await start(() => spawn(process.execPath, ['-p', '"hello"']).stdout);
     expect((await get('/')).text).toBe('hello\n');
   });

@@ -17,6 +17,7 @@ import { expect, test } from 'vitest';
 import { runClient } from '../support/generated-client';
 import { listen } from '../support/http';
 import { describedBy, expectValidDocument, schemaChecker } from '../support/openapi';
+import { canSpawn } from '../support/processes';
 
 const info = { title: 'Users', version: '1' };
 const User = annotate(class User {}, { id: [AsLong()], age: [AsInt(), Min(0)] });
@@ -86,7 +87,7 @@ test('an envelope that makes keys of the issues has no invented key', () => {
   });
 });
 
-test('a generated client reads typed errors and a download', async () => {
+test.runIf(canSpawn)('a generated client reads typed errors and a download', async () => {
   const app = appWith(envelopes.status);
   const printed = await runClient(
     openApi(app, { info }),

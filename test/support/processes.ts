@@ -4,6 +4,9 @@ import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GUARD_MS } from './guard';
 
+/** False in `npm run test:quick`, which skips each test that needs another program. */
+export const canSpawn = !process.env.QUICK_TESTS;
+
 const running = new Set();
 process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL');
@@ -46,6 +49,7 @@ export async function start(command, args, ready, options = {}) {
 
 /** The first of some programs that runs. Without one, tests are skipped with a notice, or in CI they fail. */
 export function findProgram(what, candidates) {
+  if (!canSpawn) return undefined;
   const found = candidates.find((program) => program && spawnSync(program, ['--version']).status === 0);
   if (found) return found;
   if (process.env.CI) throw new Error(`${what} is not installed, and CI must not skip its tests`);

@@ -2,11 +2,12 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { canSpawn } from './processes';
 
 const RELEASE = '2ab796e';
 
 /** A shallow clone lacks it. */
-export const hasRelease = spawnSync('git', ['cat-file', '-e', RELEASE]).status === 0;
+export const hasRelease = canSpawn && spawnSync('git', ['cat-file', '-e', RELEASE]).status === 0;
 
 /** A folder that holds these paths as they were released, for the length of one test. */
 export function checkOutRelease(...paths) {

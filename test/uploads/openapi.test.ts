@@ -12,6 +12,7 @@ import ts from 'typescript';
 import { expect, onTestFinished, test } from 'vitest';
 import { listen } from '../support/http';
 import { expectValidDocument, schemaChecker } from '../support/openapi';
+import { canSpawn } from '../support/processes';
 import { dto, shown } from '../support/uploads';
 
 const child = (type) => [Type(() => type), ValidateNested(), IsObject()];
@@ -69,7 +70,7 @@ test('where the file is optional, JSON is offered without it', () => {
   expect([isValid({ name: 'Al' }), isValid({ name: 'Al', photo: 'x' })]).toEqual([true, false]);
 });
 
-test('a generated client compiles, uploads files and a sheet, and reads the refusals', async () => {
+test.runIf(canSpawn)('a generated client compiles, uploads files and a sheet, and reads the refusals', async () => {
   const { url } = await listen(app);
   mkdirSync('.scratch', { recursive: true });
   const folder = mkdtempSync('.scratch/upload-client-');
