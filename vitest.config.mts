@@ -12,6 +12,8 @@ const DATE_TESTS = ['test/kinds/{date,local}.test.ts', 'test/time/*.test.ts'];
 const SLOW_FOLDERS = 'test/{docs,package,property,sample,stack}/**';
 /** Each needs a process of its own: for rules that are older than the library, and for languages that nobody has given texts. */
 const ALONE = ['test/mapper/built-in-rules.test.ts', 'test/messages/review.test.ts'];
+/** Once the NestJS entry is loaded, `@ApiProperty` declares a field in the whole process. */
+const NEST = 'test/nest/**/*.test.ts';
 const QUICK = { setupFiles: ['test/support/no-programs.ts'], env: { TZ: 'UTC', QUICK_TESTS: '1' } };
 
 const project = (name: string, test: object) => ({ extends: true as const, test: { name, ...test } });
@@ -26,9 +28,10 @@ const PROJECTS: Record<string, ReturnType<typeof project>[]> = {
     project('quick', {
       ...QUICK,
       include: ['test/**/*.test.ts'],
-      exclude: [SLOW_FOLDERS, ...ALONE],
+      exclude: [SLOW_FOLDERS, NEST, ...ALONE],
       isolate: false,
     }),
+    project('nest', { ...QUICK, include: [NEST], isolate: false }),
     project('alone', { ...QUICK, include: ALONE }),
   ],
   minified: [
