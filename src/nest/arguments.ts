@@ -22,8 +22,8 @@ export interface Argument {
   /** That of a DTO, or for one value by key, of `{ [key]: type }`. */
   readonly shape: Shape;
   readonly isDto: boolean;
-  /** A pipe of its own may make it from another value, as one that loads a row by its id does. */
-  readonly hasPipes: boolean;
+  /** Its class checks nothing, and a pipe of its own may make it from text, as one that loads a row by its id does. */
+  readonly mayBeLoaded: boolean;
 }
 
 export interface Surroundings {
@@ -55,11 +55,14 @@ export function withUpload(contract: RouteContract, parameters: readonly Paramet
 /** The parameters that are ours to bind. Those of a part that the contract has are given what the contract has bound. */
 export function argumentsOf(parameters: readonly Parameter[], around: Surroundings): Argument[] {
   return parameters.filter(isInput).flatMap((parameter) => {
-    const { source, key, hasSchema } = parameter;
+    const { source, key, pipes, hasSchema } = parameter;
     const label = `${DECORATORS[source]}(${key === undefined ? '' : `'${key}'`})`;
     return within(label, () => {
       if (around.endpoint.shapes[source]) return checkAgainstContract(parameter, around.endpoint);
-      return hasSchema ? [] : argumentOf(parameter, around, `${around.place}: ${label}`);
+      // A schema checks nothing without a pipe to run it.
+      return hasSchema && (pipes.length > 0 || around.hasPipes)
+        ? []
+        : argumentOf(parameter, around, `${around.place}: ${label}`);
     });
   });
 }
@@ -79,17 +82,21 @@ function argumentOf(parameter: Input, around: Surroundings, place: string): Argu
   }
 
   const shape = shapeOf(type);
-  if (shape.is === 'any' || pipes.some((pipe) => PARSERS.some((parser) => isOfClass(pipe, parser)))) return [];
+  const isParsed = shape.is === 'kind' && pipes.some((pipe) => PARSERS.some((parser) => isOfClass(pipe, parser)));
+  if (shape.is === 'any' || isParsed) return [];
   if (shape.is !== 'class' || codecFor(settings, type)) {
     const isOneValue = key !== undefined && (shape.is !== 'class' || !hasPipes);
-    return isOneValue ? [{ index, part, key, type, shape: shapeOf({ [key]: type }), isDto: false, hasPipes }] : [];
+    return isOneValue
+      ? [{ index, part, key, type, shape: shapeOf({ [key]: type }), isDto: false, mayBeLoaded: false }]
+      : [];
   }
   // A path parameter is text, so the class is what a pipe makes of it.
   if (key !== undefined && part === 'params') return [];
   const isWhitelisting = overlay(settings, endpoint.contract).validatorOptions.whitelist;
   if (shape.plan.fields.length === 0 && (key !== undefined || !isWhitelisting))
     return reportUnchecked(`${shape.plan.name} declares no field; give each field a rule, such as @IsString()`);
-  return [{ index, part, key, type, shape: verifyRules(shape, settings.warn), isDto: true, hasPipes }];
+  const mayBeLoaded = hasPipes && !shape.plan.fields.some(({ demanded, rules }) => demanded || rules.flat().length > 0);
+  return [{ index, part, key, type, shape: verifyRules(shape, settings.warn), isDto: true, mayBeLoaded }];
 }
 
 function checkRecorded(type: unknown): void {

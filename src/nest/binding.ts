@@ -81,15 +81,17 @@ function bindArgument(
   step: Step,
   viewed: Endpoint,
 ): Awaitable<{ value: unknown } | undefined> {
-  const { part, key, type, isDto, hasPipes } = argument;
+  const { part, key, type, isDto, mayBeLoaded } = argument;
   const binder = binderFor(argument, viewed, step.caller.settings);
   const sent = key === undefined ? undefined : (req[part] as Fields | undefined)?.[key];
   if (key === undefined || isDto) {
-    if (hasPipes && sent !== undefined && typeof sent !== 'object') return undefined;
+    if (mayBeLoaded && sent !== undefined && typeof sent !== 'object') return undefined;
     return bindDto(argument, binder, parts, step, viewed);
   }
   // TypeScript does not record whether a parameter is optional.
   if (sent === undefined || sent === null || (type === String && typeof sent === 'string')) return undefined;
+  // A wildcard gives the steps of its path as a list, which `ValidationPipe` joins.
+  if (type === String && part === 'params') return { value: String(sent) };
   if (sent === '') return { value: undefined };
   return andThen(
     parts.take(binder, step, (input) => input),

@@ -293,3 +293,25 @@ test('a skipped request is parsed by NestJS, and still checked', async () => {
   expect((await post('/orders', { email: 'a@b.co' })).json.isDto).toBe(true);
   expect((await post('/orders', { email: 'x' })).json.message).toEqual(['email must be an email']);
 });
+
+test('a pipe of its own does not take a DTO by key past its rules, but may load a row', async () => {
+  class Row {
+    @ApiProperty() id: string;
+  }
+  const parse = { transform: (value) => (typeof value === 'string' ? JSON.parse(value) : value) };
+  @Controller()
+  class Piped {
+    @Post() create(@Body('order', parse) _order: NewOrder) {}
+    @Get() find(@Query('row', { transform: (id) => ({ id }) }) row: Row) {
+      return row;
+    }
+    @Get('files/*path') file(@Param('path') path: string) {
+      return { path };
+    }
+  }
+  const { get, post } = await serveNest([Piped]);
+  for (const order of [5, '"x"', '{"email":"bad"}']) expect((await post('/', { order })).status).toBe(400);
+  expect((await post('/', { order: { email: 'a@b.co' } })).status).toBe(201);
+  expect((await get('/?row=7')).json).toEqual({ id: '7' });
+  expect((await get('/files/a/b')).json).toEqual({ path: 'a,b' });
+});

@@ -249,3 +249,23 @@ test('a stream that fails is an error before its first row, and a cut connection
   await expect(get('/5000')).rejects.toThrow();
   expect(errors.map(({ message }) => message)).toEqual(['lost', 'lost']);
 });
+
+test("@SerializeOptions holds for a handler's result under an error's status", async () => {
+  @Controller()
+  @SerializeOptions({ excludePrefixes: ['_'] })
+  class Refusing {
+    @Get('set') set(@Res({ passthrough: true }) res) {
+      res.status(409);
+      return { id: 1, _token: 'secret' };
+    }
+    @Get('code') @HttpCode(409) code() {
+      return { id: 1, _token: 'secret' };
+    }
+    @Get('reply') replied() {
+      return reply({ id: 1, _token: 'secret' }, { status: 409 });
+    }
+  }
+  const { get } = await serveNest([Refusing]);
+  for (const path of ['/set', '/code', '/reply'])
+    expect(await get(path)).toMatchObject({ status: 409, text: '{"id":1}' });
+});

@@ -104,7 +104,7 @@ export class Responder {
   writeAhead(value: unknown, writer?: Writer): Awaitable<Reply | undefined> {
     const asked = statusOf(value);
     if (asked) this.res.status(asked);
-    const response = this.decide(this.now(), value, undefined);
+    const response = this.decide(this.now(), value, undefined, false);
     const done = () => {
       if (this.pending === response) this.pending = undefined;
     };
@@ -162,8 +162,8 @@ export class Responder {
     return res;
   }
 
-  private decide(step: Step, value: unknown, failure: Failure | undefined): PendingResponse {
-    const { res, failed, keepsErrorsWhole } = this;
+  private decide(step: Step, value: unknown, failure: Failure | undefined, keepsErrorsWhole: boolean): PendingResponse {
+    const { res, failed } = this;
     const { config, caller } = step;
     const status = res.statusCode;
     // A hook may also be to blame for a document that could not be sent. One that answers must not set them off again.
@@ -180,7 +180,7 @@ export class Responder {
   private start(step: Step, send: Send, value: unknown, failure: Failure | undefined, onError: ErrorHandler): void {
     const { res } = this;
     if (step.config.output?.isDownload) withdrawDownload(res);
-    const response = this.decide(step, value, failure);
+    const response = this.decide(step, value, failure, this.keepsErrorsWhole);
     respond(response, {
       send: (body) => {
         this.pending = undefined;

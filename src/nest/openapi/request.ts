@@ -99,8 +99,7 @@ function ofKey(subject: Subject, { index, pipes }: Parameter, theirs: Fields, is
     !isDeclared &&
     isLenient &&
     !hasOwnSchema(subject, index) && { required: false };
-  if (!argument || PLAIN.includes(argument.type) || (argument.isDto && argument.hasPipes))
-    return { ...theirs, ...presence };
+  if (!argument || PLAIN.includes(argument.type) || argument.mayBeLoaded) return { ...theirs, ...presence };
   const schema = schemaOf(subject, argument, true);
   return {
     ...theirs,
@@ -128,7 +127,7 @@ function bodyByKeys(subject: Subject): Message | undefined {
   if (whole) return whole.type === Array && !whole.hasSchema ? jsonBody({ type: 'array', items: {} }, true) : undefined;
 
   const properties = taken.map(({ index, key }) => {
-    const argument = args.find((each) => each.index === index && !(each.isDto && each.hasPipes));
+    const argument = args.find((each) => each.index === index && !each.mayBeLoaded);
     return [key as string, argument ? schemaOf(subject, argument, false) : {}] as const;
   });
   const required = properties.filter(([, schema]) => demandsKeys(subject, schema)).map(([key]) => key);
