@@ -4,7 +4,7 @@ import { Body, ClassSerializerInterceptor, Controller, Get, Module, Post, Res, V
 import { NestFactory, Reflector } from '@nestjs/core';
 import { instanceToPlain, Type } from 'class-transformer';
 import { ValidateNested } from 'class-validator';
-import type { Response } from 'express';
+import type { Request, Response } from 'express';
 import { envelopes } from '../../dist';
 import { AdviceModule } from '../../dist/nest';
 import { ADVICE_CLASSES, dictionary, useOtherClasses } from './contenders/advice';
@@ -59,7 +59,8 @@ class OrdersController {
   }
 }
 
-const options = { envelope: envelopes.nest, dictionary, timeZone: MAIN.zone };
+const timeZone = (req: Request) => (req.url === '/orders' ? MAIN.zone : 'UTC');
+const options = { envelope: envelopes.nest, dictionary, timeZone };
 
 @Module({
   imports: isStock ? [] : [AdviceModule.forRoot(options)],

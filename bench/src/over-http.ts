@@ -10,6 +10,7 @@ import { makeNestOrders } from './nest-orders';
 import { MAIN } from './workload';
 
 const ROUNDS = 5;
+const WARM_UP_REQUESTS = 4000;
 
 interface Load {
   readonly name: string;
@@ -17,7 +18,7 @@ interface Load {
   /** If the baseline's is another. */
   readonly baselinePath?: string;
   readonly body?: string;
-  /** In each round. Four times as many warm the server up. */
+  /** The requests in each round. */
   readonly count?: number;
 }
 
@@ -65,7 +66,7 @@ async function compareRates(server: string, baseline: string, requests: readonly
             url,
             ...init,
             connections: 10,
-            amount: round < 0 ? 4 * count : count,
+            amount: round < 0 ? WARM_UP_REQUESTS : count,
             sampleInt: 5,
           });
           assert.equal(result.errors + result.non2xx, 0);
