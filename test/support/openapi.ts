@@ -3,8 +3,11 @@ import Ajv from 'ajv/dist/2020';
 import addFormats from 'ajv-formats';
 import { expect } from 'vitest';
 
+// It compiles OpenAPI's own schema at its first use, which takes longer than most tests.
+const validator = new Validator();
+
 export async function expectValidDocument(document) {
-  expect(await new Validator().validate(structuredClone(document))).toEqual({ valid: true });
+  expect(await validator.validate(structuredClone(document))).toEqual({ valid: true });
 }
 
 /** Makes the function that says what is wrong with a value under a schema of the document, if anything is. */
