@@ -13,7 +13,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { onBothVersions } from '../support/http';
 import { gate } from '../support/mapping';
 import { expectValidDocument } from '../support/openapi';
-import { until } from '../support/processes';
+import { isQuick, until } from '../support/processes';
 
 class Row {
   @AsLong() @Dict('owner') id;
@@ -95,7 +95,8 @@ onBothVersions('streams', ({ serve }) => {
     },
   );
 
-  test.for(NAMES)(
+  // That nothing more is read shows only over time. A slow machine makes this wait longer, and cannot fail it.
+  test.skipIf(isQuick).for(NAMES)(
     'a client that does not read holds the source up, and one that leaves closes it (%s)',
     async (name) => {
       const state = { count: 0, isClosed: false };

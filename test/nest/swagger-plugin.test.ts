@@ -1,3 +1,4 @@
+import { isQuick } from '../support/processes';
 import 'reflect-metadata';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -46,9 +47,7 @@ function compileWithPlugin() {
   return Object.assign({}, ...files.map((file) => require(file.replace(/ts$/, 'js'))));
 }
 
-test("fields that only Swagger's compiler plugin knows are bound, sent and described", {
-  timeout: 180_000,
-}, async () => {
+test.skipIf(isQuick)("fields that only Swagger's compiler plugin knows are bound, sent and described", async () => {
   const { Note, Notes } = compileWithPlugin();
   Route({ returns: Note })(Notes.prototype, 'create', undefined);
   const { post, app } = await serveNest([Notes]);

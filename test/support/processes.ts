@@ -4,8 +4,9 @@ import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GUARD_MS } from './guard';
 
-/** False in `npm run test:quick`, which skips each test that needs another program. */
-export const canSpawn = !process.env.QUICK_TESTS;
+/** True in `npm run test:quick`, which skips each test that needs another program. */
+export const isQuick = Boolean(process.env.QUICK_TESTS);
+export const canSpawn = !isQuick;
 
 const running = new Set();
 process.on('exit', () => {
