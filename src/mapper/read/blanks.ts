@@ -40,6 +40,7 @@ export function placeholderFilter(
   const isNoText = !keepsBlank || isNoCode || (isUntouched && constraints.some(refusesBlank));
   // A form cannot send null, so in a PATCH a blank is its only way to clear a field.
   const clearsByText = part === 'body' && partialOf !== undefined;
+  const clearsList = clearsByText && shape.is === 'list' && leaf.is === 'kind' && !leaf.kind.file && isUntouched;
 
   function isEcho(raw: unknown): boolean {
     const items = [raw].flat();
@@ -51,6 +52,7 @@ export function placeholderFilter(
   return (raw, fromText) => {
     // A sheet's cell that could not be read.
     if (raw instanceof Refusal) throw raw;
+    if (clearsList && fromText && isBlank(raw)) return takesNull() ? null : [];
     if (isBlank(raw) && (fromText ? isNoText : isNoJson))
       return (!fromText || clearsByText) && takesNull() ? null : undefined;
     return mask && isEcho(raw) ? undefined : raw;
