@@ -89,7 +89,7 @@ function compile(folder, pages, flags) {
     '--module',
     'node16',
     '--target',
-    'es2023',
+    'es2022',
     '--types',
     'node',
   ];
