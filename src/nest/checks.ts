@@ -54,7 +54,7 @@ export function reportOtherTransports(modules: ModulesContainer, config: Applica
     const names = [...new Set(unchecked.map(({ owner }) => owner.name))];
     if (names.length > 0)
       warn(
-        `AdviceModule leaves ${transport} handlers alone, so nothing checks or serializes those of ${names.join(', ')}; give each class @UsePipes(ValidationPipe) and @UseInterceptors(ClassSerializerInterceptor)`,
+        `AdviceModule leaves ${transport} handlers alone, so nothing checks or serializes those of ${names.join(', ')}; give those handlers @UsePipes(ValidationPipe) and @UseInterceptors(ClassSerializerInterceptor)`,
       );
   }
 }
