@@ -55,10 +55,16 @@ export function withUpload(contract: RouteContract, parameters: readonly Paramet
 /** The parameters that are ours to bind. Those of a part that the contract has are given what the contract has bound. */
 export function argumentsOf(parameters: readonly Parameter[], around: Surroundings): Argument[] {
   return parameters.filter(isInput).flatMap((parameter) => {
-    const { source, key, pipes, hasSchema } = parameter;
+    const { source, key, type, pipes, hasSchema } = parameter;
     const label = `${DECORATORS[source]}(${key === undefined ? '' : `'${key}'`})`;
     return within(label, () => {
       if (around.endpoint.shapes[source]) return checkAgainstContract(parameter, around.endpoint);
+      // NestJS takes both from one place in the request.
+      if (
+        key !== undefined &&
+        parameters.some((other) => other.source === source && other.key === key && other.type !== type)
+      )
+        throw new DefinitionError('two parameters take this key as different types; take it once');
       // A schema checks nothing without a pipe to run it.
       return hasSchema && (pipes.length > 0 || around.hasPipes)
         ? []

@@ -10,7 +10,7 @@ import { type Binder, binderOf } from '../mapper/read/bind';
 import type { Settings } from '../mapper/settings';
 import type { Argument } from './arguments';
 import { bindDto } from './dto';
-import type { Handler } from './handler';
+import type { Arrival } from './visit';
 
 /** For each part as NestJS will take it from the request, its DTOs by class. A pipe is given no request to look in. */
 const dtos = new WeakMap<object, Map<unknown, unknown>>();
@@ -40,18 +40,21 @@ export function binderFor(argument: Argument, endpoint: Endpoint, settings: Sett
 }
 
 /** Binds the contract's parts and then the parameters, and leaves the results where NestJS will take the arguments from. */
-export function bindRequest(handler: Handler, exchange: Exchange, viewed: Endpoint): Awaitable<unknown> {
+export function bindRequest(at: Arrival, exchange: Exchange): Awaitable<unknown> {
+  const { handler, viewed, replaced } = at;
+  // Each try starts from the request, since the handler may have changed what the last one gave it.
+  for (const [part, sent] of replaced) exchange.parts.put(part, sent);
   const { endpoint, hasContract, args } = handler;
   const readsBody = args.some(({ part }) => part === 'body');
   return andThen(hasContract ? prepare(exchange, endpoint, viewed) : undefined, () => {
     exchange.body.job?.handOver(undefined);
     // An interceptor may have read the body since `advice()` saw it, as FileInterceptor does.
     const received = readsBody ? receiveBody(exchange, exchange.now(), endpoint) : undefined;
-    return andThen(received, () => (args.length === 0 ? undefined : bindArguments(args, exchange, viewed)));
+    return andThen(received, () => (args.length === 0 ? undefined : bindArguments(at, exchange)));
   });
 }
 
-function bindArguments(args: readonly Argument[], exchange: Exchange, viewed: Endpoint): Awaitable<unknown> {
+function bindArguments({ handler: { args }, viewed, replaced }: Arrival, exchange: Exchange): Awaitable<unknown> {
   const { req, res, parts } = exchange;
   if (res.headersSent) return undefined;
   const step = exchange.now();
@@ -64,7 +67,11 @@ function bindArguments(args: readonly Argument[], exchange: Exchange, viewed: En
         }),
   );
   return andThen(runChain(links, undefined, step.context()), () => {
-    for (const [{ part, key }, value] of bound) if (key !== undefined) parts.put(part, { ...req[part], [key]: value });
+    for (const [{ part, key }, value] of bound) {
+      if (key === undefined) continue;
+      if (!replaced.has(part)) replaced.set(part, req[part]);
+      parts.put(part, { ...req[part], [key]: value });
+    }
     for (const [{ part, key, type }, value] of bound) {
       if (key !== undefined) continue;
       // Express 5 parses the query anew each time that it is asked for.

@@ -74,7 +74,7 @@ function arrive(visit: Visit, handler: Handler, next: NextFunction): void {
   for (const each of serializer ? [serializer, endpoint] : [endpoint]) exchange.arrive(each, takesNext ? next : onward);
   responder.intercept();
   responder.passed((error) => failLate(error, visit, onward));
-  visit.at = { handler, viewed: exchange.chooseView(endpoint), isBound: false };
+  visit.at = { handler, viewed: exchange.chooseView(endpoint), replaced: new Map() };
   if (endpoint.contract.status) res.status(endpoint.contract.status);
 }
 
@@ -91,18 +91,17 @@ export function failLate(error: unknown, { exchange }: Visit, next: NextFunction
 }
 
 function afterBinding({ at, exchange }: Visit, next: CallHandler): Observable<unknown> {
-  if (!at || at.isBound) return next.handle();
+  if (!at) return next.handle();
+  if (at.refusal) throw at.refusal.error;
   const bound = rethrowing(
-    () => bindRequest(at.handler, exchange, at.viewed),
+    () => bindRequest(at, exchange),
     (error) => {
-      throw asException(error, exchange);
+      at.refusal = { error: asException(error, exchange) };
+      throw at.refusal.error;
     },
   );
-  const proceed = () => {
-    at.isBound = true;
-    // A hook may have answered.
-    return exchange.responder.isBusy ? rxjs.of(undefined) : next.handle();
-  };
+  // A hook may have answered.
+  const proceed = () => (exchange.responder.isBusy ? rxjs.of(undefined) : next.handle());
   return isThenable(bound) ? rxjs.from(bound).pipe(rxjs.mergeMap(proceed)) : proceed();
 }
 

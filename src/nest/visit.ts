@@ -13,12 +13,22 @@ export interface Site {
   readonly hasInterceptors: boolean;
 }
 
+/** A request at one handler, which an interceptor may call more than once. */
+export interface Arrival {
+  readonly handler: Handler;
+  readonly viewed: Endpoint;
+  /** The parts in which values were converted by key, as they were before. */
+  readonly replaced: Map<'body' | 'query' | 'params', unknown>;
+  /** Why binding has failed. A body that was refused is gone, so a further try must fail alike. */
+  refusal?: { readonly error: unknown };
+}
+
 const KEY = Symbol('express-advice/nest');
 
 /** One request's way through NestJS. A request that has none is to an app without the module. */
 export class Visit {
   /** The handler that it has reached, and that one's contract in this caller's view. */
-  at: { readonly handler: Handler; readonly viewed: Endpoint; isBound: boolean } | undefined;
+  at: Arrival | undefined;
   /** The handler's data, written. */
   written: Reply | undefined;
   /** Whether that data was an object. A `Date` is written as text, and must still leave as JSON. */

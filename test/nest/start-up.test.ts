@@ -140,3 +140,11 @@ test('mistakes in contracts and options stop the start, and name their place', a
   const imports = [AdviceModule.forRoot(), AdviceModule.forRoot({ envelope: false })];
   await expect(serveNest([], {}, { imports })).rejects.toThrow(/imported twice/);
 });
+
+test('one key as two types stops the start', async () => {
+  @Controller()
+  class Twice {
+    @Post() create(@Body('id') _id: number, @Body('id') _text: string) {}
+  }
+  await expect(serveNest([Twice])).rejects.toThrow(/@Body\('id'\): two parameters take this key as different types/);
+});
