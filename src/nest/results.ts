@@ -1,15 +1,15 @@
 import { isArrayBuffer } from 'node:util/types';
 import { dataOf, statusOf } from '../advice/reply';
 import { givesBytes, isStream, type Stream } from '../base/streams';
-import { type Awaitable, andThen, type Fields, isBytes, isDate, isObject, isPlainObject, memo } from '../base/values';
-import type { Endpoint } from '../express/endpoint';
+import { type Awaitable, andThen, type Fields, isBytes, isDate, isObject, isPlainObject } from '../base/values';
 import { throwIfError } from '../express/response/answer';
 import { own, ownUnsent } from '../express/response/owner';
 import type { Step } from '../express/step';
 import type { Writer } from '../mapper/write/run';
-import { openWriterOf, writeTree } from '../mapper/write/write';
+import { writeTree } from '../mapper/write/write';
 import type { Handler } from './handler';
 import { common } from './peers';
+import { typeWriterOf } from './serialized-type';
 import type { Visit } from './visit';
 
 /** A handler's result as NestJS and the app's global interceptors are to get it: with nothing left in it that is hidden. */
@@ -36,7 +36,7 @@ export function writeResult(result: unknown, handler: Handler, visit: Visit): Aw
     return undefined;
   }
   if (res.headersSent) return undefined;
-  return andThen(responder.writeAhead(result, typeWriterOf(handler, step)), (written) => {
+  return andThen(responder.writeAhead(result, serializerOf(handler, step)), (written) => {
     visit.written = written;
     visit.wasObject = typeof data === 'object' && data !== null;
     return written?.data;
@@ -48,19 +48,16 @@ const isWebResponse = (value: unknown) =>
 
 const isBinary = (value: unknown) => isBytes(value) || isArrayBuffer(value) || value instanceof Blob;
 
-const typeWriters = new WeakMap<Endpoint, Writer>();
-
-/** The writer for the `type` of `@SerializeOptions`, which is always among the contracts of a handler that has one. */
-function typeWriterOf({ serializedAs }: Handler, { config: { output }, caller }: Step): Writer | undefined {
-  if (!serializedAs || !output) return undefined;
-  return memo(typeWriters, output, () => openWriterOf(caller.settings, serializedAs, output.options));
+/** `@SerializeOptions` is among the contracts of a handler that has it, so there is an `output`. */
+function serializerOf({ serializedAs }: Handler, { config: { output }, caller }: Step): Writer | undefined {
+  return serializedAs && output && typeWriterOf(serializedAs, output, caller.settings);
 }
 
 /** Writes what is no whole response, and so has no hooks. */
 function write(value: unknown, handler: Handler, step: Step): Awaitable<unknown> {
   if (typeof value !== 'object' || value === null) return value;
   const { output, config, caller } = step;
-  const ofType = output?.shapes.returns ? undefined : typeWriterOf(handler, step);
+  const ofType = output?.shapes.returns ? undefined : serializerOf(handler, step);
   return writeTree(ofType ?? output?.under(caller.settings).success ?? config.mount.writer, value, caller);
 }
 

@@ -132,7 +132,11 @@ test('nor from a stream, or from rows that @SerializeOptions gives a type', () =
     const method = isTyped
       ? { decorators: [Route({ returns: [spec.type], view })], handle: () => Readable.from([data]) }
       : { decorators: [SerializeOptions({ type: spec.type, groups: view && [view] })], handle: () => [data] };
-    return { spec, method, check: ({ text }, hint) => canaries.expectIn(text, hint) };
+    // A row becomes an instance first. It then lacks the fields that are closed to input, and what its toJSON leaves out.
+    const mayLose = ({ fields, style }) =>
+      style || fields.some(({ role, child }) => role === 'readOnly' || (child && mayLose(child)));
+    const expectation = !isTyped && mayLose(spec) ? 'expectNoSecretIn' : 'expectIn';
+    return { spec, method, check: ({ text }, hint) => canaries[expectation](text, hint) };
   }));
 
 test('nothing injected, excluded, out of view or undeclared reaches a parameter', () =>

@@ -1,13 +1,34 @@
 import { foldKey } from '../../base/text';
 import { type Class, memo } from '../../base/values';
 import { bothMasks } from '../../kinds/mask';
-import { isHidden } from '../../plan/layout';
+import { isClosed, isHidden } from '../../plan/layout';
 import { type ClassPlan, type FieldPlan, isDecorated, leafOf, plansIn, type Shape, withLeaf } from '../../plan/model';
-import { planOfInstance } from '../../plan/plan';
+import { planOf, planOfInstance } from '../../plan/plan';
 import { isEverGuarded } from '../../plan/visibility';
 import type { Writers } from './writers';
 
 const HIDDEN = { input: true, output: true };
+
+/** For a subclass that only marks copies, the guards of the class that they were copied from. */
+const guards = new WeakMap<object, ClassPlan>();
+const markers = new WeakMap<ClassPlan, WeakMap<object, object>>();
+
+/** Makes what the class of an original hides or masks hold for its copy, wherever a type is declared for that. */
+export function guardedLike(copy: object, original: ClassPlan): object {
+  const type = copy.constructor as new () => object;
+  const marker = memo(
+    memo(markers, original, () => new WeakMap()),
+    type,
+    () => {
+      const { prototype } = Object.defineProperty(class extends type {}, 'name', { value: type.name });
+      // A getter of the original's class would be run on the copy.
+      const fields = original.fields.map((field) => ({ ...field, access: 'field' as const, owner: undefined }));
+      guards.set(prototype, { ...original, fields });
+      return prototype;
+    },
+  );
+  return Object.setPrototypeOf(copy, marker);
+}
 
 /** Says whose decorators govern an object: the declared class's and its own. What either hides or masks stays so. */
 export class CombinedPlans {
@@ -16,7 +37,13 @@ export class CombinedPlans {
   constructor(private readonly writers: Writers) {}
 
   planFor(object: object, declared: ClassPlan | undefined): ClassPlan {
-    const own = planOfInstance(object);
+    const original = guards.get(Object.getPrototypeOf(object));
+    if (!original) return this.byClass(planOfInstance(object), declared);
+    const { constructor: type } = Object.getPrototypeOf(Object.getPrototypeOf(object));
+    return this.combine(this.byClass(planOf(type), declared), original);
+  }
+
+  private byClass(own: ClassPlan, declared: ClassPlan | undefined): ClassPlan {
     if (!declared) return own;
     const isSubclass = isBaseOf(declared, own);
     return isSubclass && !this.writers.declaredOnly ? this.combine(own, declared) : this.combine(declared, own);
@@ -36,9 +63,14 @@ export class CombinedPlans {
   combine(first: ClassPlan, second: ClassPlan): ClassPlan {
     if (first === second || !isDecorated(second)) return first;
     if (first.isPaths && !second.isPaths) return this.combine(second, first);
-    if (!isDecorated(first) && !this.writers.declaredOnly) return second;
+    if (!isDecorated(first) && !this.writers.declaredOnly && !this.isClosed(first)) return second;
     const plan = this.merge(first, second);
     return second.implied ? this.merge(plan, second.implied) : plan;
+  }
+
+  /** An option may close a class as its own `@Exclude()` does. What another class exposes is then not exposed by it. */
+  private isClosed(plan: ClassPlan): boolean {
+    return plan.closed || (plan.type !== undefined && !plan.isPaths && isClosed(plan, this.writers.perspective));
   }
 
   private merge(first: ClassPlan, second: ClassPlan): ClassPlan {
@@ -72,7 +104,8 @@ export class CombinedPlans {
     if (declaredOnly && !first.isPaths) return plan;
     const names = new Set(fields.map(wireNameOf));
     for (const field of others.values()) {
-      const isDropped = first.closed || (first.dropsUndeclared && second.isPaths) || first.omitted?.get(field.property);
+      const isDropped =
+        this.isClosed(first) || (first.dropsUndeclared && second.isPaths) || first.omitted?.get(field.property);
       fields.push({
         ...field,
         jsonValue: undefined,
