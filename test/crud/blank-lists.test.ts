@@ -1,11 +1,13 @@
 import { IsOptional } from 'class-validator';
-import { AsInt, AsString, annotate, PartialType, route } from 'express-advice';
+import { AsInt, AsObject, AsString, annotate, PartialType, route } from 'express-advice';
 import { expect, test } from 'vitest';
 import { FORM, onBothVersions } from '../support/http';
 
+const Job = annotate(class {}, { title: [AsString()] });
 const Post = annotate(class {}, {
   tags: [AsString({ each: true })],
   ids: [AsInt({ each: true })],
+  jobs: [AsObject(() => Job, { each: true })],
   notes: [AsString({ each: true }), IsOptional()],
 });
 
@@ -17,7 +19,12 @@ onBothVersions('a PATCH by a form', ({ serve }) => {
         route({ body: PartialType(Post) }, (req) => req.body),
       ),
     );
-    expect((await post('/', 'tags=&ids=&notes=', FORM)).data).toEqual({ tags: [], ids: [], notes: null });
+    expect((await post('/', 'tags=&ids=&jobs=&notes=', FORM)).data).toEqual({
+      tags: [],
+      ids: [],
+      jobs: [],
+      notes: null,
+    });
     expect((await post('/', 'tags=a', FORM)).data).toEqual({ tags: ['a'] });
   });
 });

@@ -1,8 +1,20 @@
 import { createHmac } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
+import { IsOptional } from 'class-validator';
 import express from 'express';
-import { annotate, createDictionary, createMapper, Dict } from 'express-advice';
+import {
+  AsFile,
+  AsInt,
+  AsString,
+  advice,
+  annotate,
+  createDictionary,
+  createMapper,
+  Dict,
+  PartialType,
+  route,
+} from 'express-advice';
 import { Pool } from 'pg';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { listen } from '../support/http';
@@ -87,6 +99,20 @@ describe('the recipe for', () => {
       expect.stringContaining('cannot be decrypted'),
       expect.stringContaining('id is required'),
     ]);
+  });
+
+  test('a form from a generated client clears fields in a PATCH', async () => {
+    const { bodySerializer } = await load('uploads.md');
+    const fields = { pay: [AsInt(), IsOptional()], tags: [AsString({ each: true })], cv: [AsFile()] };
+    const body = PartialType(annotate(class {}, fields));
+    const { url } = await listen(
+      express().use(
+        advice(),
+        route({ body }, (req) => req.body),
+      ),
+    );
+    const form = bodySerializer({ pay: null, tags: [], other: undefined, cv: new File(['a'], 'a.txt') });
+    expect((await (await fetch(url, { method: 'PATCH', body: form })).json()).data).toEqual({ pay: null, tags: [] });
   });
 
   test('a source over HTTP passes the language and tenant, and reports a failure', async () => {

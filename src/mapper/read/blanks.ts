@@ -1,5 +1,6 @@
 import { Refusal } from '../../messages/refusal';
 import { refusesBlank } from '../../plan/built-ins';
+import { fileRulesOf } from '../../plan/files';
 import { originalDefaultOf } from '../../plan/instances';
 import type { Layout, Member } from '../../plan/layout';
 import { leafOf, type Shape } from '../../plan/model';
@@ -40,7 +41,7 @@ export function placeholderFilter(
   const isNoText = !keepsBlank || isNoCode || (isUntouched && constraints.some(refusesBlank));
   // A form cannot send null, so in a PATCH a blank is its only way to clear a field.
   const clearsByText = part === 'body' && partialOf !== undefined;
-  const clearsList = clearsByText && shape.is === 'list' && leaf.is === 'kind' && !leaf.kind.file && isUntouched;
+  const clearsList = clearsByText && shape.is === 'list' && !fileRulesOf(shape) && isUntouched;
 
   function isEcho(raw: unknown): boolean {
     const items = [raw].flat();
