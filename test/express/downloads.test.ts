@@ -86,6 +86,11 @@ onBothVersions('a download', ({ serve }) => {
     expect([data, headers['content-disposition']]).toEqual([{ id: 1 }, undefined]);
   });
 
+  test('a name that is too long for a header is cut, and keeps its ending', async () => {
+    const { headers } = await download(() => new File(['a'], `${'履'.repeat(2000)}.pdf`));
+    expect(headers['content-disposition']).toContain(`filename="${'_'.repeat(251)}.pdf"`);
+  });
+
   test('fails in JSON, without the headers of the file', async () => {
     const missing = await download(() => Promise.reject(new ApiError(404, 'No photo', { data: { id: 1 } })));
     expect(missing).toMatchObject({ status: 404, data: { id: 1 } });

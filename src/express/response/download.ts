@@ -14,10 +14,16 @@ export function describeDownload(res: Response, given: unknown): void {
   res.setHeader('Content-Length', given.size);
   if (!(given instanceof File) || res.hasHeader('Content-Disposition')) return;
   const name = given.name.split(/[/\\]/).at(-1) as string;
-  res.setHeader('Content-Disposition', attachmentNamed(name));
+  res.setHeader('Content-Disposition', attachmentNamed(shortened(name)));
   if (res.get('Content-Type')) return;
   if (given.type) res.setHeader('Content-Type', given.type);
   else res.type(extname(name));
+}
+
+/** A name may be one that a client has chosen, and clients refuse a long header. No file system takes a longer name. */
+function shortened(name: string): string {
+  const letters = [...name];
+  return letters.length > 255 ? [...letters.slice(0, 235), ...letters.slice(-20)].join('') : name;
 }
 
 /** For JSON that takes the place of a download, which the handler may have described already. */
