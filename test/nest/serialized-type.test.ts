@@ -99,3 +99,14 @@ test.for([
   const text = JSON.stringify(await serialized({ typed: hold(new User()), plain: hold(new User()) }, { type: Loose }));
   expect([text.match(/\*\*\*45/g).length, text.includes('"hash"')]).toEqual([2, false]);
 });
+
+test("a field that the type renames keeps the entity's guards", async () => {
+  class Renamed {
+    @Expose({ name: 'phone' }) mobile: string;
+    @Expose({ name: 'hash' }) digest: string;
+    @Expose({ name: 'email' }) mail: string;
+  }
+  const sent = { phone: '***45', email: 'ann@example.com' };
+  expect(await serialized(new User(), { type: Renamed, excludeExtraneousValues: true })).toEqual(sent);
+  expect(await serialized(new User(), { type: Renamed })).toEqual({ ...sent, id: 1 });
+});

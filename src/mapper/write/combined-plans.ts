@@ -23,7 +23,13 @@ export function guardedLike(copy: object, original: ClassPlan): object {
       const { prototype } = Object.defineProperty(class extends type {}, 'name', { value: type.name });
       // A getter of the original's class would be run on the copy.
       const fields = original.fields.map((field) => ({ ...field, access: 'field' as const, owner: undefined }));
-      guards.set(prototype, { ...original, fields });
+      // `@Expose({ name })` copies a field under another property. Of two fields for one property, the last counts.
+      const renamed = planOf(type).fields.flatMap(({ property, expose }) =>
+        fields.filter((field) => field.property === expose?.name).map((field) => ({ ...field, property })),
+      );
+      const strictness = (field: FieldPlan) => Number(field.excluded.output) + Number(isEverGuarded(field));
+      const all = [...fields, ...renamed].sort((left, right) => strictness(left) - strictness(right));
+      guards.set(prototype, { ...original, fields: renamed.length > 0 ? all : fields });
       return prototype;
     },
   );
