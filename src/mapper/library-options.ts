@@ -57,6 +57,11 @@ export const LIBRARY_OPTIONS: Record<keyof LibraryOptions, Expectation> = {
       validationError: ['remove it; an issue never holds the object or the value'],
       transform: ['remove it; input is always converted', true],
       transformOptions: ['put it beside validatorOptions'],
+      validateCustomDecorators: [
+        'give each such parameter a pipe of its own: new ValidationPipe({ validateCustomDecorators: true })',
+        false,
+      ],
+      errorHttpStatusCode: ['use invalidStatus, beside validatorOptions'],
       exceptionFactory: ["use an advice's handleError"],
     },
   ),

@@ -148,3 +148,8 @@ test('one key as two types stops the start', async () => {
   }
   await expect(serveNest([Twice])).rejects.toThrow(/@Body\('id'\): two parameters take this key as different types/);
 });
+
+test('an option of ValidationPipe that we lack stops the start, with the remedy', async () => {
+  const validatorOptions = { validateCustomDecorators: true };
+  await expect(serveNest([], { validatorOptions })).rejects.toThrow(/give each such parameter a pipe of its own/);
+});
