@@ -10,6 +10,10 @@ export function letSwaggerDeclareFields(): void {
   state.declares = true;
 }
 
+export function swaggerDeclaresFields(): boolean {
+  return state.declares;
+}
+
 /** The fields of one class that NestJS's Swagger knows, by `@ApiProperty` and by its compiler plugin. */
 export function swaggerProperties(type: Class): string[][] {
   if (!state.declares) return [];

@@ -269,3 +269,24 @@ test("@SerializeOptions holds for a handler's result under an error's status", a
   for (const path of ['/set', '/code', '/reply'])
     expect(await get(path)).toMatchObject({ status: 409, text: '{"id":1}' });
 });
+
+test('under returns, the class that @ApiProperty names for a child chooses its fields', async () => {
+  class Author {
+    @ApiProperty() name: string;
+    @ApiProperty({ type: () => Author, required: false }) mentor?: object;
+  }
+  class Article {
+    @ApiProperty() author: Author;
+    @ApiProperty({ type: [Author] }) readers: Author[];
+    @ApiProperty({ type: () => [Author] }) editors: Author[];
+  }
+  const row = { name: 'a', password: 'secret', mentor: { name: 'b', password: 'secret' } };
+  @Controller()
+  class Articles {
+    @Get() @Route({ returns: Article }) one() {
+      return { author: row, readers: [row], editors: [row] };
+    }
+  }
+  const author = { name: 'a', mentor: { name: 'b' } };
+  expect((await (await serveNest([Articles])).get('/')).json).toEqual({ author, readers: [author], editors: [author] });
+});

@@ -1,14 +1,20 @@
 import { isBytes, isMap } from '../../base/values';
+import { apiChildOf } from '../../plan/api-property';
 import { classlessWarning, holdsChild, isClassless } from '../../plan/classless';
 import type { Layout, Member } from '../../plan/layout';
 import { codecFor } from '../variant';
 import { Later, type Writer } from './run';
 import type { Writers } from './writers';
 
-/** Under `returns`, the writer of a field that names no class. It reports the first child that it lets out whole. */
+/**
+ * Under `returns`, the writer of a field that names no class. It goes by the class that NestJS's Swagger was told of, and
+ * otherwise reports the first child that it lets out whole.
+ */
 export function classlessWriterOf({ plan }: Layout, { field }: Member, writers: Writers): Writer | undefined {
   const { declaredOnly, untyped, settings } = writers;
   if (!declaredOnly || !isClassless(plan, field, 'output')) return undefined;
+  const child = plan.type && apiChildOf(plan.type, field.property);
+  if (child) return writers.of(child, true);
   let isReported = false;
 
   const isValue = (value: unknown) => isMap(value) || isBytes(value) || codecFor(settings, value?.constructor);

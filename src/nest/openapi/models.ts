@@ -1,8 +1,9 @@
 import { type Class, type Fields, isObject } from '../../base/values';
 import type { JsonSchema } from '../../kinds/kind';
 import { Components, freeName, PREFIX } from '../../mapper/schema/components';
+import { unwrapped } from '../../plan/api-property';
 import type { ClassPlan } from '../../plan/model';
-import { modelOf, type SwaggerDocument, unwrapped } from './swagger';
+import { modelOf, type SwaggerDocument } from './swagger';
 
 /** A schema that we have made. */
 interface Made {

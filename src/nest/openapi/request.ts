@@ -2,6 +2,7 @@ import { given } from '../../base/options';
 import type { Fields } from '../../base/values';
 import { Endpoint } from '../../express/endpoint';
 import type { JsonSchema } from '../../kinds/kind';
+import { apiPropertyOf } from '../../plan/api-property';
 import type { ClassPlan } from '../../plan/model';
 import { shapeOf } from '../../plan/plan';
 import type { Argument } from '../arguments';
@@ -9,14 +10,7 @@ import { isOfClass, KEYS, type Parameter, parametersOf } from '../metadata';
 import { common } from '../peers';
 import { blend, notesIn } from './blend';
 import type { Subject } from './subject';
-import {
-  apiPropertyOf,
-  declaredParametersOf,
-  isJson,
-  type Media,
-  type Message,
-  type SwaggerOperation,
-} from './swagger';
+import { declaredParametersOf, isJson, type Media, type Message, type SwaggerOperation } from './swagger';
 
 const PLACES = { params: 'path', query: 'query', headers: 'header', cookies: 'cookie' } as const;
 const FORM = 'application/x-www-form-urlencoded';

@@ -6,12 +6,13 @@ import { PREFIX } from '../../mapper/schema/components';
 import { typeFromRules } from '../../mapper/schema/constraints';
 import { type Property, Schemas } from '../../mapper/schema/schemas';
 import { mapSubschemas } from '../../mapper/schema/subschemas';
+import { apiPropertyOf, unwrapped } from '../../plan/api-property';
 import { inclusionOf, type Layout, type Member } from '../../plan/layout';
 import { shapeOf } from '../../plan/plan';
 import { rulesOf } from '../../plan/rules';
 import { besideNull, blend, notesIn, orNullIf, where } from './blend';
 import type { Models } from './models';
-import { apiPropertyOf, extraModelsOf, unwrapped } from './swagger';
+import { extraModelsOf } from './swagger';
 
 /** The options of `@ApiProperty` that are no keywords of a schema. */
 const NOT_KEYWORDS = /^(?:name|type|isArray|required|selfRequired|enum|enumName|enumSchema|link|nullable)$/;

@@ -1,6 +1,5 @@
-import { type Class, type Fields, lineageOf } from '../../base/values';
+import { type Class, type Fields } from '../../base/values';
 import type { JsonSchema } from '../../kinds/kind';
-import { originalsOf } from '../../plan/sources';
 import type { Method } from '../metadata';
 
 // What @nestjs/swagger makes, and where it keeps what its decorators say.
@@ -62,21 +61,4 @@ export function extraModelsOf(target: object): unknown[] {
 export function modelOf(type: Class): Fields & { name: string } {
   const options = Reflect.getOwnMetadata('swagger/apiSchema', type)?.at(-1);
   return { ...read('apiExtension', type), ...options, name: options?.name ?? type.name };
-}
-
-/** The options of a field's `@ApiProperty`, over what the compiler plugin has recorded. */
-export function apiPropertyOf(type: Class, property: string): Fields | undefined {
-  const lineage = lineageOf(type);
-  for (const link of [...lineage, ...originalsOf(lineage).flatMap(lineageOf)]) {
-    const options = Reflect.getOwnMetadata('swagger/apiModelProperties', link.prototype, property);
-    const factory = Object.getOwnPropertyDescriptor(link, '_OPENAPI_METADATA_FACTORY')?.value;
-    const recorded = typeof factory === 'function' ? factory.call(link)?.[property] : undefined;
-    if (options || recorded) return { ...recorded, ...options };
-  }
-  return undefined;
-}
-
-/** A `type` option may be written as `() => Type`. */
-export function unwrapped(type: unknown): unknown {
-  return typeof type === 'function' && type.name === 'type' ? type() : type;
 }
