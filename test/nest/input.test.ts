@@ -30,6 +30,7 @@ import {
 import { AsDate, AsFile, AsInt, AsLong, AsObject, envelopes } from 'express-advice';
 import { Route } from 'express-advice/nest';
 import { expect, onTestFinished, test } from 'vitest';
+import { FORM } from '../support/http';
 import { serveNest } from '../support/nest';
 
 class Line {
@@ -314,4 +315,32 @@ test('a pipe of its own does not take a DTO by key past its rules, but may load 
   expect((await post('/', { order: { email: 'a@b.co' } })).status).toBe(201);
   expect((await get('/?row=7')).json).toEqual({ id: '7' });
   expect((await get('/files/a/b')).json).toEqual({ path: 'a,b' });
+});
+
+test('no spelling of a key takes a value past a guard to a parameter', async () => {
+  class Scoped {
+    @IsOptional() @IsString({ each: true }) org?: string[];
+  }
+  const seen = (req) => req.query.org ?? req.body?.org;
+  const guard = { canActivate: (context) => [undefined, 'own'].includes(seen(context.switchToHttp().getRequest())) };
+  @Controller()
+  @UseGuards(guard)
+  class Tenants {
+    @Post() list(@Query() query: Scoped, @Body() body: Scoped) {
+      return { query, body };
+    }
+  }
+  const { post } = await serveNest([Tenants]);
+  expect((await post('/?org=own')).json.query).toEqual({ org: ['own'] });
+  for (const text of [
+    'org=other',
+    'org[]=other',
+    'org[0]=other',
+    '[org]=other',
+    'org.0=other',
+    'org=own&org.1=other',
+  ]) {
+    expect((await post(`/?${text}`)).text).not.toContain('other');
+    expect((await post('/', text, FORM)).text).not.toContain('other');
+  }
 });

@@ -57,9 +57,17 @@ export class Parts {
   /** Binds what `pick` chooses of a part, and leaves the request as it is. */
   take(binder: Binder, step: Step, pick: (input: Input) => Input): Awaitable<{ value: unknown }> {
     const hooks = linksOf(step.config.advices, 'afterBind');
-    return andThen(bindAll([pick(this.inputOf(binder, step))], step), ([value]) =>
+    return andThen(bindAll([pick(this.asShown(this.inputOf(binder, step), step))], step), ([value]) =>
       hooks.length === 0 ? { value } : runChain(hooks, value, Object.assign(step.context(), { in: binder.part })),
     );
+  }
+
+  /** Text with the keys that the request shows. A guard that has checked `id` there must not be passed by `id[]` or `id.0`. */
+  private asShown(input: Input, { config }: Step): Input {
+    const { part } = input.binder;
+    if (!input.fromText || input.parsed instanceof Refusal) return input;
+    const isFormatted = part === 'query' && config.formats.length > 0;
+    return { ...input, parsed: { value: { ...this.req[part], ...(isFormatted && { format: undefined }) } } };
   }
 
   /** Calls the app's `scope` or `timeZone`, to which the keys that binding has stripped are still there. */

@@ -67,7 +67,6 @@ export const DIFFERENCES = {
   'Text in queries and forms': [
     [get('/orders?year=2024'), says(/year must be an integer/), gives({ year: 'number 2024' })],
     [get('/orders?ids=1'), says(/ids must be an array/), gives({ ids: ['number 1'] })],
-    [get('/orders?tags[]=a'), lacks('tags'), gives({ tags: ['string a'] })],
     [
       memo(undefined, {
         form: [
