@@ -1,10 +1,11 @@
 import type { ClassTransformOptions } from 'class-transformer';
 import type { RouteContract } from '../advice/advice';
-import { within } from '../base/options';
+import { DefinitionError, within } from '../base/options';
+import { type Class, lineageOf } from '../base/values';
 import { checkContract } from '../express/contract';
 import { Endpoint } from '../express/endpoint';
 import type { Settings } from '../mapper/settings';
-import type { Shape } from '../plan/model';
+import { plansIn, type Shape } from '../plan/model';
 import { shapeOf } from '../plan/plan';
 import { type Argument, argumentsOf, withUpload } from './arguments';
 import { enhancersOf, KEYS, type Method, parametersOf, placeOf } from './metadata';
@@ -45,17 +46,31 @@ export function planHandler(method: Method, settings: Settings, hasGlobalPipes: 
     const hasPipes = hasGlobalPipes || enhancersOf(method, KEYS.pipes).length > 0;
     const takesNext = parameters.some(({ source }) => source === 'next');
     const takesRes = takesNext || parameters.some(({ source }) => source === 'res');
+    const serializer = within('@SerializeOptions', () => serializerOf(method));
+    checkOneType(serializer.serializedAs, endpoint);
     return {
       method,
       endpoint,
       hasContract: given !== undefined || 'body' in contract,
       args: argumentsOf(parameters, { place, settings, endpoint, hasPipes }),
       status,
-      ...within('@SerializeOptions', () => serializerOf(method)),
+      ...serializer,
       answers: answersOf(method, takesRes),
       takesNext,
     };
   });
+}
+
+/** `returns` takes the place of the serializer's type, which must not lift what that type hides. */
+function checkOneType(serializedAs: Shape | undefined, { shapes: { returns }, isDownload }: Endpoint): void {
+  const [serialized] = serializedAs ? plansIn(serializedAs) : [];
+  if (!serialized?.type || !returns || isDownload) return;
+  const plans = new Set(plansIn(returns));
+  for (const { fields } of plans) for (const plan of fields.flatMap(({ shape }) => plansIn(shape))) plans.add(plan);
+  if ([...plans].some(({ type }) => type && lineageOf(type).includes(serialized.type as Class))) return;
+  throw new DefinitionError(
+    `@SerializeOptions has the type ${serialized.name}, but returns would take its place; name it in returns, or give the method @SerializeOptions({})`,
+  );
 }
 
 function answersOf({ owner, name, callback }: Method, takesRes: boolean): Handler['answers'] {

@@ -56,7 +56,7 @@ describe.for(['3.0.0', '3.1.0'])('OpenAPI %s', (version) => {
   test('the type is that of @Route, else @SerializeOptions, else @ApiResponse, else the signature', async () => {
     @Controller()
     class Users {
-      @Get('route') @Route({ returns: User }) @SerializeOptions({ type: Other }) @ApiOkResponse({ type: Other }) a() {
+      @Get('route') @Route({ returns: User }) @SerializeOptions({ type: User }) @ApiOkResponse({ type: Other }) a() {
         return new User();
       }
       @Get('serialized') @SerializeOptions({ type: User }) @ApiOkResponse({ type: [Other] }) async b() {

@@ -290,3 +290,18 @@ test('under returns, the class that @ApiProperty names for a child chooses its f
   const author = { name: 'a', mentor: { name: 'b' } };
   expect((await (await serveNest([Articles])).get('/')).json).toEqual({ author, readers: [author], editors: [author] });
 });
+
+test('under returns, an object in a field that TypeScript calls text is reported', async () => {
+  class Doc {
+    @ApiProperty() owner: string;
+  }
+  @Controller()
+  class Docs {
+    @Get() @Route({ returns: Doc }) one() {
+      return { owner: { id: 2 } };
+    }
+  }
+  const { get, warnings } = await serveNest([Docs]);
+  await get('/');
+  expect(warnings).toEqual([expect.stringMatching(/^Doc.owner holds an object but names no class/)]);
+});

@@ -9,6 +9,7 @@ import {
   Module,
   Post,
   Scope,
+  SerializeOptions,
   UseInterceptors,
   ValidationPipe,
 } from '@nestjs/common';
@@ -152,4 +153,19 @@ test('one key as two types stops the start', async () => {
 test('an option of ValidationPipe that we lack stops the start, with the remedy', async () => {
   const validatorOptions = { validateCustomDecorators: true };
   await expect(serveNest([], { validatorOptions })).rejects.toThrow(/give each such parameter a pipe of its own/);
+});
+
+test("returns may not take the place of another class that is the serializer's type", async () => {
+  @Controller()
+  @SerializeOptions({ type: Other })
+  class Same {
+    @Get() @Route({ returns: { rows: [Other] } }) page() {}
+    @Post() @Route({ returns: { id: Number } }) @SerializeOptions({}) create() {}
+  }
+  expect((await (await serveNest([Same])).get('/')).status).toBe(200);
+  @Controller()
+  class Differing extends Same {
+    @Get('one') @Route({ returns: { name: String } }) one() {}
+  }
+  await expect(serveNest([Differing])).rejects.toThrow(/Differing.one: @SerializeOptions has the type Other/);
 });
