@@ -21,7 +21,9 @@ export function typeWriterOf(shape: Shape, output: Endpoint, settings: Settings)
     const write = openWriterOf(settings, shape, output.options);
     const type = shape.is === 'class' && shape.plan.type;
     if (!type) return write;
-    const options = transformOptions(perspectiveOf(settings, output.options));
+    // The app's option is that of its old pipe. Here it would make a plain object of an entity in a field typed `any`.
+    const { enableImplicitConversion } = output.options.transformOptions ?? {};
+    const options = { ...transformOptions(perspectiveOf(settings, output.options)), enableImplicitConversion };
     const convert = (value: unknown): unknown => {
       if (isListLike(value)) return Array.from(value as Iterable<unknown>, convert);
       if (isPromise(value)) return value.then(convert);
@@ -32,29 +34,32 @@ export function typeWriterOf(shape: Shape, output: Endpoint, settings: Settings)
   });
 }
 
-/** Gives a copy back what class-transformer has lost in making it. */
-function reconciled(copy: unknown, original: unknown): unknown {
+/** Gives a copy back what class-transformer has lost in making it. What a `@Transform` has given is kept, and only guarded. */
+function reconciled(copy: unknown, original: unknown, isTransformed = false): unknown {
   if (Array.isArray(copy) && Array.isArray(original) && copy.length === original.length)
-    return copy.map((item, index) => reconciled(item, original[index]));
+    return copy.map((item, index) => reconciled(item, original[index], isTransformed));
   if (typeof original !== 'object' || original === null || copy === original) return copy;
-  if (isPromise(copy)) copy.catch(() => {});
+  const fallback = isTransformed ? copy : original;
+  if (isPromise(copy) && !isTransformed) copy.catch(() => {});
   // Where the copy cannot be walked beside it, or has no class to carry its guards, the original is written.
   const hasLostClass = isPlainObject(copy) && !isPlainObject(original);
   if (!isObject(copy) || !isObject(original) || isPromise(original) || isListLike(original) || hasLostClass)
-    return original;
+    return fallback;
   const source = planOfInstance(original);
   const hasToJson = typeof original.toJSON === 'function';
   const isOfSameClass = copy.constructor === original.constructor && copy.constructor !== Object;
   // It copies an object of no declared type by its constructor, which gives an ObjectId another id.
-  if (isOfSameClass && (hasToJson || !isDecorated(source))) return original;
+  if (isOfSameClass && (hasToJson || !isDecorated(source))) return fallback;
+  const plan = planOfInstance(copy);
+  if (isTransformed && !isDecorated(plan)) return copy;
 
-  const { fields } = planOfInstance(copy);
   for (const key of Object.keys(copy)) {
-    const field = fields.find(({ property }) => property === key);
+    const field = plan.fields.find(({ property }) => property === key);
+    const hasTransform = isTransformed || Boolean(field?.transforms.input.length);
     // A model's own properties are its machinery, which holds the hidden columns too.
     if (!field && hasToJson) delete copy[key];
-    else if (typeof copy[key] === 'object' && !field?.transforms.input.length)
-      copy[key] = reconciled(copy[key], original[field?.expose?.name ?? key]);
+    else if (typeof copy[key] === 'object')
+      copy[key] = reconciled(copy[key], original[field?.expose?.name ?? key], hasTransform);
   }
   return isDecorated(source) && !isOfSameClass ? guardedLike(copy, source) : copy;
 }

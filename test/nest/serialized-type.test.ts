@@ -5,14 +5,14 @@ import { Mask } from 'express-advice';
 import { expect, test } from 'vitest';
 import { serveNest } from '../support/nest';
 
-async function serialized(value, options) {
+async function serialized(value, options, moduleOptions = {}) {
   @Controller()
   class One {
     @Get() @SerializeOptions(options) find() {
       return value;
     }
   }
-  return (await (await serveNest([One])).get('/')).json;
+  return (await (await serveNest([One], moduleOptions)).get('/')).json;
 }
 
 class User {
@@ -109,4 +109,25 @@ test("a field that the type renames keeps the entity's guards", async () => {
   const sent = { phone: '***45', email: 'ann@example.com' };
   expect(await serialized(new User(), { type: Renamed, excludeExtraneousValues: true })).toEqual(sent);
   expect(await serialized(new User(), { type: Renamed })).toEqual({ ...sent, id: 1 });
+});
+
+test("a child keeps its entity's guards under implicit conversion, and through a transform", async () => {
+  const same = Transform(({ value }) => value);
+  class Implied {
+    @Expose() named: PublicUser;
+    @Expose() @Type(() => PublicUser) @same passed: PublicUser;
+  }
+  class Loose extends Implied {
+    @Expose() @same any: object;
+  }
+  const implicit = { enableImplicitConversion: true };
+  const post = { named: new User(), passed: new User() };
+  for (const [json, count] of [
+    [await serialized(post, { type: Implied, ...implicit }), 2],
+    [await serialized({ ...post, any: new User() }, { type: Loose }, { transformOptions: implicit }), 3],
+  ]) {
+    expect(Object.values(json).map(({ phone, hash }) => [phone, hash])).toEqual(
+      Array(count).fill(['***45', undefined]),
+    );
+  }
 });

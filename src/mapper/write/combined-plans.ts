@@ -13,7 +13,7 @@ const HIDDEN = { input: true, output: true };
 const guards = new WeakMap<object, ClassPlan>();
 const markers = new WeakMap<ClassPlan, WeakMap<object, object>>();
 
-/** Makes what the class of an original hides or masks hold for its copy, wherever a type is declared for that. */
+/** Makes what the class of an original hides or masks hold for its copy. */
 export function guardedLike(copy: object, original: ClassPlan): object {
   const type = copy.constructor as new () => object;
   const marker = memo(
@@ -43,9 +43,14 @@ export class CombinedPlans {
   constructor(private readonly writers: Writers) {}
 
   planFor(object: object, declared: ClassPlan | undefined): ClassPlan {
-    const original = guards.get(Object.getPrototypeOf(object));
-    if (!original) return this.byClass(planOfInstance(object), declared);
-    const { constructor: type } = Object.getPrototypeOf(Object.getPrototypeOf(object));
+    return this.ofCopies(Object.getPrototypeOf(object), declared) ?? this.byClass(planOfInstance(object), declared);
+  }
+
+  /** What governs the objects of a prototype, if `guardedLike` has made it. */
+  ofCopies(prototype: object, declared?: ClassPlan): ClassPlan | undefined {
+    const original = guards.get(prototype);
+    if (!original) return undefined;
+    const { constructor: type } = Object.getPrototypeOf(prototype);
     return this.combine(this.byClass(planOf(type), declared), original);
   }
 

@@ -58,7 +58,7 @@ export class Untyped {
     const is = (base: Class<unknown>) => type === base || type.prototype instanceof base;
     if (is(Later) || is(JsonNumber)) return asIs;
     if (lineageOf(type).some((link) => canonical(link) === canonical(Date))) return writeDate;
-    const plan = planOf(type);
+    const plan = this.writers.plans.ofCopies(type.prototype) ?? planOf(type);
     return isDecorated(plan) ? this.writers.ofPlan(plan) : this.writeInstance;
   }
 
