@@ -20,7 +20,7 @@ export function isClassless(plan: ClassPlan, field: FieldPlan, direction: Direct
 
 /** The first item speaks for a list, so that a long list of text is not searched. */
 export function holdsChild(value: unknown): boolean {
-  return isPlainObject(Array.isArray(value) ? value[0] : value);
+  return Array.isArray(value) ? holdsChild(value[0]) : isPlainObject(value);
 }
 
 export function classlessWarning({ name }: ClassPlan, { property }: FieldPlan, result: string): string {

@@ -17,7 +17,7 @@ import {
   UseInterceptors,
 } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
-import { Exclude, Expose, plainToInstance } from 'class-transformer';
+import { Exclude, Expose, plainToInstance, Type } from 'class-transformer';
 import { Min } from 'class-validator';
 import { AsInt, Dict, envelopes, Mask, pageOf, reply, withoutEnvelope } from 'express-advice';
 import { Route } from 'express-advice/nest';
@@ -304,4 +304,23 @@ test('under returns, an object in a field that TypeScript calls text is reported
   const { get, warnings } = await serveNest([Docs]);
   await get('/');
   expect(warnings).toEqual([expect.stringMatching(/^Doc.owner holds an object but names no class/)]);
+});
+
+test('a list of lists, whose class Swagger does not record, is reported unless it has @Type', async () => {
+  class Player {
+    @ApiProperty() name: string;
+  }
+  class League {
+    @ApiProperty({ type: [[Player]] }) loose: Player[][];
+    @ApiProperty({ type: [[Player]] }) @Type(() => Player) typed: Player[][];
+  }
+  @Controller()
+  class Leagues {
+    @Get() @Route({ returns: League }) one() {
+      return { loose: [[{ name: 'a' }]], typed: [[{ name: 'a', password: 'secret' }]] };
+    }
+  }
+  const { get, warnings } = await serveNest([Leagues]);
+  expect((await get('/')).json.typed).toEqual([[{ name: 'a' }]]);
+  expect(warnings).toEqual([expect.stringMatching(/^League.loose holds an object but names no class/)]);
 });
