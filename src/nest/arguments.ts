@@ -97,7 +97,7 @@ function argumentOf(parameter: Input, around: Surroundings, place: string): Argu
       : [];
   }
   // A path parameter is text, so the class is what a pipe makes of it.
-  if (key !== undefined && part === 'params') return [];
+  if (key !== undefined && part === 'params' && (hasPipes || around.hasPipes)) return [];
   const isWhitelisting = overlay(settings, endpoint.contract).validatorOptions.whitelist;
   if (shape.plan.fields.length === 0 && (key !== undefined || !isWhitelisting))
     return reportUnchecked(`${shape.plan.name} declares no field; give each field a rule, such as @IsString()`);

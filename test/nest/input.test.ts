@@ -344,3 +344,11 @@ test('no spelling of a key takes a value past a guard to a parameter', async () 
     expect((await post('/', text, FORM)).text).not.toContain('other');
   }
 });
+
+test('a path parameter that no pipe makes an object of does not pass for a DTO', async () => {
+  @Controller()
+  class Mistaken {
+    @Get(':id') find(@Param('id') _order: NewOrder) {}
+  }
+  expect((await (await serveNest([Mistaken])).get('/x')).status).toBe(400);
+});
