@@ -140,6 +140,12 @@ export class CombinedPlans {
       return { ...field, excluded: HIDDEN };
     }
     if (!other) return field;
+    // It may mask the value, or only give it another form. Which of the two cannot be told.
+    const isPassedOver = other.transforms.output.length > 0 && field.transforms.output.length === 0;
+    if (declaredOnly && isPassedOver && !field.mask && !other.mask && !isHidden(field, 'output', perspective))
+      settings.warn(
+        `${first.name}.${field.property} is sent without the @Transform that ${second.name} has for it; if that hides the value, use @Mask or @Exclude on ${second.name}, or put the @Transform on ${first.name} too`,
+      );
     const paths = this.combineAll([field.paths ?? [], other.paths ?? []].flat());
     return { ...field, mask: bothMasks(field.mask, other.mask), shape: this.restrictShape(field, other.shape), paths };
   }
