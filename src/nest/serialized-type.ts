@@ -53,11 +53,12 @@ function reconciled(copy: unknown, original: unknown, isTransformed = false): un
   const plan = planOfInstance(copy);
   if (isTransformed && !isDecorated(plan)) return copy;
 
+  // A model's own properties may be its machinery, which holds the hidden columns too. Its JSON names what is data.
+  const data: object | undefined = hasToJson ? Object((original.toJSON as () => unknown)()) : undefined;
   for (const key of Object.keys(copy)) {
     const field = plan.fields.find(({ property }) => property === key);
     const hasTransform = isTransformed || Boolean(field?.transforms.input.length);
-    // A model's own properties are its machinery, which holds the hidden columns too.
-    if (!field && hasToJson) delete copy[key];
+    if (!field && data && !Object.hasOwn(data, key)) delete copy[key];
     else if (typeof copy[key] === 'object')
       copy[key] = reconciled(copy[key], original[field?.expose?.name ?? key], hasTransform);
   }

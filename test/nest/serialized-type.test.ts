@@ -131,3 +131,18 @@ test("a child keeps its entity's guards under implicit conversion, and through a
     );
   }
 });
+
+test('undecorated fields leave if the toJSON of the entity has them', async () => {
+  class Bare {
+    @Exclude() token: string;
+  }
+  class Account {
+    id = 1;
+    token = 'a';
+    password = 'secret';
+    toJSON() {
+      return { id: this.id, token: this.token };
+    }
+  }
+  expect(await serialized(new Account(), { type: Bare })).toEqual({ id: 1 });
+});
