@@ -38,9 +38,9 @@ type Input = Parameter & { readonly source: Argument['part'] };
 
 const DECORATORS = { body: '@Body', query: '@Query', params: '@Param' };
 
-/** NestJS's pipes that parse a value themselves, and refuse it in their own words. */
+/** NestJS's pipes that parse a value themselves, and refuse it in their own words. `ParseEnumPipe` only compares it. */
 const PARSERS = Object.entries(common).flatMap(([name, value]) =>
-  /^Parse\w+Pipe$/.test(name) ? [value as Class<PipeTransform>] : [],
+  /^Parse(?!Enum)\w+Pipe$/.test(name) ? [value as Class<PipeTransform>] : [],
 );
 
 const isInput = (parameter: Parameter): parameter is Input => (parameter.source ?? '') in DECORATORS;

@@ -1,6 +1,6 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
 import { type Link, runChain } from '../advice/chain';
-import { type Awaitable, andThen, type Fields, isObject, memo } from '../base/values';
+import { type Awaitable, andThen, type Fields, isObject, memo, setOwn } from '../base/values';
 import type { Endpoint } from '../express/endpoint';
 import type { Exchange } from '../express/exchange';
 import { prepare } from '../express/prepare';
@@ -69,13 +69,18 @@ function bindArguments({ handler: { args }, viewed, replaced }: Arrival, exchang
   return andThen(runChain(links, undefined, step.context()), () => {
     for (const [{ part, key }, value] of bound) {
       if (key === undefined) continue;
-      if (!replaced.has(part)) replaced.set(part, req[part]);
-      parts.put(part, { ...req[part], [key]: value });
+      const { configurable = true, writable } = Object.getOwnPropertyDescriptor(req, part) ?? {};
+      // A middleware has fixed the part in its place, so it can only be changed inside.
+      if (!configurable && !writable) setOwn(req[part], key, value);
+      else {
+        if (!replaced.has(part)) replaced.set(part, req[part]);
+        parts.put(part, { ...req[part], [key]: value });
+      }
     }
     for (const [{ part, key, type }, value] of bound) {
       if (key !== undefined) continue;
       // Express 5 parses the query anew each time that it is asked for.
-      if (part === 'query' || !isObject(req[part])) parts.put(part, req[part] ?? {});
+      if (!Object.hasOwn(req, part) || !isObject(req[part])) parts.put(part, req[part] ?? {});
       memo(dtos, req[part], () => new Map()).set(type, value);
     }
   });

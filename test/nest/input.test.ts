@@ -6,6 +6,7 @@ import {
   Get,
   Injectable,
   Param,
+  ParseEnumPipe,
   ParseIntPipe,
   Post,
   Query,
@@ -351,4 +352,27 @@ test('a path parameter that no pipe makes an object of does not pass for a DTO',
     @Get(':id') find(@Param('id') _order: NewOrder) {}
   }
   expect((await (await serveNest([Mistaken])).get('/x')).status).toBe(400);
+});
+
+test.for([true, false])('a query that middleware has pinned is bound (writable: %s)', async (writable) => {
+  const pin = (req, _res, next) => {
+    Object.defineProperty(req, 'query', { value: { ...req.query, q: 'pinned' }, writable });
+    next();
+  };
+  const { get } = await serveNest([Orders], {}, { setUp: (app) => app.use(pin) });
+  expect((await get('/orders?page=3&open=false')).json).toEqual({ page: 3, q: 'pinned', open: false });
+});
+
+test('ParseEnumPipe gets a number where the enum has numbers', async () => {
+  enum Level {
+    Low = 1,
+  }
+  @Controller()
+  class Levels {
+    @Get(':level') find(@Param('level', new ParseEnumPipe(Level)) level: number) {
+      return { level };
+    }
+  }
+  const { get } = await serveNest([Levels]);
+  expect([(await get('/1')).json, (await get('/2')).status]).toEqual([{ level: 1 }, 400]);
 });

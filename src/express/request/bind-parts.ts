@@ -128,7 +128,9 @@ export class Parts {
 
   /** In Express 5 `req.query` is a getter, which cannot be assigned to. */
   put(property: string, value: unknown): void {
-    Object.defineProperty(this.req, property, { value, writable: true, enumerable: true, configurable: true });
+    const descriptor = { value, writable: true, enumerable: true, configurable: true };
+    // The app may have made it a property of its own, which can be set but not defined again.
+    if (!Reflect.defineProperty(this.req, property, descriptor)) Object.assign(this.req, { [property]: value });
   }
 }
 
